@@ -1,0 +1,26 @@
+"""The pip build: the library and the command, without ROS. colcon uses CMakeLists.txt."""
+
+from glob import glob
+
+from setuptools import Extension, find_packages, setup
+
+setup(
+    name="tom_planner",
+    version="0.1.0",
+    description="A ROS 2 planner that infers how deeply each person reasons about the robot",
+    license="Apache-2.0",
+    python_requires=">=3.10",
+    packages=find_packages(include=["tom_planner*"]),
+    package_data={"": ["py.typed", "*.yaml", "*.html", "*.css", "*.js", "*.cpp"]},
+    install_requires=["numpy>=1.21", "scipy>=1.8", "PyYAML", "Pillow", "rosbags", "tqdm"],
+    extras_require={"benchmark": ["pyrvo", "matplotlib"], "dask": ["distributed"]},
+    entry_points={"console_scripts": ["tom-planner = tom_planner.cli:main"]},
+    ext_modules=[
+        Extension(
+            "tom_planner.sweeps._compiled",
+            sorted(glob("tom_planner/sweeps/*.cpp")),
+            extra_compile_args=["-O3", "-std=c++17", "-fno-math-errno", "-ffp-contract=off"],
+            optional=True,
+        )
+    ],
+)

@@ -1,0 +1,1 @@
+"""Bag and track readers, replay and reports. Internal."""

@@ -1,0 +1,1 @@
+"""Map, route, tracks, encounter games, control and guard. Internal."""

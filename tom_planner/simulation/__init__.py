@@ -1,0 +1,1 @@
+"""Scenarios, simulated people, baselines and measures. Internal."""
