@@ -1,0 +1,6 @@
+"""Theory of mind in any finite stochastic game, after Zhu, Pan, Zhu and Lin. It knows no robots."""
+
+from tom_planner.reasoning.belief import GammaBelief
+from tom_planner.reasoning.hierarchy import Game, Hierarchy, build_hierarchy
+
+__all__ = ["Game", "GammaBelief", "Hierarchy", "build_hierarchy"]
