@@ -1,0 +1,264 @@
+"""Turn detections into one continuous track a body. Geometry rules; ids only break ties."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from tom_planner.navigation.association import as_points, assign, candidates
+from tom_planner.navigation.config import MAX_PEOPLE
+from tom_planner.navigation.motion_filter import MotionFilters
+from tom_planner.navigation.values import Array, Person
+
+if TYPE_CHECKING:
+    from tom_planner.navigation.floor import Floor
+
+CONFIRMING_HITS = 3
+COAST = 1.0  # s that a lost track lives on; half of it if never confirmed
+LONGEST_PREDICTION = 2.0  # s
+DOUBT = 0.25  # s that a close call is remembered
+MAX_TRACKS = 2 * MAX_PEOPLE
+FARTHEST = 1e9  # m
+FASTEST = 10.0  # m/s
+
+# Added to the score of a pair, in nats.
+SAME_ID_BONUS = 1.5
+CONFIRMED_BONUS = 1.5
+IN_WALL_PENALTY = 4.0
+
+FIRST_NOISE, LEAST_NOISE, MOST_NOISE = 0.05, 0.015, 0.3  # m
+NOISE_MEMORY = 150  # samples
+
+GIVEN_VELOCITY_NOISE = 0.2  # m/s at 10 Hz; such velocities are filtered, so they also lag
+DRIFT_MEMORY = 0.7  # s
+DRIFT_SLACK = 0.12  # m
+
+_HISTORY = np.dtype(
+    [
+        ("key", int),
+        ("born", float),
+        ("hits", int),
+        ("seen_at", float),
+        ("seen", complex),  # the last detection
+        ("gap", float),  # the time between the last two
+        ("step", complex),  # the motion between them
+        ("drift", complex),  # recent motion that the given velocities do not account for
+        ("doubted_at", float),
+    ]
+)
+
+_Detection = tuple[float, float, str, float, float]  # x, y, id or "", vx, vy
+
+
+@dataclass(slots=True)
+class Track:
+    """One body, predicted to the time of the update."""
+
+    key: int  # stable for the body, and never reused
+    id: str  # the caller's latest id or one made up; no two tracks of an update share it
+    position: Array
+    velocity: Array
+    velocity_std: float  # along one axis
+    age: float
+    measurement: Array | None  # the detection used in this update
+    measured_at: float
+    confirmed: bool
+    doubtful: bool  # it may have been mixed up with another just now
+
+
+class Tracker:
+    """Follows people through noise, missed detections, ghosts and unreliable ids."""
+
+    def __init__(self) -> None:
+        self._next_key = 1
+        self._variance = FIRST_NOISE**2
+        self._noise_samples = 2
+        self._disagreement = 0.0  # the recent share of given velocities that were wrong
+        self.clear()
+
+    @property
+    def noise(self) -> float:
+        """The estimated standard deviation of a detection along one axis, in metres."""
+        return math.sqrt(self._variance)
+
+    def clear(self) -> None:
+        """Forget every track, but not what is known of the sensor."""
+        self._filters = MotionFilters()
+        self._history = np.empty(0, _HISTORY)
+        self._ids: list[str] = []
+        self._detections: list[_Detection] = []
+        self._time = -math.inf
+        self._period = 0.1
+
+    def update(
+        self, t: float, people: Sequence[Person], observed_at: float, floor: "Floor"
+    ) -> list[Track]:
+        """Take in the people seen at `observed_at`, and return every track predicted to `t`."""
+        detections = _usable(people)
+        dt = observed_at - self._time
+        if not -COAST / 2 < dt < 2 * LONGEST_PREDICTION:
+            self.clear()
+            self._time = observed_at
+            measured = self._observe(detections, floor, 0.0)
+        elif dt > 1e-6:
+            self._time = observed_at
+            self._period += 0.3 * (min(dt, COAST / 2) - self._period)
+            self._filters.predict(dt)
+            measured = self._observe(detections, floor, dt)
+        elif detections != self._detections:
+            # No time has passed to measure motion over, but a newcomer must not be missed.
+            measured = self._observe(detections, floor, 0.0)
+        else:
+            measured = np.zeros(len(self._ids), bool)
+        self._detections = detections
+        return self._report(t, measured)
+
+    def _observe(self, detections: list[_Detection], floor: "Floor", dt: float) -> Array:
+        """Correct, start and end tracks. Returns the mask of those that were measured."""
+        points = np.array([complex(d[0], d[1]) for d in detections], complex)
+        given = np.array([complex(d[3], d[4]) for d in detections], complex)
+        ids = [d[2] for d in detections]
+        in_wall = floor.in_wall(as_points(points)) if detections else np.zeros(0, bool)
+        tracks, matches = self._associate(points, ids, in_wall)
+        for track, match in zip(tracks.tolist(), matches.tolist(), strict=True):
+            self._ids[track] = ids[match] or self._ids[track]
+
+        measured = np.zeros(len(self._ids), bool)
+        velocities = np.zeros(len(self._ids), complex)
+        if dt > 0 and len(tracks):
+            measured[tracks] = True
+            velocities[tracks] = self._measure(tracks, points[matches], given[matches])
+            self._filters.see_positions(measured, self._history["seen"], self._variance)
+
+        new = ~in_wall
+        new[matches] = False
+        if new.any():
+            self._start(points[new], [ids[index] for index in new.nonzero()[0]])
+            measured = np.concatenate([measured, new[new]])
+            velocities = np.concatenate([velocities, given[new]])
+        # Exactly zero is what a tracker without velocities sends.
+        if self._disagreement < 0.3 and velocities.any():
+            variance = GIVEN_VELOCITY_NOISE**2 * max(1.0, 0.1 / self._period)
+            self._filters.see_velocities(velocities != 0, velocities, variance)
+        return measured[self._end_lost_tracks()]
+
+    def _associate(self, points: Array, ids: list[str], in_wall: Array) -> tuple[Array, Array]:
+        predicted, variances = self._filters.positions()
+        tracks, matches, scores = candidates(predicted, variances + self._variance, points)
+        pairs = zip(tracks.tolist(), matches.tolist(), strict=True)
+        same_id = np.array([self._ids[i] == ids[j] != "" for i, j in pairs], bool)
+        confirmed = self._history["hits"][tracks] >= CONFIRMING_HITS
+        scores += SAME_ID_BONUS * same_id + CONFIRMED_BONUS * confirmed
+        scores -= IN_WALL_PENALTY * in_wall[matches]
+        tracks, matches, doubted = assign(tracks, matches, scores)
+        self._history["doubted_at"][doubted] = self._time
+        return tracks, matches
+
+    def _measure(self, tracks: Array, points: Array, given: Array) -> Array:
+        """Record these tracks' detections. Returns the given velocities, zero where wrong."""
+        history = self._history
+        gap = self._time - history["seen_at"][tracks]
+        step = points - history["seen"][tracks]
+        self._learn_noise(step, gap, history["step"][tracks], history["gap"][tracks])
+        history["hits"][tracks] += 1
+        history["seen_at"][tracks] = self._time
+        history["seen"][tracks] = points
+        history["gap"][tracks] = gap
+        history["step"][tracks] = step
+        offered = given != 0
+        if not offered.any():
+            return given
+        # In a running sum of steps the noise cancels, while a wrong velocity adds up.
+        drift = history["drift"][tracks] * np.exp(-gap / DRIFT_MEMORY) + step - given * gap
+        history["drift"][tracks] = drift * offered
+        wrong = offered & (np.abs(drift) > 3 * self.noise + DRIFT_SLACK)
+        share = np.count_nonzero(wrong) / np.count_nonzero(offered)
+        self._disagreement += min(1.0, self._period) * (share - self._disagreement)
+        return given * ~wrong
+
+    def _learn_noise(self, step: Array, gap: Array, last_step: Array, last_gap: Array) -> None:
+        """Estimate the noise from how far three detections in a row are from a steady walk."""
+        usable = np.maximum(gap, last_gap) < 2.5 * self._period
+        if count := np.count_nonzero(usable):
+            ratio = gap[usable] / last_gap[usable]
+            bend = np.abs(step[usable] - ratio * last_step[usable]) ** 2
+            # The cap keeps a sudden stop or a mix-up from passing for noise.
+            samples = np.minimum(bend / (4 * (1 + ratio + ratio * ratio)), 5 * self._variance)
+            self._noise_samples = min(self._noise_samples, NOISE_MEMORY) + count
+            change = (float(samples.sum()) - count * self._variance) / self._noise_samples
+            self._variance = min(max(self._variance + change, LEAST_NOISE**2), MOST_NOISE**2)
+
+    def _start(self, points: Array, ids: list[str]) -> None:
+        born = np.zeros(len(points), _HISTORY)
+        born["key"] = self._next_key + np.arange(len(points))
+        born["born"] = born["seen_at"] = self._time
+        born["hits"], born["seen"], born["gap"], born["doubted_at"] = 1, points, np.inf, -np.inf
+        self._next_key += len(points)
+        self._history = np.concatenate([self._history, born])
+        self._ids += ids
+        self._filters.add(points, self._variance)
+
+    def _end_lost_tracks(self) -> Array:
+        """Returns the mask of the tracks that are kept."""
+        unseen = self._time - self._history["seen_at"]
+        life = max(COAST, 5 * self._period) + 1e-3
+        kept = unseen < np.where(self._history["hits"] >= CONFIRMING_HITS, life, life / 2)
+        if len(kept) > MAX_TRACKS:
+            kept[np.argsort(unseen, kind="stable")[MAX_TRACKS:]] = False
+        if not kept.all():
+            self._history = self._history[kept]
+            self._ids = [self._ids[index] for index in kept.nonzero()[0]]
+            self._filters.keep(kept)
+        return kept
+
+    def _names(self) -> list[str]:
+        """A distinct id for each track. Of those that claim one id, the last seen gets it."""
+        taken = set(self._ids)
+        if len(taken) == len(self._ids) and "" not in taken:
+            return self._ids
+        names, granted = list(self._ids), {""}
+        keys = self._history["key"].tolist()
+        for index in np.argsort(-self._history["seen_at"], kind="stable").tolist():
+            if names[index] in granted:
+                names[index] += f"#{keys[index]}"
+                while names[index] in taken:
+                    names[index] += "'"
+            granted.add(names[index])
+        return names
+
+    def _report(self, t: float, measured: Array) -> list[Track]:
+        history = self._history
+        velocity, velocity_variance = self._filters.velocities()
+        ahead = min(max(t - self._time, -LONGEST_PREDICTION), LONGEST_PREDICTION)
+        position = (self._filters.weight * self._filters.position).sum(0) + ahead * velocity
+        seen = zip(as_points(history["seen"].copy()), measured.tolist(), strict=True)
+        return list(
+            map(
+                Track,
+                history["key"].tolist(),
+                self._names(),
+                as_points(position),
+                as_points(velocity),
+                np.sqrt(velocity_variance).tolist(),
+                np.maximum(t - history["born"], 0.0).tolist(),
+                [point if is_new else None for point, is_new in seen],
+                history["seen_at"].tolist(),
+                (history["hits"] >= CONFIRMING_HITS).tolist(),
+                (self._time - history["doubted_at"] < DOUBT).tolist(),
+            )
+        )
+
+
+def _usable(people: Sequence[Person]) -> list[_Detection]:
+    """The detections that have a position, in an order that does not depend on the list's."""
+    detections = []
+    for person in people:
+        if abs(person.x) < FARTHEST and abs(person.y) < FARTHEST:
+            vx, vy = person.vx, person.vy
+            if vx is None or vy is None or not math.hypot(vx, vy) < FASTEST:
+                vx = vy = 0.0
+            name = "" if person.id is None else str(person.id)
+            detections.append((person.x, person.y, name, vx, vy))
+    return sorted(detections)
