@@ -1,0 +1,86 @@
+"""Turn a column of a track table into numbers, clock times or ids."""
+
+import math
+import re
+from collections.abc import Sequence
+from datetime import datetime
+from decimal import Decimal
+
+import numpy as np
+
+from tom_planner.analysis.track_table import Table
+from tom_planner.errors import InputError
+from tom_planner.navigation.values import Array
+
+_GROUPING_SPACE = re.compile(r"(?<=\d)[\s'’](?=\d{3})")
+_GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{mark}]\d{{3}})+") for mark in ".,"}
+_CLOCK = re.compile(
+    r"(?:(?P<date>\d{4}-\d\d-\d\d)[T ])?(?:(?P<hours>\d+):)?(?P<minutes>\d\d?):"
+    r"(?P<seconds>\d\d([.,]\d+)?) ?(?:Z|(?P<zone>[-+]\d\d):?(?P<zone_minutes>\d\d))?"
+)
+_NUMERIC_ID = re.compile(r"-?\d+([.,]\d+(e\+\d\d)?)?", re.IGNORECASE)
+
+
+def numbers(table: Table, role: str) -> Array:
+    """A column's numbers, with either decimal mark and any grouping of thousands."""
+    cells = table.cells[role]
+    positions = table.cells["x"] + table.cells["y"]
+    # "1,234" proves nothing alone, so the other cells decide, and then the positions.
+    mark = _decimal_mark(cells) or _decimal_mark(positions)
+    mark = mark or ("," if any("," in cell for cell in positions) else ".")
+    grouping = "," if mark == "." else "."
+    values = np.empty(len(cells))
+    for index, cell in enumerate(cells):
+        whole, point, fraction = _GROUPING_SPACE.sub("", cell).partition(mark)
+        if _GROUPED[grouping].fullmatch(whole):
+            whole = whole.replace(grouping, "")
+        try:
+            values[index] = float((whole + point + fraction).replace(",", "."))
+        except ValueError:
+            values[index] = math.nan
+        if not math.isfinite(values[index]):
+            raise InputError(f"line {table.lines[index]}: {role} is {cell[:40]!r}, not a number")
+    return values
+
+
+def _decimal_mark(cells: Sequence[str]) -> str | None:
+    for cell in cells:
+        mark = cell[max(cell.rfind("."), cell.rfind(","), 0)]
+        if mark in ".," and not _GROUPED[mark].fullmatch(cell):
+            return mark
+    return None
+
+
+def clock_times(table: Table) -> Array | None:
+    """Seconds, if the time column reads like 2024-05-01T09:30:00.4 or 09:30:00.4."""
+    cells = table.cells["time"]
+    if ":" not in cells[0]:
+        return None
+    times = np.empty(len(cells))
+    for index, cell in enumerate(cells):
+        try:
+            times[index] = _clock_seconds(cell)
+        except ValueError:
+            raise InputError(
+                f"line {table.lines[index]}: time is {cell[:40]!r}; "
+                "write seconds, or a date as 2024-05-01T09:30:00.4"
+            ) from None
+    return times
+
+
+def _clock_seconds(cell: str) -> float:
+    if not (clock := _CLOCK.fullmatch(cell)):
+        raise ValueError(cell)
+    zone = f"{clock['zone'] or '+00'}:{clock['zone_minutes'] or '00'}"
+    midnight = datetime.fromisoformat(f"{clock['date'] or '1970-01-01'}T00:00{zone}").timestamp()
+    minutes = 60 * int(clock["hours"] or 0) + int(clock["minutes"])
+    return midnight + 60 * minutes + float(clock["seconds"].replace(",", "."))
+
+
+def person_id(cell: str) -> str:
+    """One spelling for 1, 1.0, 1,0 and 1.000e+00. Any other name stays as it is."""
+    if _NUMERIC_ID.fullmatch(cell) and not cell.isdigit():
+        number = Decimal(cell.replace(",", "."))
+        if number == number.to_integral_value():
+            return f"{number.to_integral_value():f}"
+    return cell
