@@ -1,0 +1,90 @@
+"""Turn stored bytes into messages, each channel by itself: a bad definition harms no other."""
+
+import re
+from collections.abc import Iterator
+from functools import cache, lru_cache
+from io import BytesIO
+from pathlib import Path
+from typing import Any
+
+from rosbags.typesys import Stores, get_types_from_idl, get_types_from_msg, get_typestore
+from rosbags.typesys.store import Typestore
+
+from tom_planner.analysis.bags.records import ZSTD_MAGIC, Channel, unpack
+from tom_planner.errors import InputError
+from tom_planner.textfiles import read_yaml
+
+_IDL_HEADING = re.compile(r"^={80}\nIDL: .*\n", re.MULTILINE)
+
+
+class Decoder:
+    """Decodes one channel: by the bag's definition, or else by each layout that we know."""
+
+    def __init__(self, channel: Channel) -> None:
+        self._channel = channel
+        self._untried = _stores_for(channel)
+        self._stores: list[Typestore] = []
+
+    def __call__(self, data: bytes) -> Any:
+        """The message, or `InputError`."""
+        type_name, encoding = self._channel.type, self._channel.encoding
+        if encoding not in ("cdr", "ros1"):
+            raise InputError(f"its encoding is {encoding!r}, not one of ROS's")
+        if encoding == "cdr" and data.startswith(ZSTD_MAGIC):  # compressed message by message
+            data, _ = unpack(BytesIO(data), len(data), "zstd")
+        for store in self._candidates():
+            decode = store.deserialize_cdr if encoding == "cdr" else store.deserialize_ros1
+            try:
+                return decode(data, type_name)
+            except Exception:  # generated code meets arbitrary bytes, and fails in many ways
+                continue
+        if self._stores:
+            raise InputError(f"its data does not fit {type_name}")
+        raise InputError(f"the bag has no usable definition of {type_name or 'its type'}")
+
+    def _candidates(self) -> Iterator[Typestore]:
+        yield from self._stores
+        for store in self._untried:
+            self._stores.append(store)
+            yield store
+
+
+@cache
+def known_types(layout: str = "current") -> Typestore:
+    """ROS 2's standard types with those of definitions.yaml, in one of that file's layouts."""
+    layouts = read_yaml(Path(__file__).with_name("definitions.yaml"))
+    store = get_typestore(Stores.ROS2_JAZZY if layout == "current" else Stores.ROS2_FOXY)
+    types = {}
+    for name, fields in (layouts["current"] | layouts[layout]).items():
+        types.update(get_types_from_msg("\n".join(fields), name))
+    store.register(types)
+    return store
+
+
+def _stores_for(channel: Channel) -> Iterator[Typestore]:
+    if channel.definition and (own := _parse(channel.type, channel.definition)):
+        yield own
+    if channel.encoding == "cdr":
+        layouts = map(known_types, ("current", "older"))
+        yield from (store for store in layouts if channel.type in store.types)
+
+
+@lru_cache(maxsize=256)
+def _parse(type_name: str, definition: str) -> Typestore | None:
+    store = get_typestore(Stores.EMPTY)
+    try:
+        if _IDL_HEADING.search(definition) or re.search(r"^module \w+ *{", definition, re.M):
+            types = {}
+            for part in filter(str.strip, _IDL_HEADING.split(definition)):
+                types.update(get_types_from_idl(part))
+        else:
+            types = get_types_from_msg(definition, type_name)
+        # ROS 1 has `time` and `duration` built in, and no definition spells them out.
+        for name in ("builtin_interfaces/msg/Time", "builtin_interfaces/msg/Duration"):
+            if name not in types:
+                types.update(get_types_from_msg("int32 sec\nuint32 nanosec", name))
+        store.register(types)
+        store.get_msgdef(type_name)
+    except Exception:  # as above
+        return None
+    return store

@@ -1,0 +1,117 @@
+"""Walk an MCAP file from its start (https://mcap.dev/spec)."""
+
+import struct
+import zlib
+from collections.abc import Container, Iterator
+from contextlib import suppress
+from io import SEEK_END, BytesIO
+from pathlib import Path
+from typing import BinaryIO
+
+from tom_planner.analysis.bags.records import (
+    BAD_CHUNK,
+    CUT_OFF,
+    MAX_RECORD_BYTES,
+    Channel,
+    DamageError,
+    Record,
+    Warn,
+    channel,
+    read_exactly,
+    unpack,
+)
+
+MAGIC = b"\x89MCAP0\r\n"
+
+_FOOTER, _SCHEMA, _CHANNEL, _MESSAGE, _CHUNK = 2, 3, 4, 5, 6
+_RECORD_HEAD = struct.Struct("<BQ")  # opcode, length
+_MESSAGE_HEAD = struct.Struct("<H4xQ8x")  # channel, log time
+_CHUNK_HEAD = struct.Struct("<24xI")  # checksum
+_FILE_END = struct.Struct("<9xQ12x8s")  # where the summary starts, magic
+
+
+def scan(path: Path, wanted: Container[str], warn: Warn) -> Iterator[Channel | Record]:
+    """Yield channels and messages in the order stored."""
+    with path.open("rb") as stream:
+        size = stream.seek(0, SEEK_END)
+        walker = _Walker(wanted, warn)
+        # The summary repeats the channels, which saves those declared in a damaged chunk.
+        with suppress(DamageError):
+            stream.seek(max(size - _FILE_END.size, 0))
+            summary, magic = _FILE_END.unpack(read_exactly(stream, _FILE_END.size))
+            if magic == MAGIC and 0 < summary < size:
+                stream.seek(summary)
+                yield from (item for item in walker.walk(stream, size) if isinstance(item, Channel))
+        stream.seek(len(MAGIC))
+        walker.finished = False
+        with suppress(DamageError):
+            yield from walker.walk(stream, size)
+        if not walker.finished:
+            warn(CUT_OFF)
+
+
+class _Walker:
+    def __init__(self, wanted: Container[str], warn: Warn) -> None:
+        self.finished = False
+        self._wanted, self._warn = wanted, warn
+        self._schemas: dict[int, tuple[str, str]] = {}
+        self._channels: dict[int, Channel] = {}
+
+    def walk(self, stream: BinaryIO, end: int, nested: bool = False) -> Iterator[Channel | Record]:
+        position = stream.tell()
+        while position < end:
+            opcode, length = _RECORD_HEAD.unpack(read_exactly(stream, _RECORD_HEAD.size))
+            position += _RECORD_HEAD.size + length
+            if opcode == _CHUNK and not nested:
+                yield from self._chunk(stream, min(position, end), cut_off=position > end)
+            elif opcode == 0 or position > end:  # a power loss can leave a tail of zeros
+                raise DamageError
+            elif opcode == _MESSAGE:
+                yield from self._message(stream, length)
+            elif opcode == _SCHEMA:
+                key, name, _, text = _number(stream, 2), _text(stream), _text(stream), _text(stream)
+                self._schemas[key] = name, text
+            elif opcode == _CHANNEL:
+                key, schema = _number(stream, 2), self._schemas.get(_number(stream, 2), ("", ""))
+                self._channels[key] = channel(_text(stream), *schema, _text(stream))
+                yield self._channels[key]
+            elif opcode == _FOOTER and not nested:
+                self.finished = True
+                return
+            stream.seek(min(position, end))
+
+    def _message(self, stream: BinaryIO, length: int) -> Iterator[Record]:
+        if length < _MESSAGE_HEAD.size:
+            raise DamageError
+        key, time = _MESSAGE_HEAD.unpack(read_exactly(stream, _MESSAGE_HEAD.size))
+        if (source := self._channels.get(key)) is None:
+            self._warn("has messages whose topic is lost")
+            return
+        size = length - _MESSAGE_HEAD.size if source.topic in self._wanted else 0
+        yield Record(time, source, read_exactly(stream, size))
+
+    def _chunk(self, stream: BinaryIO, end: int, cut_off: bool) -> Iterator[Channel | Record]:
+        (checksum,) = _CHUNK_HEAD.unpack(read_exactly(stream, _CHUNK_HEAD.size))
+        method = _text(stream)
+        size = _number(stream, 8)
+        size = max(min(size, end - stream.tell()), 0)
+        try:
+            if not method and (not checksum or size > MAX_RECORD_BYTES):
+                # Walked in place, so camera images are never read.
+                yield from self.walk(stream, stream.tell() + size, nested=True)
+                return
+            data, whole = unpack(stream, size, method) if method else (stream.read(size), True)
+            if not cut_off and (not whole or (checksum and zlib.crc32(data) != checksum)):
+                raise DamageError
+            yield from self.walk(BytesIO(data), len(data), nested=True)
+        except DamageError:
+            if not cut_off:
+                self._warn(BAD_CHUNK)
+
+
+def _number(stream: BinaryIO, size: int) -> int:
+    return int.from_bytes(read_exactly(stream, size), "little")
+
+
+def _text(stream: BinaryIO) -> str:
+    return read_exactly(stream, _number(stream, 4)).decode(errors="replace")
