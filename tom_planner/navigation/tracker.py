@@ -181,7 +181,7 @@ class Tracker:
     def _learn_noise(self, step: Array, gap: Array, last_step: Array, last_gap: Array) -> None:
         """Estimate the noise from how far three detections in a row are from a steady walk."""
         usable = np.maximum(gap, last_gap) < 2.5 * self._period
-        if count := np.count_nonzero(usable):
+        if count := int(np.count_nonzero(usable)):
             ratio = gap[usable] / last_gap[usable]
             bend = np.abs(step[usable] - ratio * last_step[usable]) ** 2
             # The cap keeps a sudden stop or a mix-up from passing for noise.

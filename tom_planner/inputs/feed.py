@@ -1,0 +1,57 @@
+"""The recent messages of one timed input, and whether it has gone stale."""
+
+import math
+from collections import deque
+from typing import Generic, TypeVar
+
+from tom_planner.errors import InputError
+
+Value = TypeVar("Value")
+
+KEPT_MESSAGES = 10
+
+
+class Feed(Generic[Value]):
+    """Keeps stamped values in order, and refuses those whose stamp is far from the clock."""
+
+    def __init__(self, timeout: float) -> None:
+        self._timeout = timeout
+        self.seen = False  # it has a publisher, usable or not
+        self.restart()
+
+    def restart(self) -> None:
+        """Forget all that was timed by a clock that has since jumped back."""
+        self.recent: deque[tuple[float, Value]] = deque(maxlen=KEPT_MESSAGES)
+        self.leads: deque[float] = deque(maxlen=KEPT_MESSAGES)  # of the stamps over the clock
+        self.complaint = ""  # why the last message was refused
+        self._heard_at = -math.inf
+        self._last_was_stamped = True
+
+    def add(self, value: Value, stamp: float | None, now: float) -> None:
+        """Accept a message, taking a missing stamp to mean now. Raises `InputError` if not."""
+        stamped = stamp is not None
+        stamp = now if stamp is None else stamp
+        if abs(stamp - now) > self._timeout:
+            side = "ahead of" if stamp > now else "behind"
+            raise InputError(f"its stamps are too far {side} the clock (check use_sim_time)")
+        if stamped and not self._last_was_stamped:
+            self.recent.clear()  # a guessed stamp must not shut out real ones
+        newest = self.recent[-1][0] if self.recent else -math.inf
+        if stamp < newest:
+            raise InputError("its stamps go backwards")
+        if stamp == newest:
+            self.recent.pop()  # a frozen source that repeats itself is not alive
+        else:
+            self._heard_at = now
+            self.leads.append(stamp - now)
+        self.recent.append((stamp, value))
+        self._last_was_stamped = stamped
+        self.complaint = ""
+
+    def require_fresh(self, now: float, patience: float) -> None:
+        """Raise `InputError` unless a new message came within `patience` seconds."""
+        if now - self._heard_at > patience:
+            state = (
+                "stale" if self.recent else "nothing usable" if self.seen else "nothing received"
+            )
+            raise InputError(f"{state}: {self.complaint}" if self.complaint else state)
