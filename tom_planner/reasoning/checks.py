@@ -85,14 +85,21 @@ def policy_table(name: str, value: Any, shape: tuple[int, ...]) -> Array:
     return policy / sums[:, None]
 
 
-def per_agent(name: str, value: Any, agent_count: int) -> list[Any]:
-    """`value` as a list with one entry for each agent."""
+def finite_table(name: str, value: Any, shape: tuple[int, ...]) -> Array:
+    array = numbers(name, value)
+    if array.shape != shape or not np.isfinite(array).all():
+        raise InputError(f"{name} must be finite numbers of shape {shape}")
+    return array
+
+
+def listed(name: str, value: Any, count: int, things: str) -> list[Any]:
+    """`value` as a list with one entry for each of `count` things."""
     try:
-        entries = [value[agent] for agent in range(len(value))]
+        entries = [value[index] for index in range(len(value))]
     except (TypeError, KeyError):
         entries = []
-    if len(entries) != agent_count:
-        raise InputError(f"{name} must be a list with an entry for each of {agent_count} agents")
+    if len(entries) != count:
+        raise InputError(f"{name} must be a list with an entry for each of the {count} {things}")
     return entries
 
 

@@ -216,9 +216,8 @@ def build_hierarchy(
             raise InputError(f"game must be a StochasticGame or another Game; it has no {member}")
     hierarchy = Hierarchy(game, max_level, kind, mean_level)
     if level_zero is not None:
-        for agent, policy in enumerate(
-            checks.per_agent("level_zero", level_zero, game.agent_count)
-        ):
+        policies = checks.listed("level_zero", level_zero, game.agent_count, "agents")
+        for agent, policy in enumerate(policies):
             if policy is not None:
                 own = game.level_zero_policy(agent)
                 given = np.empty_like(own, dtype=np.result_type(own.dtype, np.float32))
