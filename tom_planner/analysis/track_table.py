@@ -10,10 +10,11 @@ from itertools import islice
 
 from tom_planner.errors import InputError
 
-SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
+SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "days": 86400.0}
 METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048}
 
 _SEPARATORS = ("\t", ";", "|", ",", " ")
+_MAX_LINES = 2_000_000
 _MAX_TITLE_ROWS = 100
 # Matched against a header in lower case, without its unit, spaces and punctuation.
 _HEADERS = {
@@ -29,6 +30,8 @@ _UNITS = {
     "ms": r"ms|msecs?|millis|milliseconds?",
     "us": r"[uμ]s|usecs?|microseconds?",
     "ns": r"ns|nsecs?|nanoseconds?",
+    "min": r"mins?|minutes?",
+    "days": r"days?",
     "m": r"m|met(re|er)s?",
     "cm": r"cm|centimet(re|er)s?",
     "mm": r"mm|millimet(re|er)s?",
@@ -37,7 +40,8 @@ _UNITS = {
 }
 # By width: ETH/UCY text, and ETH's obsmat.txt (frame, id, x, z, y and three velocities).
 _HEADERLESS = {4: {"frame": 0, "id": 1, "x": 2, "y": 3}, 8: {"frame": 0, "id": 1, "x": 2, "y": 4}}
-_NUMERIC = re.compile(r"[-+]?[.,]?\d[\d.,]*([eE][-+]?\d+)?")
+_NUMERIC = re.compile(r"[-+−]?[.,]?\d[\d.,．]*([eE][-+]?\d+)?")
+_TOTAL = re.compile(r"(grand |sub)?totals?:?|sum|average", re.IGNORECASE)
 _MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-"}
 
 Row = tuple[int, list[str]]
@@ -54,7 +58,9 @@ class Table:
 
 
 def parse_table(text: str) -> Table:
-    """Skip titles, comments, blank rows, repeated headers and rows without a position."""
+    """Skip titles, comments, blank rows, repeated headers, totals and lost positions."""
+    if text.count("\n") > _MAX_LINES:
+        raise InputError(f"more than the limit of {_MAX_LINES:,} lines; split the table")
     for separator in _SEPARATORS:
         rows = _rows(text, separator)
         for _, row in islice(rows, _MAX_TITLE_ROWS):
@@ -64,7 +70,9 @@ def parse_table(text: str) -> Table:
     for separator in _SEPARATORS:
         for index, (_, row) in enumerate(islice(_rows(text, separator), _MAX_TITLE_ROWS)):
             filled = [column for column, cell in enumerate(row) if cell]
-            if len(filled) in _HEADERLESS and all(_NUMERIC.fullmatch(row[c]) for c in filled):
+            # One odd cell does not make a title: that row must be reported, not passed over.
+            words = sum(not _NUMERIC.fullmatch(row[column]) for column in filled)
+            if len(filled) in _HEADERLESS and words <= 1:
                 _refuse_unknown_header(islice(_rows(text, separator), index), len(filled))
                 columns = {role: filled[at] for role, at in _HEADERLESS[len(filled)].items()}
                 return _collect(islice(_rows(text, separator), index, None), columns, {}, None)
@@ -83,7 +91,7 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     try:
         for row in reader:
-            cells = [cell.strip().replace("\u2212", "-") for cell in row]
+            cells = [cell.strip() for cell in row]
             if any(cells):
                 yield reader.line_num, cells
     except csv.Error as error:
@@ -110,14 +118,14 @@ def _name_and_unit(header: str) -> tuple[str, str]:
     name, *bracketed = re.split(r"[(\[]", header, maxsplit=1)
     words = re.findall(r"[^\W_]+", name)
     if bracketed:
-        unit = bracketed[0].strip(" )]")
-        return "".join(words), _known_unit(unit) or unit
-    if len(words) > 1 and (unit := _known_unit(words[-1])):
+        return "".join(words), _unit(bracketed[0]) or bracketed[0].strip(" )]")
+    if len(words) > 1 and (unit := _unit(words[-1])):
         return "".join(word for word in words[:-1] if word != "in"), unit
     return "".join(words), ""
 
 
-def _known_unit(word: str) -> str:
+def _unit(text: str) -> str:
+    word = unicodedata.normalize("NFKC", text).lower().strip(" ()[]")
     return next((unit for unit, pattern in _UNITS.items() if re.fullmatch(pattern, word)), "")
 
 
@@ -142,7 +150,8 @@ def _collect(
     width = len(header) if header else max(columns.values()) + 1
     for line, row in rows:
         is_note = sum(map(bool, row)) == 1 and not _NUMERIC.fullmatch(row[0])
-        if row == header or is_note or re.match(r"#(\s|$)", row[0]):
+        is_total = _TOTAL.fullmatch(next(cell for cell in row if cell))
+        if is_note or is_total or re.match(r"#(\s|$)", row[0]):
             continue
         if header and any(row[width:]):
             raise InputError(
@@ -152,6 +161,11 @@ def _collect(
         if len(row) <= max(columns[role] for role in (clock, "id", "x", "y")):
             raise InputError(f"line {line}: only {len(row)} of {width} values")
         cells = {role: row[column] if column < len(row) else "" for role, column in columns.items()}
+        if header and all(cell == header[columns[role]] for role, cell in cells.items()):
+            continue  # the header of another file that was joined on
+        if not table.lines and _unit(cells["x"]) and _unit(cells["y"]):  # a row of units
+            units.update({role: _unit(cell) for role, cell in cells.items() if _unit(cell)})
+            continue
         if cells["x"].lower() in _MISSING or cells["y"].lower() in _MISSING:
             continue
         for role in (clock, "id"):

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 from datetime import datetime
 from decimal import Decimal
@@ -15,7 +16,7 @@ from tom_planner.navigation.values import Array
 _GROUPING_SPACE = re.compile(r"(?<=\d)[\s'’](?=\d{3})")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{mark}]\d{{3}})+") for mark in ".,"}
 _CLOCK = re.compile(
-    r"(?:(?P<date>\d{4}-\d\d-\d\d)[T ])?(?:(?P<hours>\d+):)?(?P<minutes>\d\d?):"
+    r"(?:(?P<date>\d{4}[-/]\d\d[-/]\d\d)[T ])?(?:(?P<hours>\d+):)?(?P<minutes>\d\d?):"
     r"(?P<seconds>\d\d([.,]\d+)?) ?(?:Z|(?P<zone>[-+]\d\d):?(?P<zone_minutes>\d\d))?"
 )
 _NUMERIC_ID = re.compile(r"-?\d+([.,]\d+(e\+\d\d)?)?", re.IGNORECASE)
@@ -24,14 +25,12 @@ _NUMERIC_ID = re.compile(r"-?\d+([.,]\d+(e\+\d\d)?)?", re.IGNORECASE)
 def numbers(table: Table, role: str) -> Array:
     """A column's numbers, with either decimal mark and any grouping of thousands."""
     cells = table.cells[role]
-    positions = table.cells["x"] + table.cells["y"]
-    # "1,234" proves nothing alone, so the other cells decide, and then the positions.
-    mark = _decimal_mark(cells) or _decimal_mark(positions)
-    mark = mark or ("," if any("," in cell for cell in positions) else ".")
+    mark = _decimal_mark(cells) or _mark_of_positions(table)
     grouping = "," if mark == "." else "."
     values = np.empty(len(cells))
     for index, cell in enumerate(cells):
-        whole, point, fraction = _GROUPING_SPACE.sub("", cell).partition(mark)
+        plain = unicodedata.normalize("NFKC", cell).replace("−", "-")
+        whole, point, fraction = _GROUPING_SPACE.sub("", plain).partition(mark)
         if _GROUPED[grouping].fullmatch(whole):
             whole = whole.replace(grouping, "")
         try:
@@ -43,7 +42,23 @@ def numbers(table: Table, role: str) -> Array:
     return values
 
 
+def _mark_of_positions(table: Table) -> str:
+    positions = table.cells["x"] + table.cells["y"]
+    if mark := _decimal_mark(positions):
+        return mark
+    marked = next((cell for cell in positions if "," in cell or "." in cell), "")
+    has_hundreds = any(re.fullmatch(r"-?\d{3}", cell) for cell in positions)
+    if marked and (has_hundreds or table.units.get("x") in ("cm", "mm")):
+        line = table.lines[positions.index(marked) % len(table.lines)]
+        raise InputError(
+            f"line {line}: {marked!r} may hold thousands or thousandths; "
+            "save the numbers without thousands separators"
+        )
+    return "," if "," in marked else "."
+
+
 def _decimal_mark(cells: Sequence[str]) -> str | None:
+    """The mark that some cell proves to be decimal, as "1,23" does and "1,234" does not."""
     for cell in cells:
         mark = cell[max(cell.rfind("."), cell.rfind(","), 0)]
         if mark in ".," and not _GROUPED[mark].fullmatch(cell):
@@ -72,7 +87,8 @@ def _clock_seconds(cell: str) -> float:
     if not (clock := _CLOCK.fullmatch(cell)):
         raise ValueError(cell)
     zone = f"{clock['zone'] or '+00'}:{clock['zone_minutes'] or '00'}"
-    midnight = datetime.fromisoformat(f"{clock['date'] or '1970-01-01'}T00:00{zone}").timestamp()
+    date = (clock["date"] or "1970-01-01").replace("/", "-")
+    midnight = datetime.fromisoformat(f"{date}T00:00{zone}").timestamp()
     minutes = 60 * int(clock["hours"] or 0) + int(clock["minutes"])
     return midnight + 60 * minutes + float(clock["seconds"].replace(",", "."))
 
@@ -83,4 +99,4 @@ def person_id(cell: str) -> str:
         number = Decimal(cell.replace(",", "."))
         if number == number.to_integral_value():
             return f"{number.to_integral_value():f}"
-    return cell
+    return unicodedata.normalize("NFC", cell)

@@ -3,6 +3,7 @@
 import argparse
 import math
 import re
+import unicodedata
 from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
@@ -87,15 +88,19 @@ def _tracks(table: Table, options: TrackOptions) -> dict[str, Array]:
         if options.frame_rate is None:
             raise InputError(f"{doubt}; set --time-unit, or --frame-rate if time counts frames")
         tracks = {person: track / [options.frame_rate, 1, 1] for person, track in tracks.items()}
-    if not (x_unit or y_unit) and (speed := _walking_speed(tracks)) > _FASTEST_RUN:
-        raise InputError(f"in metres, people would move at {speed:.0f} m/s; set --length-unit")
+    if (speed := _walking_speed(tracks)) > _FASTEST_RUN:
+        if not (x_unit or y_unit):
+            raise InputError(f"in metres, people would move at {speed:.0f} m/s; set --length-unit")
+        if seconds is None and options.frame_rate is None:
+            raise InputError(f"in seconds, people would move at {speed:.0f} m/s; set --time-unit")
     return tracks
 
 
 def _by_person(table: Table, points: Array) -> dict[str, Array]:
-    rows = defaultdict(list)
+    rows: dict[str, list[int]] = defaultdict(list)
     for index, person in enumerate(_ids(table)):
         rows[person].append(index)
+    _join_spellings(rows, points[:, 0])
     tracks = {}
     for person in sorted(rows, key=_natural_order):
         order = np.array(rows[person])[np.argsort(points[rows[person], 0], kind="stable")]
@@ -108,6 +113,15 @@ def _by_person(table: Table, points: Array) -> dict[str, Array]:
             )
         tracks[person] = points[order[np.append(True, ~repeated)]]
     return tracks
+
+
+def _join_spellings(rows: dict[str, list[int]], times: Array) -> None:
+    """Ids such as "robot" and "ROBOT" are one person, unless both are seen at once."""
+    usual: dict[str, str] = {}
+    for person in sorted(rows, key=lambda person: (-len(rows[person]), person)):
+        main = usual.setdefault(unicodedata.normalize("NFKC", person).casefold(), person)
+        if main != person and not np.isin(times[rows[person]], times[rows[main]]).any():
+            rows[main] += rows.pop(person)
 
 
 def _ids(table: Table) -> list[str]:
