@@ -64,6 +64,7 @@ SAME_TABLE = {
     "comments": "# made by a tracker\n" + PLAIN + "# the end, at last\n",
     "savetxt": "# " + PLAIN.replace(",", " "),
     "index column": "\n".join(f"{n or ''},{line}" for n, line in enumerate(PLAIN.split())),
+    "a name before the id": "name," + "\nwalker,".join(PLAIN.split()),
     "unsorted": table(rows=ROWS[::-1]),
     "joined files": table(rows=ROWS[:10]) + table(rows=ROWS[8:]),
     "total": PLAIN + "Total,,171,-49.5\n",
@@ -117,6 +118,14 @@ def test_what_the_file_states_outranks_the_options(read):
     assert_expected(read(PLAIN, frame_rate=30))
 
 
+def test_rows_that_are_left_out_are_reported(tmp_path):
+    path, warnings = tmp_path / "walks.csv", []
+    for text in PLAIN, PLAIN + "3.2,1,,\n# a comment\nTotal,,171,-49.5\n":
+        path.write_text(text)
+        assert_expected(read_tracks(path, warn=warnings.append))
+    assert warnings == ["walks.csv: left out line 26 and 1 more, with no position of a person"]
+
+
 def test_people_who_stand_still_raise_no_doubt(read):
     assert read("t,id,x,y\n0,a,1,1\n1,a,1.01,1\n2,a,1,1\n")["a"].shape == (3, 3)
 
@@ -152,6 +161,7 @@ def test_a_name_in_another_case_joins_its_track(read):
         ("t,id,x,y\n0,1,far,2\n", "line 2: x is 'far'"),
         ("t,id,x,y\n0,1,inf,2\n", "line 2: x is 'inf'"),
         ("0\t1\t#DIV/0!\t2\n10\t1\t1\t2\n", "line 1: x is"),
+        ("\t1\t1\t2\n10\t1\t1\t2\n", "line 1: a position with no frame"),
         ("t,id,x,y\n0,,1,2\n", "line 2: a position with no id"),
         ("t,id,x,y\n0,1,1,2\n1,1\n", "line 3: only 2 of 4"),
         ("t,id,x,y\n0,1,1,5,2,5\n", "line 2: 6 values under 4 headers"),
@@ -182,10 +192,40 @@ def test_flags_become_options():
     assert track_options(parser.parse_args(flags)) == TrackOptions(29.97, "ms", "cm")
 
 
-def test_real_ucy_text(shared_data):
-    tracks = read_tracks(shared_data / "pedestrians" / "crowds_zara01.txt")
-    assert (len(tracks), sum(map(len, tracks.values()))) == (148, 5153)
-    np.testing.assert_allclose(np.diff(tracks["1"][:, 0]), 0.4)
+@pytest.mark.parametrize("name", ["biwi_hotel", "crowds_zara01", "students001"])
+def test_real_eth_and_ucy_text(shared_data, name):
+    path = shared_data / "pedestrians" / f"{name}.txt"
+    frame, person, x, y = np.loadtxt(path).T
+    assert_same_rows(read_tracks(path), person, frame * 0.04, x, y)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "bidirection_no_vehicle_3v7_01_traj_ped",
+        "bidirection_no_vehicle_5v5_01_traj_ped",
+        "front_interaction_01_traj_ped",
+        "front_interaction_01_traj_veh",
+    ],
+)
+def test_real_citr_tables(shared_data, name):
+    path = shared_data / "pedestrians" / f"{name}_filtered.csv"
+    with pytest.raises(InputError, match="--frame-rate"):
+        read_tracks(path)
+    person, frame, x, y = np.loadtxt(path, delimiter=",", skiprows=1, usecols=(0, 1, 3, 4)).T
+    assert_same_rows(read_tracks(path, TrackOptions(frame_rate=29.97)), person, frame / 29.97, x, y)
+
+
+def test_real_text_saved_by_a_european_spreadsheet(shared_data, read):
+    text = (shared_data / "pedestrians" / "biwi_hotel.txt").read_text()
+    saved = "Hotel, Zürich;;;\r\n" + text.replace("\t", ";").replace(".", ",").replace("\n", "\r\n")
+    np.testing.assert_equal(read(saved, "utf-16"), read(text))
+
+
+def assert_same_rows(tracks, person, t, x, y):
+    assert list(tracks) == [f"{number:g}" for number in np.unique(person)]
+    expected = np.column_stack([t, x, y])[np.lexsort([t, person])]
+    np.testing.assert_allclose(np.vstack(list(tracks.values())), expected)
 
 
 def test_real_citr_people_and_cart_in_one_table(shared_data, read):

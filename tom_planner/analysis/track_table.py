@@ -55,6 +55,7 @@ class Table:
     lines: list[int]  # where each row is in the file
     units: dict[str, str]  # as far as the header gives them
     has_header: bool
+    left_out: list[int]  # the lines of totals and lost positions
 
 
 def parse_table(text: str) -> Table:
@@ -72,6 +73,8 @@ def parse_table(text: str) -> Table:
             filled = [column for column, cell in enumerate(row) if cell]
             # One odd cell does not make a title: that row must be reported, not passed over.
             words = sum(not _NUMERIC.fullmatch(row[column]) for column in filled)
+            if len(row) == 4 and len(filled) == 3 and not words:
+                filled = [0, 1, 2, 3]
             if len(filled) in _HEADERLESS and words <= 1:
                 _refuse_unknown_header(islice(_rows(text, separator), index), len(filled))
                 columns = {role: filled[at] for role, at in _HEADERLESS[len(filled)].items()}
@@ -99,18 +102,16 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
 
 
 def _header(row: list[str]) -> tuple[dict[str, int], dict[str, str]]:
-    """The column and the unit of each role that this row names. The first of a role counts."""
-    columns: dict[str, int] = {}
-    units: dict[str, str] = {}
+    """The column and the unit of each role that this row names."""
     # numpy.savetxt writes "# t id x y", whose mark is no column.
-    for column, cell in enumerate(row[1:] if row[0] in ("#", "%") and len(row) == 5 else row):
-        name, unit = _name_and_unit(cell)
-        for role, pattern in _HEADERS.items():
-            if role not in columns and re.fullmatch(pattern, name):
-                columns[role] = column
-                if unit:
-                    units[role] = unit
-    return columns, units
+    cells = row[1:] if row[0] in ("#", "%") and len(row) == 5 else row
+    names, units = zip(*map(_name_and_unit, cells), strict=True)
+    columns = {}
+    for role, pattern in _HEADERS.items():
+        if fits := [column for column, name in enumerate(names) if re.fullmatch(pattern, name)]:
+            # "id" or "track id" outranks "name", which several people may share.
+            columns[role] = min(fits, key=lambda at: (names[at] != role, role not in names[at]))
+    return columns, {role: units[column] for role, column in columns.items() if units[column]}
 
 
 def _name_and_unit(header: str) -> tuple[str, str]:
@@ -145,13 +146,15 @@ def _collect(
 ) -> Table:
     if "time" in columns:
         columns = {role: column for role, column in columns.items() if role != "frame"}
-    table = Table({role: [] for role in columns}, [], units, header is not None)
+    table = Table({role: [] for role in columns}, [], units, header is not None, [])
     clock = "time" if "time" in columns else "frame"
     width = len(header) if header else max(columns.values()) + 1
     for line, row in rows:
         is_note = sum(map(bool, row)) == 1 and not _NUMERIC.fullmatch(row[0])
-        is_total = _TOTAL.fullmatch(next(cell for cell in row if cell))
-        if is_note or is_total or re.match(r"#(\s|$)", row[0]):
+        if is_note or re.match(r"#(\s|$)", row[0]):
+            continue
+        if _TOTAL.fullmatch(next(cell for cell in row if cell)):
+            table.left_out.append(line)
             continue
         if header and any(row[width:]):
             raise InputError(
@@ -167,6 +170,7 @@ def _collect(
             units.update({role: _unit(cell) for role, cell in cells.items() if _unit(cell)})
             continue
         if cells["x"].lower() in _MISSING or cells["y"].lower() in _MISSING:
+            table.left_out.append(line)
             continue
         for role in (clock, "id"):
             if not cells[role]:

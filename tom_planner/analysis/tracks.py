@@ -5,6 +5,7 @@ import math
 import re
 import unicodedata
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -61,13 +62,25 @@ def track_options(arguments: argparse.Namespace) -> TrackOptions:
     return TrackOptions(arguments.frame_rate, arguments.time_unit, arguments.length_unit)
 
 
-def read_tracks(path: str | Path, options: TrackOptions | None = None) -> dict[str, Array]:
-    """Rows of t, x, y in seconds and metres, in order of time, by id in natural order."""
+def read_tracks(
+    path: str | Path,
+    options: TrackOptions | None = None,
+    warn: Callable[[str], object] | None = None,
+) -> dict[str, Array]:
+    """Rows of t, x, y in seconds and metres, in order of time, by id in natural order.
+
+    `warn` is told, in one line, of any rows that were left out.
+    """
     text = read_text(path)
     try:
-        return _tracks(parse_table(text), options or TrackOptions())
+        table = parse_table(text)
+        tracks = _tracks(table, options or TrackOptions())
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+    if warn and (lines := table.left_out):
+        others = f" and {len(lines) - 1:,} more" if len(lines) > 1 else ""
+        warn(f"{Path(path).name}: left out line {lines[0]}{others}, with no position of a person")
+    return tracks
 
 
 def _tracks(table: Table, options: TrackOptions) -> dict[str, Array]:
