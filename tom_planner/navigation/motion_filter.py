@@ -11,11 +11,10 @@ import numpy as np
 from tom_planner.navigation.values import Array
 
 # By mode: steady, manoeuvring, standing.
-ACCELERATION_DENSITY = np.array([[0.01], [0.8], [0.005]])  # m²/s³
+ACCELERATION_DENSITY = np.array([[0.005], [0.8], [0.005]])  # m²/s³
 VELOCITY_DECAY = np.array([[1e-6], [1e-6], [5.0]])  # 1/s
-SWITCH_RATES = np.array(
-    [[0.0, 0.15, 0.03], [1.0, 0.0, 0.4], [0.01, 0.2, 0.0]]
-)  # 1/s, row to column
+# In 1/s, from the row's mode to the column's.
+SWITCH_RATES = np.array([[0.0, 0.15, 0.03], [1.0, 0.0, 0.4], [0.01, 0.2, 0.0]])
 FIRST_WEIGHTS = np.array([[0.7], [0.15], [0.15]])
 FIRST_VELOCITY_VARIANCE = np.array([[1.0], [1.0], [0.05]])  # m²/s²
 

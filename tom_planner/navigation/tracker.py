@@ -3,21 +3,20 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from tom_planner.navigation.association import as_points, assign, candidates
 from tom_planner.navigation.config import MAX_PEOPLE
+from tom_planner.navigation.detector_habits import DetectorHabits
+from tom_planner.navigation.floor import Floor
 from tom_planner.navigation.motion_filter import MotionFilters
 from tom_planner.navigation.values import Array, Person
-
-if TYPE_CHECKING:
-    from tom_planner.navigation.floor import Floor
 
 CONFIRMING_HITS = 3
 COAST = 1.0  # s that a lost track lives on; half of it if never confirmed
 LONGEST_PREDICTION = 2.0  # s
+LONG_GAP = 0.45  # s
 DOUBT = 0.25  # s that a close call is remembered
 MAX_TRACKS = 2 * MAX_PEOPLE
 FARTHEST = 1e9  # m
@@ -26,12 +25,8 @@ FASTEST = 10.0  # m/s
 # Added to the score of a pair, in nats.
 SAME_ID_BONUS = 1.5
 CONFIRMED_BONUS = 1.5
-IN_WALL_PENALTY = 4.0
+IN_WALL_PENALTY = 9.0  # only a track that is expected just there may follow a detection into a wall
 
-FIRST_NOISE, LEAST_NOISE, MOST_NOISE = 0.05, 0.015, 0.3  # m
-NOISE_MEMORY = 150  # samples
-
-GIVEN_VELOCITY_NOISE = 0.2  # m/s at 10 Hz; such velocities are filtered, so they also lag
 DRIFT_MEMORY = 0.7  # s
 DRIFT_SLACK = 0.12  # m
 
@@ -73,15 +68,13 @@ class Tracker:
 
     def __init__(self) -> None:
         self._next_key = 1
-        self._variance = FIRST_NOISE**2
-        self._noise_samples = 2
-        self._disagreement = 0.0  # the recent share of given velocities that were wrong
+        self._habits = DetectorHabits()
         self.clear()
 
     @property
     def noise(self) -> float:
         """The estimated standard deviation of a detection along one axis, in metres."""
-        return math.sqrt(self._variance)
+        return math.sqrt(self._habits.variance)
 
     def clear(self) -> None:
         """Forget every track, but not what is known of the sensor."""
@@ -89,33 +82,34 @@ class Tracker:
         self._history = np.empty(0, _HISTORY)
         self._ids: list[str] = []
         self._detections: list[_Detection] = []
-        self._time = -math.inf
-        self._period = 0.1
+        self._time = self._listed_at = -math.inf
 
     def update(
-        self, t: float, people: Sequence[Person], observed_at: float, floor: "Floor"
+        self, t: float, people: Sequence[Person], observed_at: float, floor: Floor
     ) -> list[Track]:
         """Take in the people seen at `observed_at`, and return every track predicted to `t`."""
         detections = _usable(people)
-        dt = observed_at - self._time
+        dt, waited = observed_at - self._time, observed_at - self._listed_at
+        repeated = detections == self._detections
         if not -COAST / 2 < dt < 2 * LONGEST_PREDICTION:
             self.clear()
             self._time = observed_at
             measured = self._observe(detections, floor, 0.0)
-        elif dt > 1e-6:
+        elif waited > 1e-6 and self._habits.is_news(repeated and bool(detections), waited):
             self._time = observed_at
-            self._period += 0.3 * (min(dt, COAST / 2) - self._period)
+            self._habits.learn_period(dt)
             self._filters.predict(dt)
             measured = self._observe(detections, floor, dt)
-        elif detections != self._detections:
+        elif repeated:
+            measured = np.zeros(len(self._ids), bool)
+        else:
             # No time has passed to measure motion over, but a newcomer must not be missed.
             measured = self._observe(detections, floor, 0.0)
-        else:
-            measured = np.zeros(len(self._ids), bool)
+        self._listed_at = max(self._listed_at, observed_at)
         self._detections = detections
         return self._report(t, measured)
 
-    def _observe(self, detections: list[_Detection], floor: "Floor", dt: float) -> Array:
+    def _observe(self, detections: list[_Detection], floor: Floor, dt: float) -> Array:
         """Correct, start and end tracks. Returns the mask of those that were measured."""
         points = np.array([complex(d[0], d[1]) for d in detections], complex)
         given = np.array([complex(d[3], d[4]) for d in detections], complex)
@@ -130,7 +124,7 @@ class Tracker:
         if dt > 0 and len(tracks):
             measured[tracks] = True
             velocities[tracks] = self._measure(tracks, points[matches], given[matches])
-            self._filters.see_positions(measured, self._history["seen"], self._variance)
+            self._filters.see_positions(measured, self._history["seen"], self._habits.variance)
 
         new = ~in_wall
         new[matches] = False
@@ -139,14 +133,13 @@ class Tracker:
             measured = np.concatenate([measured, new[new]])
             velocities = np.concatenate([velocities, given[new]])
         # Exactly zero is what a tracker without velocities sends.
-        if self._disagreement < 0.3 and velocities.any():
-            variance = GIVEN_VELOCITY_NOISE**2 * max(1.0, 0.1 / self._period)
+        if velocities.any() and math.isfinite(variance := self._habits.velocity_variance):
             self._filters.see_velocities(velocities != 0, velocities, variance)
         return measured[self._end_lost_tracks()]
 
     def _associate(self, points: Array, ids: list[str], in_wall: Array) -> tuple[Array, Array]:
         predicted, variances = self._filters.positions()
-        tracks, matches, scores = candidates(predicted, variances + self._variance, points)
+        tracks, matches, scores = candidates(predicted, variances + self._habits.variance, points)
         pairs = zip(tracks.tolist(), matches.tolist(), strict=True)
         same_id = np.array([self._ids[i] == ids[j] != "" for i, j in pairs], bool)
         confirmed = self._history["hits"][tracks] >= CONFIRMING_HITS
@@ -154,6 +147,11 @@ class Tracker:
         scores -= IN_WALL_PENALTY * in_wall[matches]
         tracks, matches, doubted = assign(tracks, matches, scores)
         self._history["doubted_at"][doubted] = self._time
+        # Where somebody was lost a while ago, somebody else may have come into view.
+        unseen = self._time - self._history["seen_at"][tracks]
+        for pair in np.flatnonzero(unseen > max(LONG_GAP, 1.5 * self._habits.period)):
+            if not self._ids[tracks[pair]] == ids[matches[pair]] != "":
+                self._history["doubted_at"][tracks[pair]] = self._time
         return tracks, matches
 
     def _measure(self, tracks: Array, points: Array, given: Array) -> Array:
@@ -161,7 +159,7 @@ class Tracker:
         history = self._history
         gap = self._time - history["seen_at"][tracks]
         step = points - history["seen"][tracks]
-        self._learn_noise(step, gap, history["step"][tracks], history["gap"][tracks])
+        self._habits.learn_noise(step, gap, history["step"][tracks], history["gap"][tracks])
         history["hits"][tracks] += 1
         history["seen_at"][tracks] = self._time
         history["seen"][tracks] = points
@@ -174,21 +172,8 @@ class Tracker:
         drift = history["drift"][tracks] * np.exp(-gap / DRIFT_MEMORY) + step - given * gap
         history["drift"][tracks] = drift * offered
         wrong = offered & (np.abs(drift) > 3 * self.noise + DRIFT_SLACK)
-        share = np.count_nonzero(wrong) / np.count_nonzero(offered)
-        self._disagreement += min(1.0, self._period) * (share - self._disagreement)
+        self._habits.learn_disagreement(np.count_nonzero(wrong) / np.count_nonzero(offered))
         return given * ~wrong
-
-    def _learn_noise(self, step: Array, gap: Array, last_step: Array, last_gap: Array) -> None:
-        """Estimate the noise from how far three detections in a row are from a steady walk."""
-        usable = np.maximum(gap, last_gap) < 2.5 * self._period
-        if count := int(np.count_nonzero(usable)):
-            ratio = gap[usable] / last_gap[usable]
-            bend = np.abs(step[usable] - ratio * last_step[usable]) ** 2
-            # The cap keeps a sudden stop or a mix-up from passing for noise.
-            samples = np.minimum(bend / (4 * (1 + ratio + ratio * ratio)), 5 * self._variance)
-            self._noise_samples = min(self._noise_samples, NOISE_MEMORY) + count
-            change = (float(samples.sum()) - count * self._variance) / self._noise_samples
-            self._variance = min(max(self._variance + change, LEAST_NOISE**2), MOST_NOISE**2)
 
     def _start(self, points: Array, ids: list[str]) -> None:
         born = np.zeros(len(points), _HISTORY)
@@ -198,12 +183,12 @@ class Tracker:
         self._next_key += len(points)
         self._history = np.concatenate([self._history, born])
         self._ids += ids
-        self._filters.add(points, self._variance)
+        self._filters.add(points, self._habits.variance)
 
     def _end_lost_tracks(self) -> Array:
         """Returns the mask of the tracks that are kept."""
         unseen = self._time - self._history["seen_at"]
-        life = max(COAST, 5 * self._period) + 1e-3
+        life = max(COAST, 5 * self._habits.period) + 1e-3
         kept = unseen < np.where(self._history["hits"] >= CONFIRMING_HITS, life, life / 2)
         if len(kept) > MAX_TRACKS:
             kept[np.argsort(unseen, kind="stable")[MAX_TRACKS:]] = False
