@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -33,8 +33,8 @@ class Note:
 class Recording:
     """Call `add` at each planning step. Totals count every step; pictures are thinned.
 
-    `map`, `goal` and `facts` may be set at any time. The times that it keeps are the caller's,
-    except that they run on when the caller's clock goes back.
+    `map`, `goal`, `facts` and `shadow` may be set at any time. The times that it keeps are the
+    caller's, except that they run on when the caller's clock goes back.
     """
 
     def __init__(self, title: str, map: OccupancyMap | None, config: PlannerConfig) -> None:
@@ -43,6 +43,7 @@ class Recording:
         self.config = config
         self.goal: Sequence[float] | None = None  # x, y
         self.facts: dict[str, str] = {}  # shown in the summary
+        self.shadow = False  # something else drove the robot, and the planner only watched
         self.frames = Frames(config.max_level + 1)
         self.encounters: list[Encounter] = []
         self.encounter_spans: list[tuple[float, float]] = []
@@ -55,8 +56,9 @@ class Recording:
         self.steps = 0
         self.distance = 0.0
         self.closest_gap = math.inf
-        self.status_seconds: Counter[str] = Counter()
+        self.status_seconds: defaultdict[str, float] = defaultdict(float)
         self.guarded_seconds = 0.0
+        self.arrivals = 0
         self._clock_shift = 0.0
         self._latest_notes: dict[str, Note] = {}
         self._robot: RobotState | None = None
@@ -78,6 +80,8 @@ class Recording:
         # Before the clock moves: encounters that a jump back has ended are on the old clock.
         self._keep_encounters(decision.encounters)
         if math.isfinite(t) and self._advance(t):
+            was_there = self._decision is not None and self._decision.status == "arrived"
+            self.arrivals += decision.status == "arrived" and not was_there
             self._decision = decision
             if robot is not None and math.isfinite(robot.x + robot.y + robot.yaw):
                 self._measure(robot, decision)

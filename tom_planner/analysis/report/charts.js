@@ -1,7 +1,7 @@
 // The charts share one time axis. They are drawn again only when their window or size changes.
 
-const LEFT = 62, RIGHT = 8;
-const MOST_RIBBONS = 6;
+const LEFT = 48, RIGHT = 8;
+const MOST_ROWS = 6;
 const TIME_STEPS = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600];
 
 class Charts {
@@ -13,15 +13,18 @@ class Charts {
       plot.append(canvas);
     }
     const legend = (id, entries) => byId(id).append(...entries.map(([text, colour]) => coloured(colour, text)));
-    const velocities = [["commanded", "var(--accent)"], ["recorded", "#a3adba"]];
+    const velocities = [[run.shadow ? "the planner would have commanded" : "commanded", "var(--accent)"], ["recorded", "#a3adba"]];
     const seen = steps.reduce((all, step) => all | step.seen, 0);
-    legend("level-legend", run.levelNames.map((name, level) => [`level ${name}`, run.levelColours[level]]));
-    legend("belief-legend", [["estimate", "var(--accent)"], ["90% credible band", "var(--tint)"]]);
+    legend("level-legend", [
+      ...run.levelNames.map((name, level) => [`level ${name}`, run.levelColours[level]]),
+      ["during an encounter", "var(--ink)"],
+    ]);
+    legend("belief-legend", [["estimate", "var(--accent)"], ["90% credible band", "color-mix(in srgb, var(--accent) 25%, transparent)"]]);
     legend("linear-legend", velocities);
     legend("angular-legend", velocities);
     legend("status-legend", [
       ...run.statuses.filter((_, bit) => seen & (1 << bit)).map((status) => [status, STATUS_COLOURS[status]]),
-      ["guard overrides the plan", "var(--alarm)"],
+      ["safety guard overrides the plan", "var(--alarm)"],
       ["gap or dropped data", "var(--ink)"],
     ]);
   }
@@ -92,37 +95,60 @@ class Charts {
     pen.fillRect(left, top, Math.max(Math.round(this.x(to)) - left, 1), height);
   }
 
-  // The chosen person, and those whom the planner attended to most in this window.
-  mostInvolved(chosen) {
-    const scores = new Map(chosen === null ? [] : [[chosen, Infinity]]);
+  // A ribbon for each person in the window. The chosen one is placed first, then those whom the
+  // planner attended to most, each in the first row with room.
+  layRibbons(chosen) {
+    const ribbons = new Map();
     for (const step of this.steps) {
       for (let rank = 0; rank < step.people; rank++) {
         const id = idOf(step, rank);
-        scores.set(id, (scores.get(id) ?? 0) + (rank < step.games ? 100 : 1 / (1 + rank)));
+        if (!ribbons.has(id)) ribbons.set(id, { id, from: step.t, score: id === chosen ? 1e12 : 0 });
+        ribbons.get(id).to = step.until;
+        ribbons.get(id).score += rank < step.games ? 100 : 1 / (1 + rank);
       }
     }
-    const best = new Set([...scores].sort((a, b) => b[1] - a[1]).slice(0, MOST_RIBBONS).map(([id]) => id));
-    return [...scores.keys()].filter((id) => best.has(id));
+    const rows = Array.from({ length: MOST_ROWS }, () => []);
+    for (const ribbon of [...ribbons.values()].sort((a, b) => b.score - a.score)) {
+      Object.assign(ribbon, { left: Math.max(this.x(ribbon.from), LEFT), right: this.x(ribbon.to) });
+      const isClear = (other) => other.right + 2 < ribbon.left || ribbon.right + 2 < other.left;
+      ribbon.row = rows.findIndex((row) => row.every(isClear));
+      rows[ribbon.row]?.push(ribbon);
+    }
+    const placed = new Map(rows.flat().map((ribbon) => [ribbon.id, ribbon]));
+    return { placed, rowCount: rows.filter((row) => row.length).length, total: ribbons.size };
   }
 
   drawLevels(chosen) {
-    const ids = this.mostInvolved(chosen);
-    const row = ids.length > 2 ? 36 : 70;
-    const labels = ids.map((id, place) => [shorten(id, 9), (place + 0.5) * row]);
-    const pen = this.begin("levels-chart", Math.max(ids.length * row, 24), ids.length ? labels : [["nobody", 12]]);
+    const { placed, rowCount, total } = this.layRibbons(chosen);
+    byId("level-count").textContent = placed.size < total ? `${placed.size} of ${total} people` : "";
+    const pitch = rowCount > 2 ? 46 : 84;
+    const height = pitch - 20;
+    const bottomOf = (ribbon) => (ribbon.row + 1) * pitch - 5;
+    const scale = rowCount > 2 ? [] : [...placed.values()].filter((ribbon, at, all) => ribbon.row !== all[at - 1]?.row);
+    const labels = scale.flatMap((ribbon) => [["100%", bottomOf(ribbon) - height + 4], ["0", bottomOf(ribbon) - 4]]);
+    const pen = this.begin("levels-chart", Math.max(rowCount * pitch, 24), total ? labels : [["nobody", 12]]);
     for (const step of this.steps) {
       for (let rank = 0; rank < step.people; rank++) {
-        const place = ids.indexOf(idOf(step, rank));
-        if (place < 0) continue;
+        const ribbon = placed.get(idOf(step, rank));
+        if (!ribbon) continue;
         // Level 0 is at the bottom. Each level paints down to it, and the next covers the rest.
         const levels = levelsOf(step, rank);
-        let share = 1;
-        for (let level = levelCount - 1; level >= 0; level--) {
-          const height = Math.max(share, 0) * (row - 6);
-          this.block(pen, step.t, step.until, (place + 1) * row - 3 - height, height, run.levelColours[level]);
-          share -= levels[level];
+        let reach = height;
+        for (let level = levelCount - 1; level >= 0 && reach > 0; level--) {
+          this.block(pen, step.t, step.until, bottomOf(ribbon) - reach, reach, run.levelColours[level]);
+          reach -= levels[level] * height;
         }
       }
+    }
+    const ink = theme("ink");
+    for (const { person, span } of run.encounters) {
+      if (placed.has(person)) this.block(pen, ...span, bottomOf(placed.get(person)) + 1, 3, ink);
+    }
+    Object.assign(pen, { fillStyle: ink, textAlign: "left" });
+    for (const ribbon of placed.values()) {
+      const name = shorten(ribbon.id, 24);
+      const fits = pen.measureText(name).width < ribbon.right - ribbon.left;
+      if (fits || ribbon.id === chosen) pen.fillText(name, ribbon.left + 2, bottomOf(ribbon) - height - 7);
     }
   }
 

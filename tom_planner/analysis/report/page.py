@@ -30,9 +30,12 @@ def write_report(recording: Recording, path: str | Path) -> None:
         title=escape(recording.title),
         paragraphs=_each("p", summary.paragraphs(recording)),
         warnings=_each("li", summary.warnings(recording)),
+        notes_link=_notes_link(len(recording.notes) + recording.notes_left_out),
         figures=_definitions(summary.figures(recording)),
         facts=_definitions(recording.facts),
         levels=_level_key(recording.config.max_level),
+        level_colours=";".join(f"--level-{n}:{colour}" for n, colour in enumerate(LEVEL_COLOURS)),
+        commanded="Would command" if recording.shadow else "Commanded",
         thinning=escape(summary.thinning(recording)),
         settings=_definitions(settings),
         version=__version__,
@@ -60,9 +63,13 @@ def _definitions(entries: Mapping[str, str]) -> str:
     )
 
 
+def _notes_link(count: int) -> str:
+    notes = summary.count_of(count, "note")
+    return f'<li>See <a href="#gaps">{notes} on gaps and dropped data</a>.</li>' if count else ""
+
+
 def _level_key(max_level: int) -> str:
     return "".join(
-        f'<li style="--colour:{LEVEL_COLOURS[level]}"><b>Level {name}</b> '
-        f"{level_meaning(level)}</li>"
+        f'<li style="--colour:var(--level-{level})"><b>Level {name}</b> {level_meaning(level)}</li>'
         for level, name in enumerate(level_names(max_level))
     )

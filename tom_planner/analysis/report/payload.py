@@ -31,6 +31,7 @@ def payload(recording: Recording) -> dict[str, Any]:
     zero = visited[0] if frames else np.zeros(2)
     return {
         "duration": recording.end - start,
+        "shadow": recording.shadow,
         "robotRadius": config.robot_radius,
         "personRadius": config.person_radius,
         "levelNames": levels.level_names(config.max_level),

@@ -100,6 +100,7 @@ class Player {
     cancelAnimationFrame(this.request);
     if (!isPlaying) return;
     if (this.t >= run.duration - 0.002) this.t = 0;
+    if (byId("scene").getBoundingClientRect().bottom > innerHeight - byId("controls").offsetHeight) this.reveal();
     let before;
     const advance = (now) => {
       // A hidden tab gets no frames, and should not skip ahead when it comes back.

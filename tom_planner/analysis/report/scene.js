@@ -1,9 +1,12 @@
 // The run from above. x points right and y up, whatever the yaw of the map's origin.
 
+const TRAIL_SECONDS = 120;
+
 class Scene {
   constructor(canvas, redraw) {
     this.canvas = canvas;
-    this.runBounds = Scene.bounds(steps.flatMap((step) => [[step.x, step.y], step.goal ?? [step.x, step.y]]), 2.5);
+    this.runBounds = Scene.bounds(steps.flatMap((step) => [[step.x, step.y], step.goal ?? [step.x, step.y]]), 2);
+    this.wholeTrack = run.duration <= TRAIL_SECONDS ? steps.map((step) => [step.x, step.y]) : [];
     if (run.map) {
       this.picture = Object.assign(new Image(), { onload: redraw, src: `data:image/png;base64,${run.map.png}` });
       const { origin: [x, y, yaw], size: [width, height] } = run.map;
@@ -13,7 +16,10 @@ class Scene {
       ]);
       this.mapBounds = Scene.bounds(corners, 0.3);
     }
-    this.setView(Math.max(this.runBounds.width, this.runBounds.height) > 35 ? "robot" : "run");
+    const { width, height } = this.runBounds;
+    const isWide = Math.max(width, height) > 35;
+    canvas.style.aspectRatio = isWide ? 1 : clamp(width / height, 1, 2);
+    this.setView(isWide ? "robot" : "run");
   }
 
   static bounds(points, margin) {
@@ -61,6 +67,7 @@ class Scene {
     const gridStep = roundStep(45 / scale);
     this.drawGrid(gridStep);
     if (this.picture?.complete) this.drawMap();
+    strokeLine(pen, this.wholeTrack.map(place), theme("accent"), 1, [1, 5]);
     this.drawTrails(step, robot, chosen);
     if (step.goal) this.drawGoal(step.goal);
     people.forEach((person) => this.drawPredictions(person));
@@ -96,7 +103,7 @@ class Scene {
   drawTrails(step, robot, chosen) {
     const { pen, place } = this;
     const recent = (seconds) => steps.slice(stepAt(step.t - seconds).index, step.index + 1);
-    const driven = recent(120).flatMap((past) => [[past.x, past.y], ...(past.beforeGap ? [[NaN, NaN]] : [])]);
+    const driven = recent(TRAIL_SECONDS).flatMap((past) => [[past.x, past.y], ...(past.beforeGap ? [[NaN, NaN]] : [])]);
     pen.globalAlpha = 0.5;
     strokeLine(pen, [...driven, [robot.x, robot.y]].map(place), theme("accent"), 3);
     const followed = this.people.filter((person, rank) => rank < 6 || person.id === chosen);

@@ -7,13 +7,12 @@ from tom_planner.analysis.recording import Recording
 from tom_planner.analysis.report.levels import describe_evidence, is_telling
 
 _ENDINGS = {
-    "arrived": "It reached its goal",
     "idle": "At the end it had no goal",
     "planning": "At the end it was still looking for a route",
-    "driving": "At the end it was still on its way",
+    "driving": "At the end it was on its way",
     "waiting": "At the end it was waiting",
     "blocked": "At the end it was blocked",
-    "unreachable": "Its goal could not be reached",
+    "unreachable": "At the end it had no way to its goal",
     "stopped": "At the end the planner was stopped",
 }
 _OUTCOMES = {
@@ -39,7 +38,7 @@ def figures(recording: Recording) -> dict[str, str]:
         "Distance": f"{recording.distance:,.1f} m",
         "People": f"{len(recording.people):,}",
         "Encounters": f"{len(recording.encounters):,}",
-        "Closest gap, as tracked": f"{gap:.2f} m" if math.isfinite(gap) else "–",
+        "Closest gap": f"{gap:.2f} m" if math.isfinite(gap) else "–",
         "Mean level λ": f"{recording.beliefs[-1][1].mean:.2f}" if recording.beliefs else "–",
     }
 
@@ -51,8 +50,6 @@ def warnings(recording: Recording) -> list[str]:
         found.append(f"The robot and a person overlapped, by up to {-gap:.2f} m as tracked.")
     if seconds := recording.status_seconds["stopped"]:
         found.append(f"The planner was stopped for {_duration(seconds)}.")
-    if count := len(recording.notes) + recording.notes_left_out:
-        found.append(f"See {_count(count, 'note')} on gaps and dropped data, below.")
     return found
 
 
@@ -70,29 +67,46 @@ def thinning(recording: Recording) -> str:
     )
 
 
+def count_of(number: int, one: str, many: str = "") -> str:
+    """Such as "1 note" or "1,200 notes"."""
+    return f"1 {one}" if number == 1 else f"{number:,} {many or one + 's'}"
+
+
 def _drive(recording: Recording) -> str:
+    duration = _duration(recording.end - recording.start)
+    sentences = [f"The robot covered {recording.distance:,.1f} m in {duration}."]
+    if recording.shadow:
+        sentences.append("The planner only watched; the charts show what it would have commanded.")
+    else:
+        sentences.append(_ending(recording))
+    if seconds := recording.guarded_seconds:
+        acted = "would have overridden" if recording.shadow else "overrode"
+        sentences.append(f"The safety guard {acted} the plan for {_duration(seconds)}.")
+    return " ".join(sentences)
+
+
+def _ending(recording: Recording) -> str:
     last = recording.frames.kept[-1]
-    reason = f" ({last.reason.rstrip('.')})" if last.reason and last.status != "arrived" else ""
-    text = (
-        f"The robot covered {recording.distance:,.1f} m in "
-        f"{_duration(recording.end - recording.start)}. {_ENDINGS[last.status]}{reason}."
-    )
-    if recording.guarded_seconds:
-        text += f" The safety guard overrode the plan for {_duration(recording.guarded_seconds)}."
-    return text
+    reached = "its goal" if recording.arrivals == 1 else f"{recording.arrivals:,} goals"
+    arrivals = f"It reached {reached}. " if recording.arrivals else ""
+    if last.status == "arrived":
+        return arrivals.rstrip()
+    reason = f" ({last.reason.rstrip('.')})" if last.reason else ""
+    return f"{arrivals}{_ENDINGS[last.status]}{reason}."
 
 
 def _meetings(recording: Recording) -> str:
     if not recording.people and not recording.encounters:
         return "It saw nobody."
-    seen = f"It saw {_count(len(recording.people), 'person', 'people')}"
+    seen = f"It saw {count_of(len(recording.people), 'person', 'people')}"
     if not recording.encounters:
         return f"{seen}, but finished no encounter with anyone."
     outcomes = Counter(_OUTCOMES.get(e.outcome, e.outcome) for e in recording.encounters)
-    if len(recording.encounters) == 1:
-        return f"{seen} and had 1 encounter, in which {next(iter(outcomes))}."
+    had = f"{seen} and had {count_of(len(recording.encounters), 'encounter')}"
+    if len(outcomes) == 1:
+        return f"{had}, in which {next(iter(outcomes))}."
     tally = ", ".join(f"in {count:,} {outcome}" for outcome, count in outcomes.most_common())
-    return f"{seen} and had {len(recording.encounters):,} encounters: {tally}."
+    return f"{had}: {tally}."
 
 
 def _lesson(recording: Recording) -> str:
@@ -107,7 +121,7 @@ def _lesson(recording: Recording) -> str:
         evidence = describe_evidence(recording.encounters[0].likelihood)
         source = f"The evidence on how that person reasoned was {evidence}."
     else:
-        source = f"{telling:,} of them showed how the person reasoned."
+        source = f"{count_of(telling, 'encounter')} showed how the person reasoned."
     return (
         f"{source} The robot's estimate of λ, the mean level of people here, {moved} "
         f"(90% credible range {low:.2f} to {high:.2f}). It now expects {math.exp(-last.mean):.0%} "
@@ -117,10 +131,6 @@ def _lesson(recording: Recording) -> str:
 
 def _closest_gap(recording: Recording) -> float:
     return min([recording.closest_gap, *(e.closest_gap for e in recording.encounters)])
-
-
-def _count(number: int, one: str, many: str = "") -> str:
-    return f"1 {one}" if number == 1 else f"{number:,} {many or one + 's'}"
 
 
 def _duration(seconds: float) -> str:

@@ -6,7 +6,7 @@ const MOST_NEARBY = 6;
 // Show items a page at a time, so that thousands stay quick. Returns a function that turns pages.
 function paginate(items, list, footer, makeRow) {
   const label = element("span", {});
-  const [back, on] = ["Earlier", "Later"].map((text) => element("button", {}, text));
+  const [back, on] = ["Previous", "Next"].map((text) => element("button", {}, text));
   const showItem = (index) => {
     const first = index - (index % PAGE_LENGTH);
     const shown = items.slice(first, first + PAGE_LENGTH);
