@@ -25,7 +25,8 @@ _SCENE = (480, 300)  # pixels, beside a panel of the same height
 _PANEL_WIDTH = 240
 _OVERSAMPLING = 3  # Pillow draws without antialiasing
 _MARGIN = 1.5  # m around the robot's drive
-_ROW = 19  # pixels for each level's bar
+_FIRST_ROW, _ROW = 58, 19  # pixels, for the levels' bars
+_HISTORY_WIDTH = 210
 _PAPER, _PANEL, _INK, _MUTED = "#ffffff", "#f1f3f7", "#1b2533", "#687588"
 _TRACK, _ACCENT, _TRAIL = "#dde2e9", "#0b7268", "#9ccfc8"
 _CAPTIONS = ("ignores robot", "gives way", "goes first")
@@ -117,7 +118,8 @@ class _Scene:
         for position, shares in zip(frame.positions(), probabilities, strict=False):
             box, edges = self._box(position, config.person_radius), np.cumsum([0, *shares])
             for level in np.flatnonzero(shares):
-                pen.pieslice(box, *(360 * edges[level : level + 2] - 90), LEVEL_COLOURS[level])
+                start, end = 360 * edges[level : level + 2] - 90
+                pen.pieslice(box, start, end, LEVEL_COLOURS[level])
 
         x, y, yaw = frame.pose
         pen.ellipse(self._box((x, y), config.robot_radius), _INK)
@@ -164,7 +166,7 @@ class _Scene:
 
 
 class _Panel:
-    """The clock, the level bars of the nearest people, and λ."""
+    """The clock, one person's levels now and so far, and λ."""
 
     def __init__(self, recording: Recording) -> None:
         self._recording = recording
@@ -172,29 +174,53 @@ class _Panel:
         self._times = [t for t, _ in recording.beliefs]
         self._top = math.ceil(max(belief.interval()[1] for _, belief in recording.beliefs))
         self._text, self._heading = _font(12), _font(15)
+        frames = recording.frames.kept
+        moments = np.linspace(frames[0].t, frames[-1].t, _HISTORY_WIDTH)
+        self._columns = [frames[i] for i in np.searchsorted([f.t for f in frames], moments)]
 
     def draw(self, frame: Frame) -> Image.Image:
         image = Image.new("RGB", (_PANEL_WIDTH, _SCENE[1]), _PANEL)
         pen = ImageDraw.Draw(image)
-        pen.text((14, 10), f"{frame.t - self._recording.start:.1f} s", _MUTED, self._heading)
-        pen.text((80, 10), frame.status, _INK, self._heading)
-        height = 28 + _ROW * len(self._names)
-        tops = range(42, 226 - height, height)
-        for top, name, shares in zip(tops, frame.ids, frame.probabilities(), strict=False):
-            self._draw_levels(pen, top, name, shares)
+        pen.text((14, 10), f"{frame.t - self._recording.start:.1f} s", _MUTED, self._text)
+        pen.text((70, 10), frame.status, _MUTED, self._text)
+        if frame.ids:
+            name = self._featured(frame)
+            self._draw_levels(pen, name, frame.probabilities()[frame.ids.index(name)])
+            self._draw_history(pen, name, frame.t)
         self._draw_belief(pen, frame.t)
         return image
 
-    def _draw_levels(self, pen: ImageDraw.ImageDraw, top: int, name: str, shares: Array) -> None:
-        pen.text((14, top), f"Level of {_short(name)}", _INK, self._heading)
+    def _featured(self, frame: Frame) -> str:
+        """Whose encounter is on or nearest in time, since the nearest person changes too often."""
+        meetings = zip(self._recording.encounters, self._recording.encounter_spans, strict=True)
+        waits = [
+            (max(start - frame.t, frame.t - end, 0), min(encounter.likelihood), encounter.person)
+            for encounter, (start, end) in meetings
+            if encounter.person in frame.ids
+        ]
+        return min(waits)[2] if waits else frame.ids[0]
+
+    def _draw_levels(self, pen: ImageDraw.ImageDraw, name: str, shares: Array) -> None:
+        pen.text((14, 34), f"Level of {_short(name)}", _INK, self._heading)
         for level, share in enumerate(shares):
-            y = top + 22 + _ROW * level
+            y = _FIRST_ROW + _ROW * level
             caption = _CAPTIONS[level] if level < len(_CAPTIONS) else ""
             pen.text((14, y), self._names[level], _INK, self._text)
-            pen.text((34, y), caption, _MUTED, self._text)
+            pen.text((34, y), caption, _INK, self._text)
             pen.rectangle((114, y + 1, 192, y + 13), _TRACK)
             pen.rectangle((114, y + 1, 114 + round(78 * share), y + 13), LEVEL_COLOURS[level])
             pen.text((198, y), f"{share:.0%}", _INK, self._text)
+
+    def _draw_history(self, pen: ImageDraw.ImageDraw, name: str, t: float) -> None:
+        top, bottom = _FIRST_ROW + _ROW * len(self._names) + 6, 200
+        pen.rectangle((14, top, 13 + _HISTORY_WIDTH, bottom), _TRACK)
+        pen.text((14, bottom + 3), "the same, over time", _MUTED, self._text)
+        for x, past in enumerate(self._columns, 14):
+            if past.t <= t and name in past.ids:
+                shares = past.probabilities()[past.ids.index(name)]
+                edges = np.rint(bottom - (bottom - top) * np.cumsum([0, *shares / shares.sum()]))
+                for level in np.flatnonzero(np.diff(edges)):
+                    pen.line((x, edges[level], x, edges[level + 1]), LEVEL_COLOURS[level])
 
     def _draw_belief(self, pen: ImageDraw.ImageDraw, t: float) -> None:
         belief = self._recording.beliefs[max(bisect_right(self._times, t) - 1, 0)][1]
