@@ -1,6 +1,7 @@
 """The belief between runs: two numbers and a version, and nothing about any person."""
 
 import json
+import stat
 from itertools import count
 from pathlib import Path
 
@@ -25,6 +26,8 @@ def save_belief(path: str | Path, belief: GammaBelief) -> None:
 def load_belief(path: str | Path) -> GammaBelief:
     """Read the file, or raise `InputError`."""
     try:
+        if not stat.S_ISREG(Path(path).stat().st_mode):
+            raise _NotDamaged(f"{path}: not a regular file")
         with Path(path).open("rb") as file:
             if len(file.read(MAX_BYTES + 1)) > MAX_BYTES:
                 raise _NotDamaged(f"{path}: too large to be a belief file")

@@ -11,6 +11,14 @@ Value = TypeVar("Value")
 KEPT_MESSAGES = 10
 
 
+def off_the_clock(stamp: float, now: float, timeout: float) -> str:
+    """Why a stamp that arrives now cannot be used, or nothing."""
+    if abs(stamp - now) <= timeout:
+        return ""
+    side = "ahead of" if stamp > now else "behind"
+    return f"its stamps are too far {side} the clock (check use_sim_time)"
+
+
 class Feed(Generic[Value]):
     """Keeps stamped values in order, and refuses those whose stamp is far from the clock."""
 
@@ -31,9 +39,8 @@ class Feed(Generic[Value]):
         """Accept a message, taking a missing stamp to mean now. Raises `InputError` if not."""
         stamped = stamp is not None
         stamp = now if stamp is None else stamp
-        if abs(stamp - now) > self._timeout:
-            side = "ahead of" if stamp > now else "behind"
-            raise InputError(f"its stamps are too far {side} the clock (check use_sim_time)")
+        if complaint := off_the_clock(stamp, now, self._timeout):
+            raise InputError(complaint)
         if stamped and not self._last_was_stamped:
             self.recent.clear()  # a guessed stamp must not shut out real ones
         newest = self.recent[-1][0] if self.recent else -math.inf

@@ -45,7 +45,9 @@ class Locator:
         if not math.isfinite(twist.linear.x + twist.angular.z):
             raise InputError("a velocity is not finite")
         frame = frame_name(message.header.frame_id) or self._map_frame
-        base = frame_name(message.child_frame_id) or "base_link"
+        base = frame_name(message.child_frame_id)
+        if base in ("", frame):  # pedsim_ros names the odometry's own frame as its child
+            base = "base_link"
         odometry = Odometry(frame, base, float(twist.linear.x), float(twist.angular.z))
         self.odometry.add(odometry, stamp_of(message.header), now)
         stamp = self.odometry.recent[-1][0]

@@ -41,7 +41,9 @@ class MarkerBoard:
         for marker in markers:
             key = (marker.ns, marker.id)
             if marker.action == DELETE_ALL:
-                self._drawn.clear()
+                self._drawn = {
+                    key: old for key, old in self._drawn.items() if marker.ns not in ("", key[0])
+                }
             elif marker.action == DELETE:
                 self._drawn.pop(key, None)
             elif marker.action == ADD and (shown := self._shown_by(marker)):

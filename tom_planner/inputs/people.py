@@ -12,7 +12,7 @@ from tom_planner.navigation.config import MAX_PEOPLE
 MAX_ENTRIES = 10 * MAX_PEOPLE  # of one message, before those that are not people are left out
 
 HUNAV_NOT_PEOPLE = (2, 3)  # robot, other
-PEDSIM_ROBOT = 2
+PEDSIM_ROBOT = (2, "robot")  # some forks make the type a string
 SPENCER_UNSET_VARIANCE = 99999
 ZED_TERMINATING = 3
 
@@ -100,7 +100,7 @@ def _spencer_track(track: Any, options: InputOptions) -> Detection:
 
 
 def _pedsim_agent(agent: Any, options: InputOptions) -> Detection | None:
-    if agent.type == PEDSIM_ROBOT:
+    if agent.type in PEDSIM_ROBOT:
         return None
     return Detection(str(agent.id), vector_of(agent.pose.position), vector_of(agent.twist.linear))
 
@@ -131,7 +131,10 @@ def _zed_object(entry: Any, options: InputOptions) -> Detection | None:
     if entry.tracking_state == ZED_TERMINATING or not _is_person(entry.label, options):
         return None
     x, y, z, vx, vy, vz = map(float, (*entry.position, *entry.velocity))
-    return Detection("", (x, y, z), (vx, vy, vz) if entry.tracking_available else None)
+    if not entry.tracking_available:
+        return Detection("", (x, y, z))
+    # Despite its name, label_id is where the ZED wrapper puts the track's id.
+    return Detection(str(entry.label_id), (x, y, z), (vx, vy, vz))
 
 
 def _is_person(label: str, options: InputOptions) -> bool:

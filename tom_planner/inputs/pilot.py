@@ -95,7 +95,7 @@ class Pilot:
                 self.dropped["tf"] += 1
                 continue
             if not static:
-                self._sightings.on_frame(child, stamp)
+                self._sightings.on_frame(child, stamp, now)
 
     def on_map(self, message: Any, now: float) -> None:
         """Take in a nav_msgs/OccupancyGrid."""

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from tom_planner.errors import InputError
-from tom_planner.inputs.feed import Feed
+from tom_planner.inputs.feed import Feed, off_the_clock
 from tom_planner.inputs.geometry import stamp_of
 from tom_planner.inputs.locator import Locator
 from tom_planner.inputs.markers import MarkerBoard, merge_parts
@@ -40,6 +40,7 @@ class Sightings:
         self._has_lists = False
         self._has_frames = False
         self._frame_stamps: dict[str, float] = {}  # by ROS4HRI id, the least recent first
+        self._last_frame = (-math.inf, -math.inf)  # its stamp, and when it arrived
         self._tracked_ids: set[str] = set()
         self._excess = 0
         self._given = (-math.inf, -math.inf)  # the last stamp given out: as sent, and corrected
@@ -62,11 +63,11 @@ class Sightings:
             raise
         self.feed.add(located(people), stamp, now)
 
-    def on_frame(self, frame: str, stamp: float) -> None:
+    def on_frame(self, frame: str, stamp: float, now: float) -> None:
         """Note a moving frame from tf, in case it is a ROS4HRI person."""
         name = frame.removeprefix(PERSON_FRAME)
         if name != frame and name not in self._options.ignored_ids:
-            self._has_frames = True
+            self._has_frames, self._last_frame = True, (stamp, now)
             self._frame_stamps.pop(name, None)
             self._frame_stamps[name] = stamp
             if len(self._frame_stamps) > MAX_ENTRIES:
@@ -76,6 +77,7 @@ class Sightings:
         """Forget all that was timed by a clock that has since jumped back."""
         self.feed.restart()
         self._frame_stamps.clear()
+        self._last_frame = (-math.inf, -math.inf)
         self._given = (-math.inf, -math.inf)
 
     def people(
@@ -129,6 +131,10 @@ class Sightings:
 
     def _from_frames(self, now: float, patience: float) -> tuple[float, list[Detection]]:
         fresh = {name: at for name, at in self._frame_stamps.items() if abs(now - at) <= patience}
+        last_stamp, heard_at = self._last_frame
+        complaint = now - heard_at <= patience and off_the_clock(last_stamp, heard_at, patience)
+        if complaint and not fresh:
+            raise InputError(f"nothing usable: {complaint}")
         # With nobody in view tf is silent, so only the list of ids can show that it should not be.
         if not fresh and not self._tracked_ids.isdisjoint(self._frame_stamps):
             raise InputError("stale: the frames of tracked persons have stopped")

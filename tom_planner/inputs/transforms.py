@@ -127,14 +127,15 @@ class TransformBuffer:
             if link.static or -KEPT_SECONDS < age <= patience:
                 continue
             # A localiser that is slow by habit is not failing: odometry carries the pose.
-            if child in corrections and 0 < age < min(
-                2.5 * link.usual_interval(), SLOWEST_LOCALISATION
-            ):
+            interval = link.usual_interval() if child in corrections else 0.0
+            if interval > 0.75 * patience and 0 < age < min(2.5 * interval, SLOWEST_LOCALISATION):
                 continue
             fault = "is stale" if age > 0 else "is stamped far ahead of the clock"
             raise InputError(f"the transform from {link.parent} to {child} {fault}")
 
     def _add(self, fresh: PoseHistory, child: str, stamp: float, pose: Transform) -> None:
+        if child not in self._links:
+            self._trim_silent_links(stamp)
         link = self._links.pop(child, fresh)
         kind = (fresh.parent, fresh.static, fresh.provisional)
         self._links[child] = link if (link.parent, link.static, link.provisional) == kind else fresh
@@ -142,6 +143,12 @@ class TransformBuffer:
         if len(self._links) > MAX_FRAMES:
             moving = (name for name, other in self._links.items() if not other.static)
             del self._links[next(moving, child)]
+
+    def _trim_silent_links(self, stamp: float) -> None:
+        """A body tracker leaves dozens of frames behind for each person who has passed."""
+        for link in self._links.values():
+            if len(link.stamps) > 1 and link.stamps[-1] < stamp - KEPT_SECONDS:
+                del link.stamps[:-1], link.poses[:-1]
 
     def _lineage(self, frame: str, provisional: bool = True) -> list[str]:
         """The frame and its ancestors. A loop in a broken tree ends the list."""
