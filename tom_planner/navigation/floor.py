@@ -5,19 +5,20 @@ from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.spatial import cKDTree
 
-from tom_planner.navigation.lattice import TILE, Lattice, TiledField, crop
+from tom_planner.navigation.lattice import Lattice, TiledField, crop
 from tom_planner.navigation.map_file import UNKNOWN
 from tom_planner.navigation.occupancy import OccupancyMap
 from tom_planner.navigation.values import Array
-from tom_planner.sweeps.grids import edge_distance
+from tom_planner.sweeps.grids import TILE, Sites, edge_distance
 
 MAX_CLEARANCE = 2.0
 WALL_OCCUPANCY = 65  # Nav2's usual occupied_thresh, for maps that hold probabilities
 
 # Interpolation cuts the ridge midway between two walls by up to half of this.
 _MAX_SPACING = 0.031
+# A hit with a wall at one of these offsets is that wall, seen with some error.
+_SAME_WALL = 0.05 * np.array([[0, 0], [1, 0], [-1, 0], [0, 1], [0, -1]])
 
 
 class Floor:
@@ -25,16 +26,18 @@ class Floor:
 
     def __init__(self, map: OccupancyMap | None = None) -> None:
         self.map = map
-        self.obstacles: Array = np.empty((0, 2))  # the scan points that the map does not explain
+        self.hits = Sites(np.empty((0, 2)))  # the whole scan
+        self.obstacles = self.hits.points  # the scan points that the map does not explain
         self.obstacles_at = -math.inf
         self._walls = None if map is None else _clearance_field(map)
 
     def set_obstacles(self, t: float, points: ArrayLike) -> None:
         """Replace the scan points[N, 2]."""
         hits = np.asarray(points, dtype=float).reshape(-1, 2)
-        self.obstacles = hits[np.isfinite(hits).all(axis=1)]
+        hits = hits[np.isfinite(hits).all(axis=1)]
+        self.hits = Sites(hits)
+        self.obstacles = hits[~self.in_wall(hits + _SAME_WALL[:, None]).any(axis=0)]
         self.obstacles_at = t
-        self._tree = cKDTree(self.obstacles)
 
     def clearance(self, points: ArrayLike) -> Array:
         """Metres from points[..., 2] to the nearest edge of an obstacle, up to MAX_CLEARANCE.
@@ -42,15 +45,15 @@ class Floor:
         Unknown cells and all that is off the map are obstacles. Inside one, the value is minus
         the depth, so that it rises on the way out.
         """
-        points = np.asarray(points)
+        points = np.ascontiguousarray(points, float)
+        clearance = self.wall_clearance(points)
+        return self.hits.distance(points, clearance) if len(self.hits.points) else clearance
+
+    def wall_clearance(self, points: ArrayLike) -> Array:
+        """The clearance by the map alone."""
         if self._walls is None:
-            clearance = np.full(points.shape[:-1], MAX_CLEARANCE, np.float32)
-        else:
-            clearance = self._walls.values(points)
-        if len(self.obstacles):
-            nearest = self._tree.query(points, distance_upper_bound=MAX_CLEARANCE)[0]
-            np.minimum(clearance, nearest, out=clearance)
-        return clearance
+            return np.full(np.shape(points)[:-1], MAX_CLEARANCE, np.float32)
+        return self._walls.values(points)
 
     def in_wall(self, points: ArrayLike) -> Array:
         """Which of points[..., 2] lie in occupied cells. Unknown space may well hold a person."""
@@ -67,18 +70,22 @@ class Floor:
         return np.where(on_map, self.map.cells[cell[..., 1], cell[..., 0]], UNKNOWN)
 
 
-def solid_around(
+def cells_around(
     map: OccupancyMap, xs: Array, ys: Array, reach: float
 ) -> tuple[Array, Array, Array]:
-    """Which cells cannot be driven on near the rising xs and ys, and those within that part.
+    """The part of the map within `reach` of the rising xs and ys, and those within that part.
 
     Everything is measured in cells, along the map's own axes.
     """
     margin = math.ceil(reach) + 2
     column, row = math.floor(xs[0]) - margin, math.floor(ys[0]) - margin
     columns, rows = math.ceil(xs[-1]) + margin - column, math.ceil(ys[-1]) + margin - row
-    cells = crop(map.cells, row, column, rows, columns, UNKNOWN)
-    return cells.view(np.uint8) >= WALL_OCCUPANCY, xs - column, ys - row  # unknown reads as 255
+    return crop(map.cells, row, column, rows, columns, UNKNOWN), xs - column, ys - row
+
+
+def is_solid(cells: Array) -> Array:
+    """Which cells cannot be driven on: walls, and the unknown."""
+    return cells.view(np.uint8) >= WALL_OCCUPANCY  # unknown reads as 255
 
 
 def _clearance_field(map: OccupancyMap) -> TiledField:
@@ -95,5 +102,6 @@ def _clearance_field(map: OccupancyMap) -> TiledField:
 def _clearance_tile(map: OccupancyMap, step: float, row: int, column: int) -> Array:
     nodes = np.arange(-TILE, 1)
     cap = MAX_CLEARANCE / map.resolution
-    solid, xs, ys = solid_around(map, (nodes + column) * step, (nodes + row) * step, cap)
+    cells, xs, ys = cells_around(map, (nodes + column) * step, (nodes + row) * step, cap)
+    solid = is_solid(cells)
     return (edge_distance(solid, xs, ys, cap) - edge_distance(~solid, xs, ys, cap)) * map.resolution

@@ -5,10 +5,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from tom_planner.navigation.values import Array
+from tom_planner.sweeps.grids import TILE, Tiles
 
-TILE = 64  # steps along the side of a tile
 _MAX_TILES = 1024  # kept for one field: 17 MB
 
 
@@ -41,50 +42,63 @@ class TiledField:
     """Bilinear interpolation between nodes, whose values are asked for when first needed.
 
     `compute(row, column)` gives the finite values of the TILE + 1 by TILE + 1 nodes that begin
-    there. Points beyond `shape` (rows, columns) take the value at its border.
+    there. Beyond `shape` (rows, columns) the field goes up from its border by `rise` a metre.
     """
 
     def __init__(
-        self, lattice: Lattice, shape: tuple[int, int], compute: Callable[[int, int], Array]
+        self,
+        lattice: Lattice,
+        shape: tuple[int, ...],
+        compute: Callable[[int, int], Array],
+        rise: float = 0.0,
     ) -> None:
-        self._lattice = lattice
         self._compute = compute
-        self._last = np.array(shape[::-1]) - 1.001
         self._slots = np.zeros((shape[0] // TILE + 1, shape[1] // TILE + 1), np.int16)
         self._tiles = np.empty((min(self._slots.size, _MAX_TILES) + 1, TILE + 1, TILE + 1), "f4")
-        self._tiles[0] = np.nan  # the slot of every tile that is not there yet
+        self._tiles[0] = np.nan  # stands for every tile that is not there yet
         self._used = 1
+        cos, sin = math.cos(lattice.yaw), math.sin(lattice.yaw)
+        self._beside = lattice.spacing * np.array([[cos, sin], [-sin, cos]])
+        self._sampler = Tiles(
+            self._slots,
+            self._tiles,
+            x=lattice.x,
+            y=lattice.y,
+            cos=cos / lattice.spacing,
+            sin=sin / lattice.spacing,
+            last_column=shape[1] - 1.001,
+            last_row=shape[0] - 1.001,
+            rise=rise * lattice.spacing,
+        )
 
-    def values(self, points: Array) -> Array:
+    def values(self, points: ArrayLike) -> Array:
         """The field at points[..., 2]."""
-        flat = points.reshape(-1, 2)
-        values = self._sample(flat)
-        if math.isnan(values.sum()):
-            missing = np.flatnonzero(np.isnan(values))
-            while missing.size:
-                self._fill(flat[missing])
-                values[missing] = self._sample(flat[missing])
-                missing = missing[np.isnan(values[missing])]
-        return values.reshape(points.shape[:-1])
+        points = np.ascontiguousarray(points, float)
+        values, incomplete = self._sampler.values(points)
+        while incomplete:
+            values = np.asarray(values)
+            missing = np.isnan(values)
+            self._fill(points[missing])
+            values[missing], incomplete = self._sampler.values(points[missing])
+        return values
 
-    def _nodes(self, points: Array) -> Array:
-        return np.fmin(np.fmax(self._lattice.locate(points), 0), self._last)
-
-    def _sample(self, points: Array) -> Array:
-        nodes = self._nodes(points)
-        whole = nodes.astype(np.intp)
-        (column, row), (across, up) = whole.T, (nodes - whole).T
-        slot = self._slots[row // TILE, column // TILE].astype(np.intp)
-        index = (slot * (TILE + 1) + row % TILE) * (TILE + 1) + column % TILE
-        a, b, c, d = (self._tiles.take(index + step) for step in (0, 1, TILE + 1, TILE + 2))
-        low, high = a + across * (b - a), c + across * (d - c)
-        return (low + up * (high - low)).astype(np.float32)
+    def downhill(self, points: ArrayLike) -> Array:
+        """The angle of steepest descent at points[..., 2]."""
+        points = np.ascontiguousarray(points, float)
+        angles, incomplete = self._sampler.downhill(points)
+        if incomplete:
+            around = points[..., None, :]
+            drop = self.values(around - self._beside) - self.values(around + self._beside)
+            way = drop @ self._beside
+            return np.arctan2(way[..., 1], way[..., 0]).astype(np.float32)
+        return angles
 
     def _fill(self, points: Array) -> None:
-        columns, rows = (self._nodes(points).astype(np.intp) // TILE).T
-        wanted = np.unique(rows * self._slots.shape[1] + columns)[: len(self._tiles) - 1]
+        columns, rows = self._sampler.nodes(points)
+        wanted = np.unique(rows // TILE * self._slots.shape[1] + columns // TILE)
+        wanted = wanted[: len(self._tiles) - 1]
         if self._used + len(wanted) > len(self._tiles):
-            self._slots[self._slots > 0] = 0
+            self._slots[:] = 0
             self._used = 1
         for tile in wanted.tolist():
             row, column = divmod(tile, self._slots.shape[1])
