@@ -242,6 +242,26 @@ def test_a_clock_jump_starts_new_tracks(jump):
     assert (*new.position, *new.velocity) == pytest.approx((0.2, 0, 0, 0))
 
 
+@pytest.mark.parametrize("lag", [0, 0.3, math.inf], ids=["on board", "late", "on the ceiling"])
+@pytest.mark.parametrize(("turn", "offset"), [(1, 1j), (np.exp(0.4j), -0.5), (1, 0.2j)])
+def test_tracks_follow_a_jump_of_localisation_if_the_detections_do(turn, offset, lag):
+    rng, tracker = np.random.default_rng(0), Tracker()
+    for step in range(35):
+        t, jumped = step / 10, step >= 20 + 10 * lag
+        if step == 20:
+            tracker.shift(turn, offset)
+        points = np.array([3 + t, 3 + t + 1j]) * (turn if jumped else 1) + offset * jumped
+        people = [Person(None, *rng.normal((p.real, p.imag), 0.02)) for p in points]
+        tracks = tracker.update(t, people, t, OPEN)
+        if step >= 20:
+            assert len(tracks) == 2
+            for point in points:
+                track = nearest(tracks, point)
+                assert abs(complex(*track.position) - point) < 0.1
+                assert abs(complex(*track.velocity) - (turn if jumped else 1)) < 0.2
+                assert track.doubtful or step not in (20, 20 + 10 * lag)
+
+
 def test_map_coordinates_of_millions_of_metres_lose_no_accuracy():
     people = abreast(steady(5e5 + 6e6j, 1.2))
     assert velocity_error(follow(people, 4), people, since=2.5) < 0.06

@@ -57,6 +57,14 @@ def assign(tracks: Array, detections: Array, scores: Array) -> tuple[Array, Arra
     return tracks[chosen], detections[chosen], rivals[rows[close | (won & disputed[columns])]]
 
 
+def misfit(predicted: Array, detected: Array) -> float:
+    """How far the detections lie from the tracks, with a stranger counting as `GATE_SLACK`."""
+    if not len(predicted) or not len(detected):
+        return 0.0
+    distances, _ = cKDTree(as_points(predicted)).query(as_points(detected))
+    return float(np.minimum(distances, GATE_SLACK).sum())
+
+
 def as_points(values: Array) -> Array:
     """Complex numbers as [N, 2]."""
     return np.ascontiguousarray(values).view(float).reshape(-1, 2)

@@ -45,6 +45,10 @@ class MotionFilters:
         for name, values in vars(self).items():
             setattr(self, name, values[:, kept])
 
+    def move(self, turn: complex, offset: complex) -> None:
+        """Change frames: a point p becomes turn * p + offset."""
+        self.position, self.velocity = turn * self.position + offset, turn * self.velocity
+
     def positions(self) -> tuple[Array, Array]:
         """Each walker's mean position, and its variance along one axis."""
         return self._blend(self.position, self.pp)

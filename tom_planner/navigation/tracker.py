@@ -2,15 +2,15 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
-from tom_planner.navigation.association import as_points, assign, candidates
+from tom_planner.navigation.association import as_points, assign, candidates, misfit
 from tom_planner.navigation.config import MAX_PEOPLE
 from tom_planner.navigation.detector_habits import DetectorHabits
 from tom_planner.navigation.floor import Floor
 from tom_planner.navigation.motion_filter import MotionFilters
+from tom_planner.navigation.track import Detection, Track, distinct_ids, usable
 from tom_planner.navigation.values import Array, Person
 
 CONFIRMING_HITS = 3
@@ -19,8 +19,7 @@ LONGEST_PREDICTION = 2.0  # s
 LONG_GAP = 0.45  # s
 DOUBT = 0.25  # s that a close call is remembered
 MAX_TRACKS = 2 * MAX_PEOPLE
-FARTHEST = 1e9  # m
-FASTEST = 10.0  # m/s
+SHIFT_LAG = 1.0  # s by which the detections may jump later than the robot
 
 # Added to the score of a pair, in nats.
 SAME_ID_BONUS = 1.5
@@ -44,24 +43,6 @@ _HISTORY = np.dtype(
     ]
 )
 
-_Detection = tuple[float, float, str, float, float]  # x, y, id or "", vx, vy
-
-
-@dataclass(slots=True)
-class Track:
-    """One body, predicted to the time of the update."""
-
-    key: int  # stable for the body, and never reused
-    id: str  # the caller's latest id or one made up; no two tracks of an update share it
-    position: Array
-    velocity: Array
-    velocity_std: float  # along one axis
-    age: float
-    measurement: Array | None  # the detection used in this update
-    measured_at: float
-    confirmed: bool
-    doubtful: bool  # it may have been mixed up with another just now
-
 
 class Tracker:
     """Follows people through noise, missed detections, ghosts and unreliable ids."""
@@ -81,14 +62,24 @@ class Tracker:
         self._filters = MotionFilters()
         self._history = np.empty(0, _HISTORY)
         self._ids: list[str] = []
-        self._detections: list[_Detection] = []
-        self._time = self._listed_at = -math.inf
+        self._detections: list[Detection] = []
+        self._time = self._listed_at = self._shifted_at = -math.inf
+        self._other_frame = (1 + 0j, 0j)  # the move that is tried against each list after a shift
+
+    def shift(self, turn: complex, offset: complex) -> None:
+        """Localisation has jumped: a point p near the robot is now at turn * p + offset.
+
+        A sensor on the robot jumps with it, one on the ceiling does not, and a tracker that works
+        in the map's frame follows late. So the next lists decide whether the tracks stay moved.
+        """
+        self._shifted_at = self._time
+        self._move(turn, offset)
 
     def update(
         self, t: float, people: Sequence[Person], observed_at: float, floor: Floor
     ) -> list[Track]:
         """Take in the people seen at `observed_at`, and return every track predicted to `t`."""
-        detections = _usable(people)
+        detections = usable(people)
         dt, waited = observed_at - self._time, observed_at - self._listed_at
         repeated = detections == self._detections
         if not -COAST / 2 < dt < 2 * LONGEST_PREDICTION:
@@ -109,12 +100,14 @@ class Tracker:
         self._detections = detections
         return self._report(t, measured)
 
-    def _observe(self, detections: list[_Detection], floor: Floor, dt: float) -> Array:
+    def _observe(self, detections: list[Detection], floor: Floor, dt: float) -> Array:
         """Correct, start and end tracks. Returns the mask of those that were measured."""
         points = np.array([complex(d[0], d[1]) for d in detections], complex)
         given = np.array([complex(d[3], d[4]) for d in detections], complex)
         ids = [d[2] for d in detections]
         in_wall = floor.in_wall(as_points(points)) if detections else np.zeros(0, bool)
+        if self._time - self._shifted_at < SHIFT_LAG:
+            self._choose_frame(points)
         tracks, matches = self._associate(points, ids, in_wall)
         for track, match in zip(tracks.tolist(), matches.tolist(), strict=True):
             self._ids[track] = ids[match] or self._ids[track]
@@ -136,6 +129,20 @@ class Tracker:
         if velocities.any() and math.isfinite(variance := self._habits.velocity_variance):
             self._filters.see_velocities(velocities != 0, velocities, variance)
         return measured[self._end_lost_tracks()]
+
+    def _choose_frame(self, points: Array) -> None:
+        (predicted, _), (turn, offset) = self._filters.positions(), self._other_frame
+        if misfit(turn * predicted + offset, points) < misfit(predicted, points) - 2 * self.noise:
+            self._move(turn, offset)
+
+    def _move(self, turn: complex, offset: complex) -> None:
+        self._filters.move(turn, offset)
+        history = self._history
+        history["seen"] = turn * history["seen"] + offset
+        history["step"] *= turn
+        history["drift"] *= turn
+        history["doubted_at"] = self._time
+        self._other_frame = (1 / turn, -offset / turn)
 
     def _associate(self, points: Array, ids: list[str], in_wall: Array) -> tuple[Array, Array]:
         predicted, variances = self._filters.positions()
@@ -198,21 +205,6 @@ class Tracker:
             self._filters.keep(kept)
         return kept
 
-    def _names(self) -> list[str]:
-        """A distinct id for each track. Of those that claim one id, the last seen gets it."""
-        taken = set(self._ids)
-        if len(taken) == len(self._ids) and "" not in taken:
-            return self._ids
-        names, granted = list(self._ids), {""}
-        keys = self._history["key"].tolist()
-        for index in np.argsort(-self._history["seen_at"], kind="stable").tolist():
-            if names[index] in granted:
-                names[index] += f"#{keys[index]}"
-                while names[index] in taken:
-                    names[index] += "'"
-            granted.add(names[index])
-        return names
-
     def _report(self, t: float, measured: Array) -> list[Track]:
         history = self._history
         velocity, velocity_variance = self._filters.velocities()
@@ -223,7 +215,7 @@ class Tracker:
             map(
                 Track,
                 history["key"].tolist(),
-                self._names(),
+                distinct_ids(self._ids, history["key"], history["seen_at"]),
                 as_points(position),
                 as_points(velocity),
                 np.sqrt(velocity_variance).tolist(),
@@ -234,16 +226,3 @@ class Tracker:
                 (self._time - history["doubted_at"] < DOUBT).tolist(),
             )
         )
-
-
-def _usable(people: Sequence[Person]) -> list[_Detection]:
-    """The detections that have a position, in an order that does not depend on the list's."""
-    detections = []
-    for person in people:
-        if abs(person.x) < FARTHEST and abs(person.y) < FARTHEST:
-            vx, vy = person.vx, person.vy
-            if vx is None or vy is None or not math.hypot(vx, vy) < FASTEST:
-                vx = vy = 0.0
-            name = "" if person.id is None else str(person.id)
-            detections.append((person.x, person.y, name, vx, vy))
-    return sorted(detections)
