@@ -40,6 +40,13 @@ def level_probabilities(mean_level: float, max_level: int) -> Array:
     return np.append(np.exp(poisson_log_probabilities(mean_level, max_level)), tail)
 
 
+def _posterior(log_prior: Array, likelihood: Array) -> Array:
+    with np.errstate(divide="ignore"):
+        log_weights = log_prior + np.log(likelihood)
+    weights = np.exp(log_weights - log_weights.max())
+    return weights / weights.sum()
+
+
 @dataclass(frozen=True)
 class GammaBelief:
     """Gamma(shape, rate) over λ. Immutable: each update returns the posterior."""
@@ -87,15 +94,17 @@ class GammaBelief:
         if relative.min() == 1:
             return self
         log_predictive, means, variances = self._predictive(top=len(relative) - 1)
-        with np.errstate(divide="ignore"):
-            log_weights = log_predictive + np.log(relative)
-        weights = np.exp(log_weights - log_weights.max())
-        weights /= weights.sum()
+        weights = _posterior(log_predictive, relative)
         level_mean = weights @ means
         level_variance = weights @ (variances + (means - level_mean) ** 2)
         shape = self.shape + level_mean
         kept = shape / (shape + level_variance)
         return GammaBelief(shape * kept, (self.rate + 1) * kept)
+
+    def level_posterior(self, likelihood: ArrayLike) -> Array:
+        """The probability of each level for whoever played a round with this likelihood."""
+        relative = checks.relative_weights("likelihood", likelihood)
+        return _posterior(self._predictive(top=len(relative) - 1)[0], relative)
 
     def forget(self, retention: float) -> "GammaBelief":
         """The same mean with `retention` of the weight, though never a shape below ½.

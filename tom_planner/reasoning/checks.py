@@ -54,6 +54,21 @@ def numbers(name: str, value: Any) -> Array:
     return array.astype(float, copy=False)
 
 
+def indices(name: str, value: Any, count: int) -> Array:
+    """One or a list of whole numbers below `count`, as a list. `name` describes one of them."""
+    array = np.atleast_1d(numbers(f"the list that holds {name}", value))
+    if array.ndim != 1:
+        raise InputError(f"the list that holds {name} must be flat, not of shape {array.shape}")
+    good = (array >= 0) & (array < count) & (array == np.floor(array))
+    if not good.all():
+        step = good.argmin()
+        raise InputError(
+            f"{name} must be a whole number from 0 to {count - 1}, "
+            f"not {array[step]:g} (at step {step})"
+        )
+    return array.astype(np.intp)
+
+
 def relative_weights(name: str, value: Any) -> Array:
     """A non-empty list of non-negative numbers, scaled so that the largest is 1."""
     array = numbers(name, value)

@@ -139,6 +139,10 @@ class Hierarchy:
             mixed += self.q_against(agent, level) * float(shares[level])
         return mixed
 
+    def response(self, agent: int, weights: ArrayLike) -> Array:
+        """[S, A_agent], read-only: the policy that splits evenly among the best of `qmdp`."""
+        return _frozen(best_actions(self.qmdp(agent, weights), self._tie_tolerance))
+
     def level_weights(self, level: int) -> Array:
         """How an agent at `level` weighs levels 0 .. level - 1."""
         level = checks.whole("level", level, self._max_level + 1)
@@ -193,10 +197,8 @@ class Hierarchy:
         if level == 0:
             return _frozen(self._game.level_zero_policy(agent))
         if self._depends_on_mean(level):
-            q = self.qmdp(agent, self.level_weights(level))
-        else:
-            q = self.q_against(agent, level - 1)
-        return _frozen(best_actions(q, self._tie_tolerance))
+            return self.response(agent, self.level_weights(level))
+        return _frozen(best_actions(self.q_against(agent, level - 1), self._tie_tolerance))
 
 
 def build_hierarchy(

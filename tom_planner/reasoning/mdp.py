@@ -114,7 +114,7 @@ def _iterate(
         # settled, and is worth evaluating closely. Until then, close evaluation is wasted.
         settled = span <= 1.5 * evaluated_span
         max_sweeps = min(2 * max_sweeps, _MOST_SWEEPS) if settled else _FEWEST_SWEEPS
-        target = max(tolerance / reach, span * (1e-4 if settled else 0.03))
+        target = max(tolerance / max(reach, ROUNDING), span * (1e-4 if settled else 0.03))
         if max_sweeps == _MOST_SWEEPS and len(values) <= _MOST_STATES_TO_FACTORISE:
             values, evaluated_span = _evaluate_exactly(sweeper, discount), np.inf
         else:
