@@ -14,6 +14,7 @@ _COMMANDS = {
     "info": "list what a bag holds and which topics replay would use",
     "calibrate": "fit the person model and the mean level to tracks or bags",
     "benchmark": "compare the planner with baselines on seeded scenes",
+    "world": "make a Gazebo world from a scenario or a map",
 }
 
 

@@ -1,0 +1,7 @@
+image: corridor_map.pgm
+mode: trinary
+resolution: 0.05
+origin: [-7.2, -1.3, 0.0]
+negate: 0
+occupied_thresh: 0.65
+free_thresh: 0.196
