@@ -12,6 +12,7 @@ from tom_planner.navigation.values import Person, RobotState
 
 FRAME = "map"
 BASE_FRAME = "base_link"
+PEOPLE = "tom_planner/msg/People"
 
 
 def message(type_name: str, *fields: Any) -> Any:
@@ -58,20 +59,26 @@ def people(t: float, seen: Iterable[Person], frame: str = FRAME) -> Any:
     return message("tom_planner/People", header(t, frame), entries)
 
 
-def grid(t: float, floor: OccupancyMap) -> Any:
+def grid(t: float, floor: OccupancyMap, frame: str = FRAME) -> Any:
     """A nav_msgs/OccupancyGrid."""
     rows, columns = floor.cells.shape
     details = header(t).stamp, floor.resolution, columns, rows, pose(*floor.origin)
     info = message("nav_msgs/MapMetaData", *details)
-    return message("nav_msgs/OccupancyGrid", header(t), info, floor.cells.flatten())
+    return message("nav_msgs/OccupancyGrid", header(t, frame), info, floor.cells.flatten())
 
 
-def goal(t: float, x: float, y: float, yaw: float | None) -> Any:
+def goal(t: float, x: float, y: float, yaw: float | None, frame: str = FRAME) -> Any:
     """A geometry_msgs/PoseStamped. A quaternion of zeros asks for no heading."""
     target = pose(x, y, yaw or 0.0)
     if yaw is None:
         target.orientation.w = 0.0
-    return message("geometry_msgs/PoseStamped", header(t), target)
+    return message("geometry_msgs/PoseStamped", header(t, frame), target)
+
+
+def path(t: float, points: Iterable[tuple[float, float]], frame: str = FRAME) -> Any:
+    """A nav_msgs/Path that asks for no heading."""
+    poses = [goal(t, x, y, None, frame) for x, y in points]
+    return message("nav_msgs/Path", header(t, frame), poses)
 
 
 def command(t: float, linear: float, angular: float) -> Any:

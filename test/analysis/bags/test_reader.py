@@ -194,7 +194,8 @@ def test_one_undecodable_topic_stops_no_other(tmp_path):
         database.execute("UPDATE topics SET type = 'odd_msgs/msg/Odd' WHERE name = '/odd'")
         database.execute("DROP TABLE message_definitions")
     bag = Bag(file)
-    assert bag.undecodable() == {"/odd": "the bag has no usable definition of odd_msgs/msg/Odd"}
+    reason = "the bag has no usable definition of odd_msgs/msg/Odd"
+    assert bag.undecodable(bag.topics) == {"/odd": reason}
     assert [m.value.data for m in bag.messages(bag.topics)] == [text for *_, text in entries]
     assert (bag.topics["/odd"].count, bag.topics["/odd"].dropped) == (4, 4)
 

@@ -32,6 +32,14 @@ def is_bag(path: Path) -> bool:
     return path.is_file() and _start(path).startswith((*_SCANNERS, ZSTD_MAGIC))
 
 
+def recording_name(path: Path) -> str:
+    """What to call a bag or a table: its folder or its file, less a bag's extension."""
+    path = path.resolve()
+    if path.name == _METADATA:
+        return path.parent.name
+    return path.name if path.is_dir() else _EXTENSION.sub("", path.name).lstrip(".") or "bag"
+
+
 def storage_files(path: Path, warn: Warn) -> list[Path]:
     """The files of a bag. A folder's own listing counts, since its metadata is often wrong."""
     if not path.exists():

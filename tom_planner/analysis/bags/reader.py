@@ -15,6 +15,7 @@ from tom_planner.errors import InputError
 # Messages stored up to this many nanoseconds late are put in order in memory. Past that, as when a
 # script wrote one topic after another, each topic is read in a pass of its own.
 _REORDER_LIMIT = 5 * 10**9
+_TRIES = 20  # messages, before a topic counts as undecodable
 
 
 class Message(NamedTuple):
@@ -89,16 +90,19 @@ class Bag:
             if record and (value := self._decode(record)) is not None:
                 yield Message(time / 1e9, record.channel.topic, value)
 
-    def undecodable(self) -> dict[str, str]:
-        """The topics whose first message cannot be decoded, with the reason."""
-        problems = {}
-        untried = {name for name, topic in self.topics.items() if topic.count}
+    def undecodable(self, topics: Iterable[str]) -> dict[str, str]:
+        """Those of these topics whose first few messages all fail to decode, with the reason."""
+        tries = {name: min(self.topics[name].count, _TRIES) for name in topics}
+        untried, problems = {name for name in tries if tries[name]}, {}
         for file in self._files:
             items = scan_file(file.path, untried, _warned_already)
             while not untried.isdisjoint(file.topics) and (item := next(items, None)):
                 if isinstance(item, Record) and (name := item.channel.topic) in untried:
-                    untried.remove(name)
-                    if self._decode(item) is None:
+                    tries[name] -= 1
+                    if self._decode(item) is not None:
+                        untried.remove(name)
+                    elif not tries[name]:
+                        untried.remove(name)
                         problems[name] = self.topics[name].problem
         return problems
 
