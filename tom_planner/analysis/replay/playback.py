@@ -1,0 +1,111 @@
+"""Play a bag or a table into a `Pilot`."""
+
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from tom_planner.analysis.bags.files import is_bag
+from tom_planner.analysis.replay.bag_source import BagSource
+from tom_planner.analysis.replay.events import TICK, Event, with_recorded_ticks, with_regular_ticks
+from tom_planner.analysis.replay.options import SourceOptions
+from tom_planner.analysis.replay.table_source import TableSource
+from tom_planner.errors import InputError
+from tom_planner.inputs.options import InputOptions
+from tom_planner.inputs.pilot import Pilot
+from tom_planner.navigation.config import PlannerConfig
+from tom_planner.navigation.occupancy import OccupancyMap
+from tom_planner.navigation.planner import Planner
+from tom_planner.navigation.values import Decision, Person, RobotState
+
+Source = BagSource | TableSource
+
+# All that places the robot. A map does, by naming the frame.
+POSE_ROLES = frozenset({"odom", "tf", "tf_static", "map"})
+
+_TICKS_AFTER_TIMEOUT = 1.0  # s; enough to show that the planner stopped
+
+
+class Playback:
+    """One recording, with the parameters to play it by."""
+
+    def __init__(
+        self, path: Path, options: SourceOptions, config: PlannerConfig, inputs: InputOptions
+    ) -> None:
+        if not path.exists():
+            raise InputError(f"{path}: no such file or folder")
+        self.source: Source = (
+            BagSource(path, options.topics)
+            if is_bag(path)
+            else TableSource(path, options, config.control_period, inputs.map_frame)
+        )
+        self.config = config
+        self._path = path
+        self._inputs = inputs
+        self.opening: list[Event] = []  # given before the recording's own
+
+    def pilot(self, roles: Collection[str], plans: bool = True) -> Pilot:
+        """A fresh pilot for these roles. One that does not plan only places robot and people."""
+        listens = "people" in roles and "people" in self.source.roles
+        inputs = self._inputs if listens else replace(self._inputs, require_people=False)
+        pilot = Pilot(self.config, inputs)
+        if not plans:
+            pilot.planner = Onlooker(None, self.config)
+        return pilot
+
+    def events(self, roles: Collection[str]) -> Iterator[Event]:
+        """The messages of these roles, with a tick wherever the node would plan, or really did."""
+        yield from self.opening
+        if "action" in self.source.roles:
+            yield from with_recorded_ticks(self.source.events({*roles, "action"}))
+        else:
+            patience = self._inputs.input_timeout + _TICKS_AFTER_TIMEOUT
+            period = self.config.control_period
+            yield from with_regular_ticks(self.source.events(roles), period, patience)
+
+    def failure(self, problems: Counter[str]) -> InputError:
+        """Why not one step could be planned, from the pilot's problems as `input: text`."""
+        causes = [text for text, _ in problems.most_common(1)] + self.source.notes()
+        cause = "; ".join(causes) or "it has no usable odometry"
+        return InputError(f"{self._path}: no step could be replayed: {cause}")
+
+
+class Onlooker(Planner):
+    """Takes a planner's place in a pilot, at no cost, and keeps what it was last given."""
+
+    given: tuple[float, RobotState, Sequence[Person], float] | None = None
+
+    def set_map(self, map: OccupancyMap | None) -> None:
+        """Ignore the map."""
+
+    def step(
+        self,
+        t: float,
+        robot: RobotState,
+        people: Iterable[Person],
+        observed_at: float | None = None,
+    ) -> Decision:
+        """Only keep the arguments."""
+        self.given = t, robot, list(people), t if observed_at is None else observed_at
+        return Decision(0.0, 0.0, "idle")
+
+
+def deliver(pilot: Pilot, event: Event) -> Decision | None:
+    """Call the pilot as the node would. Only a tick returns a decision."""
+    now, role, message, type_name = event
+    if role == TICK:
+        return pilot.tick(now)
+    if role == "people":
+        pilot.on_people(message, type_name, now)
+    elif role in ("tf", "tf_static"):
+        pilot.on_tf(message, role == "tf_static", now)
+    else:
+        receivers = {
+            "odom": pilot.on_odometry,
+            "scan": pilot.on_scan,
+            "map": pilot.on_map,
+            "goal": pilot.on_goal,
+            "plan": pilot.on_plan,
+        }
+        receivers[role](message, now)
+    return None

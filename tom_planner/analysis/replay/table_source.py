@@ -1,0 +1,133 @@
+"""A track table as the node's inputs: one id gives the odometry, and the others are people."""
+
+import math
+from collections.abc import Collection, Iterator
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+from scipy.interpolate import PchipInterpolator
+
+from tom_planner.analysis import messages
+from tom_planner.analysis.bags.records import Warn
+from tom_planner.analysis.replay.events import Event
+from tom_planner.analysis.replay.options import SourceOptions
+from tom_planner.analysis.track_values import person_id
+from tom_planner.analysis.tracks import read_tracks
+from tom_planner.errors import InputError
+from tom_planner.navigation.values import Array, Person, RobotState
+
+ROBOT = "robot"
+
+_LONGEST_BRIDGE = 2.0  # s between rows; nobody is made up for a longer gap
+_BASELINE = 0.2  # s either side, over which the robot's motion is measured
+_SLOWEST_WITH_HEADING = 0.1  # m/s; below it the direction of motion is noise
+_IDS_LISTED = 8
+
+
+class TableSource:
+    """The table while the robot is in it, at its own rows and at least once each `period`."""
+
+    def __init__(self, path: Path, options: SourceOptions, period: float, frame: str) -> None:
+        self._warnings: list[str] = []
+        robot, people = read_table(path, options, self._warnings.append)
+        if robot is None:
+            raise InputError(f"{path}: name the robot with --robot; {_listed(people)}")
+        if not (pieces := _pieces(robot)):
+            raise InputError(f"{path}: the robot needs two rows within {_LONGEST_BRIDGE:g} s")
+        self._states = np.concatenate([_driven(piece, period) for piece in pieces])
+        self._walks = sorted(
+            ((name, piece) for name, track in people.items() for piece in _pieces(track)),
+            key=lambda walk: walk[1][0, 0],
+        )
+        self._frame = frame
+        self.roles = {"odom", "people"}
+        self.duration = float(np.ptp(self._states[:, 0]))
+        self.played = 0.0  # s of `duration`
+        self.facts = {"Robot": options.robot or getattr(options.robot_table, "name", ROBOT)}
+
+    def events(self, roles: Collection[str]) -> Iterator[Event]:
+        """Odometry, and people if they are among the roles."""
+        times = self._states[:, 0]
+        for (t, *state), people in zip(self._states, self._people(times), strict=True):
+            t, robot = float(t), RobotState(*map(float, state))
+            self.played = t - times[0]
+            yield Event(t, "odom", messages.odometry(t, robot, self._frame))
+            if "people" in roles:
+                yield Event(t, "people", messages.people(t, people, self._frame), messages.PEOPLE)
+
+    def notes(self) -> list[str]:
+        """What the user should know of the table."""
+        start, end = self._states[[0, -1], 0]
+        if any(walk[0, 0] <= end and walk[-1, 0] >= start for _, walk in self._walks):
+            return list(self._warnings)
+        alone = f"Nobody else is in the table while the robot is, from {start:g} to {end:g} s"
+        return [*self._warnings, alone]
+
+    def _people(self, times: Array) -> Iterator[list[Person]]:
+        present: list[tuple[str, float, PchipInterpolator]] = []
+        begun = 0
+        for t in times:
+            while begun < len(self._walks) and self._walks[begun][1][0, 0] <= t + 1e-6:
+                name, walk = self._walks[begun]
+                begun += 1
+                if walk[-1, 0] >= t - 1e-6:
+                    present.append((name, walk[-1, 0], _curve(walk)))
+            present = [(name, end, curve) for name, end, curve in present if end >= t - 1e-6]
+            yield [Person(name, *curve(t).tolist()) for name, _, curve in present]
+
+
+def read_table(
+    path: Path, options: SourceOptions, warn: Warn
+) -> tuple[Array | None, dict[str, Array]]:
+    """The robot's track, if one is named, and everyone else's."""
+    holder = people = read_tracks(path, options.tracks, warn)
+    if options.robot_table:
+        holder = read_tracks(options.robot_table, options.tracks, warn)
+    if options.robot is None and options.robot_table and len(holder) == 1:
+        return holder.popitem()[1], people
+    wanted = person_id(options.robot or ROBOT)
+    alike = [name for name in holder if name.casefold() == wanted.casefold()]
+    if alike:
+        return holder.pop(wanted if wanted in holder else alike[0]), people
+    if options.robot is None and not options.robot_table:
+        return None, people
+    source = options.robot_table or path
+    raise InputError(f"{source}: has no id {wanted!r}; set --robot; {_listed(holder)}")
+
+
+def _listed(tracks: Collection[str]) -> str:
+    names = [repr(name[:40]) for name in list(tracks)[:_IDS_LISTED]]
+    more = f" and {len(tracks) - len(names):,} more" if len(tracks) > len(names) else ""
+    return f"its ids are {', '.join(names)}{more}"
+
+
+def _pieces(track: Array) -> list[Array]:
+    gaps = np.flatnonzero(np.diff(track[:, 0]) > _LONGEST_BRIDGE + 1e-6)
+    return [piece for piece in np.split(track, gaps + 1) if len(piece) > 1]
+
+
+def _curve(track: Array) -> PchipInterpolator:
+    # Straight lines would look like a swerve at each row, and a spline overshoots at a stop.
+    return PchipInterpolator(track[:, 0], track[:, 1:])
+
+
+def _driven(track: Array, period: float) -> Array:
+    """Rows of t, x, y, yaw, linear and angular speed. The robot faces the way that it moves."""
+    steps = [
+        np.linspace(start, end, max(1, math.ceil((end - start) / period - 0.01)), endpoint=False)
+        for start, end in pairwise(track[:, 0])
+    ]
+    times = np.concatenate([*steps, track[-1:, 0]])
+    before, after = (
+        np.clip(times + shift, *track[[0, -1], 0]) for shift in (-_BASELINE, _BASELINE)
+    )
+    curve = _curve(track)
+    velocity = (curve(after) - curve(before)) @ [1, 1j] / (after - before)
+    moving = np.flatnonzero(abs(velocity) > _SLOWEST_WITH_HEADING)
+    yaw = np.zeros(len(times))
+    if len(moving):
+        yaw = np.interp(times, times[moving], np.unwrap(np.angle(velocity[moving])))
+    turn = (np.interp(after, times, yaw) - np.interp(before, times, yaw)) / (after - before)
+    forward = (velocity * np.exp(-1j * yaw)).real
+    return np.column_stack([times, curve(times), yaw, forward, turn])
