@@ -1,3 +1,9 @@
 """A planner that infers how deeply each person reasons about the robot."""
 
+from tom_planner.navigation.config import PlannerConfig
+from tom_planner.navigation.occupancy import OccupancyMap
+from tom_planner.navigation.planner import Planner
+from tom_planner.navigation.values import Person, RobotState
+
+__all__ = ["OccupancyMap", "Person", "Planner", "PlannerConfig", "RobotState"]
 __version__ = "0.1.0"

@@ -1,0 +1,77 @@
+"""Choose the next command: sample, roll out, score by QMDP, and pass the guard."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tom_planner.navigation import own_costs
+from tom_planner.navigation.config import PlannerConfig
+from tom_planner.navigation.encounter_game import EncounterGame
+from tom_planner.navigation.floor import Floor
+from tom_planner.navigation.guard import guard
+from tom_planner.navigation.outlook import Outlook
+from tom_planner.navigation.pace import Pace
+from tom_planner.navigation.plane import as_xy
+from tom_planner.navigation.qmdp import social_cost
+from tom_planner.navigation.rollouts import OFFSET, roll_out
+from tom_planner.navigation.sampling import KEPT, Sampler
+from tom_planner.navigation.values import Array, RobotState
+from tom_planner.navigation.wayfinder import Wayfinder
+
+
+class D:
+    change = 0.1
+    right = 0.01
+
+
+@dataclass(frozen=True)
+class Motion:
+    linear: float
+    angular: float
+    guarded: bool
+    path: Array  # complex [time]
+    answers: dict[int, Array]  # by index into the outlook: [level, time, xy]
+
+
+class Driver:
+    """Remembers its last plan, from which the next is sampled."""
+
+    def __init__(self) -> None:
+        self._sampler = Sampler()
+
+    def drive(
+        self,
+        robot: RobotState,
+        period: float,
+        floor: Floor,
+        wayfinder: Wayfinder,
+        outlook: Outlook,
+        games: dict[int, EncounterGame],
+        levels: Array,
+        config: PlannerConfig,
+    ) -> Motion:
+        """`period` is the time since the last command, and so the likely time to the next."""
+        plans = self._sampler.draw(config, period / Pace.of(config).step)
+        rollouts = roll_out(plans, robot, wayfinder, config, period)
+        wall_gaps = floor.clearance(as_xy(rollouts.points)) - config.robot_radius
+        under_way = own_costs.travelling(rollouts, wayfinder, config)
+        social = social_cost(rollouts.points, under_way, outlook, games, levels, config)
+        costs = (
+            own_costs.time_cost(rollouts, under_way, wayfinder, config)
+            + own_costs.wall_cost(wall_gaps, config)
+            + own_costs.effort_cost(rollouts, config)
+            + social.costs
+            + _fickleness(plans, rollouts.points)
+        )
+        verdict = guard(rollouts, costs, wall_gaps, outlook, config, period)
+        self._sampler.plan = plans[..., verdict.sample]
+        self._sampler.escape = plans[..., verdict.escape]
+        linear, angular = rollouts.commands[:, verdict.sample].tolist()
+        path = rollouts.path(verdict.sample)
+        return Motion(linear, angular, verdict.overruled, path, social.paths(verdict.sample))
+
+
+def _fickleness(plans: Array, points: Array) -> Array:
+    """A small price on leaving the last plan and on passing left, so that ties do not flip."""
+    moved = np.abs(points[::3] - points[::3, KEPT, None]).mean(axis=0)
+    return D.change * np.minimum(moved, 1) + D.right * plans[OFFSET, :6].mean(axis=0)

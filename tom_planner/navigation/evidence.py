@@ -1,0 +1,126 @@
+"""The likelihood of each level, from how well it predicts a person's detections.
+
+People react at different moments and by different amounts, and some walk more steadily than
+others. Each such style, at each level, is one hypothesis with its own Kalman filter over position,
+preferred velocity and departure. A level's likelihood averages over its styles. The filter, not the
+latest motion, remembers where the person wanted to go, so a swerve never erases itself.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tom_planner.navigation.floor import Floor
+from tom_planner.navigation.person_model import PersonModel
+from tom_planner.navigation.response import Mover, ResponseGame
+from tom_planner.navigation.values import Array
+
+LEAST_LIKELIHOOD = 0.01  # no model of people deserves more certainty than this
+
+REACTION_TIME = 0.35  # s
+# The axes of a hypothesis are [level, look-ahead, gain, steadiness].
+_LOOK_AHEADS = np.array([0.65, 1.0, 1.5])
+_GAINS = np.array([0.55, 1.0])[:, None]
+_DRIFTS = np.array([0.1, 1.0])  # of the model's noise
+_DRIFT_PRIOR = np.log([0.6, 0.4])
+_DOUBT_IN_DEPARTURE = 1.0  # 1/s: variance gained by a departure, over its predicted square
+_REAIMING = 0.1  # 1/s: the same for the preferred velocity, which moves as the person is displaced
+_TAIL = 10.0  # degrees of freedom of a detection's error
+_STYLE_AXES = (2, 3, 4)
+
+
+@dataclass(frozen=True)
+class Reasoning:
+    """The hierarchy that people are supposed to follow."""
+
+    max_level: int
+    kind: str
+    mean_level: float
+
+
+class Evidence:
+    """The filters of several people. Points and velocities are complex, one for each person."""
+
+    def __init__(self, model: PersonModel, max_level: int, radius: float) -> None:
+        self._model, self._radius = model, radius
+        shape = (0, max_level + 1, len(_LOOK_AHEADS), len(_GAINS), len(_DRIFTS))
+        self._mean = np.empty((*shape, 3), complex)
+        self._covariance = np.empty((*shape, 3, 3))
+        self._log_weight = np.empty(shape)
+
+    def add(self, count: int) -> None:
+        """Append people, who must then be given a `restart`."""
+        for name in ("_mean", "_covariance", "_log_weight"):
+            old = getattr(self, name)
+            setattr(self, name, np.concatenate([old, np.zeros((count, *old.shape[1:]), old.dtype)]))
+        self._log_weight[len(self._log_weight) - count :] = _DRIFT_PRIOR
+
+    def keep(self, kept: Array) -> None:
+        self._mean, self._covariance = self._mean[kept], self._covariance[kept]
+        self._log_weight = self._log_weight[kept]
+
+    def restart(self, person: int, position: complex, velocity: complex, spread: float) -> None:
+        """Forget the motion, but keep the evidence. `spread` is the velocity's error."""
+        self._mean[person] = position, velocity, 0
+        self._covariance[person] = np.diag([0.05**2, 2 * spread**2, 0.0])
+
+    def predict(
+        self, dt: float, floor: Floor, other: Mover, reasoning: Reasoning, distraction: Array
+    ) -> None:
+        """Let `dt` pass. `distraction` is further drift, in m²/s³, that `other` does not cause."""
+        wanted, square = self._responses(floor, other, reasoning)
+        blend = -np.expm1(-dt / REACTION_TIME)
+        motion = np.array([[1, dt, dt * (1 - blend / 2)], [0, 1, 0], [0, 0, 1 - blend]])
+        self._mean = (self._mean.reshape(-1, 3) @ motion.T).reshape(self._mean.shape)
+        self._mean[..., 0] += wanted * (blend * dt / 2)
+        self._mean[..., 2] += wanted * blend
+        flat = self._covariance.reshape(-1, 9) @ np.kron(motion, motion).T
+        self._covariance = flat.reshape(self._covariance.shape)
+        drift = (self._model.noise * _DRIFTS) ** 2 + _each(distraction)
+        self._covariance[..., 1, 1] += dt * (drift + _REAIMING * square)
+        self._covariance[..., 2, 2] += dt * _DOUBT_IN_DEPARTURE * square
+
+    def observe(self, seen: Array, positions: Array, noise: float, counts: Array) -> None:
+        """Correct the people in the mask `seen`. Only those in `counts` gain evidence."""
+        variance = self._covariance[..., 0, 0] + noise * noise
+        error = _each(positions) - self._mean[..., 0]
+        gain = self._covariance[..., 0] * (_each(seen) / variance)[..., None]
+        self._mean = self._mean + gain * error[..., None]
+        self._covariance = self._covariance - gain[..., None] * self._covariance[..., None, 0, :]
+        surprise = (_TAIL / 2 + 1) * np.log1p(np.abs(error) ** 2 / (_TAIL * variance))
+        self._log_weight -= _each(seen & counts) * (surprise + np.log(2 * np.pi * variance))
+
+    def log_likelihoods(self) -> Array:
+        """[person, level]: the log density of the counted detections."""
+        top = self._log_weight.max(axis=_STYLE_AXES, keepdims=True)
+        total = np.exp(self._log_weight - top).sum(axis=_STYLE_AXES)
+        return np.log(total / (len(_LOOK_AHEADS) * len(_GAINS))) + top.reshape(total.shape)
+
+    def likelihoods(self) -> Array:
+        """[person, level], with the largest 1."""
+        logs = self.log_likelihoods()
+        return np.maximum(np.exp(logs - logs.max(axis=1, keepdims=True)), LEAST_LIKELIHOOD)
+
+    def _responses(self, floor: Floor, other: Mover, reasoning: Reasoning) -> tuple[Array, Array]:
+        """Each hypothesis's wanted departure and its square. One game serves each look-ahead."""
+        heeding = self._log_weight[:, 1:]
+        weight = np.exp(heeding - heeding.max(axis=(1, 3, 4), keepdims=True))
+        state = np.einsum("plagd,plagds->spa", weight, self._mean[:, 1:])
+        position, preferred, departure = (state / weight.sum(axis=(1, 3, 4))).reshape(3, -1)
+        people, styles = len(weight), len(_LOOK_AHEADS)
+        if len(other.position) > 1:
+            spread = (np.repeat(part, styles) for part in (other.position, other.preferred))
+            other = Mover(*spread, np.repeat(other.departure, styles), other.radius)
+        person = Mover(position, preferred, departure, self._radius)
+        look_ahead = np.tile(self._model.look_ahead * _LOOK_AHEADS, people)
+        game = ResponseGame(floor, self._model, other, person, look_ahead)
+        mean, square = (
+            values.reshape(people, styles, -1).swapaxes(1, 2)[..., None, None]
+            for values in game.departures(reasoning.max_level, reasoning.kind, reasoning.mean_level)
+        )
+        return mean * _GAINS, square * _GAINS**2
+
+
+def _each(values: Array) -> Array:
+    """One value for each person, shaped to meet all their hypotheses."""
+    return values.reshape(-1, 1, 1, 1, 1)

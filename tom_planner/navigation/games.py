@@ -1,0 +1,101 @@
+"""Keep a solved game ready for each of the most threatening people, within a budget of work."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from tom_planner.navigation.config import PlannerConfig
+from tom_planner.navigation.encounter_game import (
+    ROWS_BEHIND,
+    EncounterGame,
+    lane_game,
+    lay_person_lane,
+    lay_robot_lane,
+)
+from tom_planner.navigation.floor import Floor
+from tom_planner.navigation.outlook import Outlook
+from tom_planner.navigation.person_model import PersonModel
+from tom_planner.navigation.walking import STANDING_SPEED
+from tom_planner.navigation.wayfinder import Wayfinder
+
+MOST_GAMES = 3
+WORK_PER_STEP = 2  # MDPs solved, or pairs of lanes laid
+
+_THREAT_GAP = 1.0  # m
+_WORN, _USELESS = 1.0, 2.5  # wear at which a game is laid again, and at which it is dropped
+
+
+class Games:
+    """The budget counts work and not time, so that decisions stay deterministic."""
+
+    def __init__(self) -> None:
+        self._ready: dict[int, EncounterGame] = {}
+        self._job: Iterator[None] | None = None
+
+    def update(
+        self,
+        floor: Floor,
+        wayfinder: Wayfinder,
+        robot: complex,
+        outlook: Outlook,
+        config: PlannerConfig,
+        model: PersonModel,
+        mean_level: float,
+    ) -> dict[int, EncounterGame]:
+        """Do one step's work. Returns the usable games, by index into the outlook."""
+        keys = [track.key for track in outlook.tracks]
+        walking = np.abs(outlook.velocities) > STANDING_SPEED
+        threats = [
+            index
+            for index in np.flatnonzero(walking & (outlook.gaps < 2 * _THREAT_GAP)).tolist()
+            if keys[index] in self._ready or _is_threat(outlook, index)
+        ][:MOST_GAMES]
+        self._ready = {keys[i]: self._ready[keys[i]] for i in threats if keys[i] in self._ready}
+
+        def wear(index: int) -> float:
+            game = self._ready.get(keys[index])
+            return np.inf if game is None else _wear(game, robot, outlook, index)
+
+        def lay_and_solve(index: int) -> Iterator[None]:
+            robot_lane = lay_robot_lane(floor, wayfinder, robot, config)
+            if robot_lane is not None:
+                motion = outlook.positions[index], outlook.velocities[index]
+                person_lane = lay_person_lane(floor, *motion, config, model)
+                game = EncounterGame(lane_game(robot_lane, person_lane, config, model))
+                yield
+                yield from game.solve(config, mean_level)
+                self._ready[keys[index]] = game
+
+        wears = {index: wear(index) for index in threats}
+        if self._job is None:
+            due = [index for index in threats if wears[index] > _WORN]
+            due = [index for index in due if _is_threat(outlook, index)]
+            if due:
+                self._job = lay_and_solve(max(due, key=lambda index: min(wears[index], _USELESS)))
+        for _ in range(WORK_PER_STEP):
+            if self._job is not None and next(self._job, True):
+                self._job = None
+                wears = {index: wear(index) for index in threats}
+        return {i: self._ready[keys[i]] for i in threats if wears[i] < _USELESS}
+
+
+def _is_threat(outlook: Outlook, index: int) -> bool:
+    track = outlook.tracks[index]
+    settled = track.confirmed and track.velocity_std < 0.35
+    return settled and outlook.gaps[index] < _THREAT_GAP and outlook.meeting_times[index] > 0.5
+
+
+def _wear(game: EncounterGame, robot: complex, outlook: Outlook, index: int) -> float:
+    """How badly the lanes now fit the two players; 1 is as much as is welcome."""
+    ours, theirs = game.robot_lane, game.person_lane
+    robot_row, robot_offset = ours.locate(np.array([robot]))
+    soon = 9
+    rows, offsets = theirs.locate(outlook.paths[index, [0, soon]])
+    rows_expected = soon * 2 / 3
+    return max(
+        abs(float(robot_row[0]) - ROWS_BEHIND) / 6,
+        abs(float(robot_offset[0])) / (2 * ours.column_width),
+        abs(float(rows[0])) / 6,
+        abs(float(offsets[1])) / (1.5 * theirs.column_width),
+        abs(float(rows[1] - rows[0]) - rows_expected) / 1.8,
+    )

@@ -1,0 +1,80 @@
+"""From detections to levels: tracks, encounters, each person's posterior and the belief."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from tom_planner.navigation.config import PlannerConfig
+from tom_planner.navigation.encounters import Encounters, Meeting
+from tom_planner.navigation.floor import Floor
+from tom_planner.navigation.outlook import Outlook
+from tom_planner.navigation.person_model import PersonModel
+from tom_planner.navigation.tracker import Track
+from tom_planner.navigation.values import Array, Encounter, RobotState
+from tom_planner.reasoning.belief import GammaBelief
+
+
+class MindReader:
+    """What one encounter showed stays with the person for as long as they are tracked."""
+
+    def __init__(self, config: PlannerConfig, model: PersonModel, belief: GammaBelief) -> None:
+        self.config, self.belief = config, belief
+        self._encounters = Encounters(config, model)
+        self._shown: dict[int, Array] = {}  # likelihoods, by track key
+        self._time = -math.inf
+
+    def watch(
+        self,
+        t: float,
+        robot: RobotState,
+        tracks: Sequence[Track],
+        outlook: Outlook,
+        floor: Floor,
+        noise: float,
+    ) -> tuple[Encounter, ...]:
+        """Take in one step. Returns the encounters that ended."""
+        self._time = t
+        self._encounters.weigh(tracks, outlook, floor, noise, self.belief.mean)
+        ended = self._conclude(self._encounters.follow(t, robot, outlook))
+        if self._shown:
+            self._shown = {k.key: self._shown[k.key] for k in tracks if k.key in self._shown}
+        return ended
+
+    def end_encounters(self) -> tuple[Encounter, ...]:
+        return self._conclude(self._encounters.end_all())
+
+    def levels(self, tracks: Sequence[Track]) -> Array:
+        """[track, level]: Poisson(λ) times what each has shown."""
+        prior = self.belief.level_probabilities(self.config.max_level)
+        levels = np.tile(prior + 1e-12, (len(tracks), 1))
+        current = self._encounters.likelihoods()
+        for row, track in zip(levels, tracks, strict=True):
+            if track.key in current:
+                row *= current[track.key]
+            if track.key in self._shown:
+                # People change: the past counts, but can be overturned.
+                row *= np.maximum(self._shown[track.key], 0.2)
+        return levels / levels.sum(axis=1, keepdims=True)
+
+    def _conclude(self, meetings: Iterable[Meeting]) -> tuple[Encounter, ...]:
+        ended = []
+        for meeting in meetings:
+            likelihood = meeting.likelihood
+            levels = (self.belief.level_probabilities(self.config.max_level) + 1e-12) * likelihood
+            if meeting.informative:
+                self.belief = self.belief.forget(self.config.belief_retention)
+                self._shown[meeting.key] = likelihood
+            self.belief = self.belief.observe_likelihood(likelihood)
+            ended.append(
+                Encounter(
+                    person=meeting.person,
+                    start=meeting.start,
+                    end=self._time,
+                    likelihood=tuple(likelihood.tolist()),
+                    levels=tuple((levels / levels.sum()).tolist()),
+                    closest_gap=meeting.closest_gap,
+                    outcome=meeting.outcome,
+                )
+            )
+        return tuple(ended)

@@ -1,0 +1,185 @@
+"""Take the robot to its goal: the way, the games, the driving, and the stop at the end."""
+
+import cmath
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tom_planner.errors import InputError
+from tom_planner.navigation import game_action
+from tom_planner.navigation.config import PlannerConfig
+from tom_planner.navigation.driver import Driver
+from tom_planner.navigation.floor import Floor
+from tom_planner.navigation.games import Games
+from tom_planner.navigation.outlook import Outlook
+from tom_planner.navigation.person_model import PersonModel
+from tom_planner.navigation.plane import along, as_complex, as_xy
+from tom_planner.navigation.progress import Progress
+from tom_planner.navigation.tracker import Track
+from tom_planner.navigation.values import Array, Decision, RobotState, Status
+from tom_planner.navigation.wayfinder import Wayfinder
+
+_STILL = 0.03  # m/s or rad/s
+_LAG = 0.3  # s of acceleration by which the command may lead the measured speed
+_STANDING_ROOM = 0.1  # m that the way leaves round someone who stands
+
+
+class Navigator:
+    def __init__(self, floor: Floor, config: PlannerConfig, model: PersonModel) -> None:
+        self._floor, self._config, self._model = floor, config, model
+        self._wayfinder = Wayfinder(floor, config.robot_radius)
+        self._goal_yaw: float | None = None
+        self._settling = self._arrived = False
+        self.forget_motion()
+
+    def forget_motion(self) -> None:
+        """Drop all that assumed that the last step led to this one."""
+        self._driver, self._games, self._progress = Driver(), Games(), Progress()
+        self._command: tuple[float, float] | None = None
+
+    def configure(self, config: PlannerConfig) -> None:
+        self._config, self._games = config, Games()
+
+    def set_floor(self, floor: Floor) -> None:
+        self._floor = floor
+        self._wayfinder.set_floor(floor)
+
+    def set_goal(self, x: float, y: float, yaw: float | None) -> None:
+        _check_heading(yaw)
+        self._wayfinder.set_goal(x, y)
+        self._start(yaw)
+
+    def set_route(self, points: ArrayLike, yaw: float | None) -> None:
+        _check_heading(yaw)
+        self._wayfinder.set_route(points)
+        self._start(yaw)
+
+    def cancel(self) -> None:
+        self._wayfinder.clear()
+        self._start(None)
+
+    def route(self, robot: RobotState) -> Array:
+        if self._wayfinder.state != "ready" or self._arrived:
+            return np.empty((0, 2))
+        return self._wayfinder.route(robot.x, robot.y, 0.1)
+
+    def find_way(self, t: float, robot: RobotState, tracks: Sequence[Track]) -> None:
+        """Do this step's share of the search for a route."""
+        if self._wayfinder.state != "idle" and not self._arrived:
+            standing = self._progress.standing(t, complex(robot.x, robot.y), tracks)
+            self._wayfinder.avoid(standing, self._config.person_radius + _STANDING_ROOM)
+            self._wayfinder.advance(t, robot.x, robot.y)
+
+    def intended_path(self, robot: RobotState, times: Array) -> Array:
+        """Where the robot would be at these times on an empty floor."""
+        if self._wayfinder.state != "ready" or self._arrived:
+            return complex(robot.x, robot.y) + cmath.rect(robot.linear, robot.yaw) * times
+        speed, spacing = self._config.max_speed, 0.25
+        lost = (speed - max(robot.linear, 0)) ** 2 / (2 * self._config.max_accel)
+        distances = np.maximum(speed * times - lost, 0.4 * speed * times)
+        route = as_complex(self._wayfinder.route(robot.x, robot.y, spacing, distances[-1]))
+        line = np.append(route, route[-1])[None]
+        return along(line, np.minimum(distances / spacing, len(route))[None])[0]
+
+    def decide(
+        self,
+        t: float,
+        period: float,
+        robot: RobotState,
+        outlook: Outlook,
+        levels: Array,
+        mean_level: float,
+    ) -> tuple[Decision, dict[int, Array]]:
+        """The command, and how each person in a game would answer it at each level."""
+        robot = self._as_commanded(robot)
+        decision, answers = self._without_driving(robot, period), {}
+        if decision is None:
+            decision, answers = self._drive(t, period, robot, outlook, levels, mean_level)
+        self._command = decision.linear, decision.angular
+        return decision, answers
+
+    def _start(self, yaw: float | None) -> None:
+        self._goal_yaw, self._settling, self._arrived = yaw, False, False
+
+    def _as_commanded(self, robot: RobotState) -> RobotState:
+        """Go on from the last command: measured speeds lag and jitter, but bound it."""
+        config = self._config
+        linear, angular = self._command or (robot.linear, robot.angular)
+        linear = _towards(robot.linear, linear, _LAG * config.max_accel)
+        angular = _towards(robot.angular, angular, _LAG * config.max_turn_accel)
+        linear = min(max(linear, -config.max_reverse_speed), config.max_speed)
+        return replace(robot, linear=linear, angular=_towards(0, angular, config.max_turn_rate))
+
+    def _without_driving(self, robot: RobotState, period: float) -> Decision | None:
+        way, config = self._wayfinder, self._config
+        if way.state == "idle" or way.goal is None:
+            return Decision(0.0, 0.0, "idle", "no goal")
+        if way.state == "unreachable":
+            return Decision(0.0, 0.0, "unreachable", way.reason)
+        if self._arrived:
+            return Decision(0.0, 0.0, "arrived")
+        linear = _towards(robot.linear, 0, config.max_accel * period)
+        if way.state == "planning":
+            angular = _towards(robot.angular, 0, config.max_turn_accel * period)
+            return Decision(linear, angular, "planning", "looking for a route")
+        distance = math.dist((robot.x, robot.y), way.goal)
+        # The way's own length tells a goal that is near from one behind a thin wall.
+        if distance <= config.goal_tolerance:
+            is_near = way.distance([(robot.x, robot.y)])[0] <= 2 * config.goal_tolerance + 0.2
+            self._settling |= bool(is_near) and distance <= 0.9 * config.goal_tolerance
+        elif not linear:
+            self._settling = False
+        if not self._settling:
+            return None
+        error = 0.0 if self._goal_yaw is None else self._goal_yaw - robot.yaw
+        error, wanted = math.remainder(error, math.tau), 0.0
+        if abs(error) > config.heading_tolerance / 2 and not linear:
+            stoppable = math.sqrt(config.max_turn_accel * abs(error))
+            wanted = _towards(0, 3 * error, min(stoppable, config.max_turn_rate))
+        angular = _towards(robot.angular, wanted, config.max_turn_accel * period)
+        self._arrived = not (linear or angular or abs(error) > config.heading_tolerance)
+        return Decision(linear, angular, "arrived" if self._arrived else "driving")
+
+    def _drive(
+        self,
+        t: float,
+        period: float,
+        robot: RobotState,
+        outlook: Outlook,
+        levels: Array,
+        mean_level: float,
+    ) -> tuple[Decision, dict[int, Array]]:
+        floor, way, config = self._floor, self._wayfinder, self._config
+        position, here = complex(robot.x, robot.y), [(robot.x, robot.y)]
+        games = self._games.update(floor, way, position, outlook, config, self._model, mean_level)
+        motion = self._driver.drive(robot, period, floor, way, outlook, games, levels, config)
+        status: Status = "driving"
+        reason = "the guard keeps a way out" if motion.guarded else ""
+        still = abs(motion.linear) < 2 * _STILL
+        if self._progress.is_stalled(t, float(way.distance(here)[0])) or (still and way.blocked):
+            status, reason = "blocked", "people or obstacles close the way"
+        elif still and outlook.tracks and outlook.gaps[0] < config.personal_space:
+            status, reason = "waiting", f"waiting for person {outlook.tracks[0].id}"
+        decision = Decision(
+            motion.linear,
+            motion.angular,
+            status,
+            reason,
+            action=game_action.nearest_action(motion.path, float(way.heading(here)[0]), config),
+            q_values=game_action.q_values(position, outlook, games, levels),
+            guarded=motion.guarded,
+            path=as_xy(motion.path),
+        )
+        return decision, motion.answers
+
+
+def _check_heading(yaw: float | None) -> None:
+    if yaw is not None and not math.isfinite(yaw):
+        raise InputError(f"a goal's heading must be finite, not {yaw}")
+
+
+def _towards(value: float, target: float, most: float) -> float:
+    return float(min(max(target, value - most), value + most))

@@ -1,0 +1,56 @@
+"""The people of one step as arrays, with where each would walk if the robot were not there."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from tom_planner.navigation.floor import Floor
+from tom_planner.navigation.plane import as_complex
+from tom_planner.navigation.tracker import Track
+from tom_planner.navigation.values import Array
+from tom_planner.navigation.walking import walking_paths
+
+MOST_PEOPLE = 24  # more cannot all be near one robot; the farthest are left out
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """The people who could come near, the most threatening first."""
+
+    tracks: list[Track]
+    positions: Array
+    velocities: Array
+    times: Array
+    paths: Array  # [person, time]
+    gaps: Array  # the least, were the robot to go as planned
+    meeting_times: Array  # when that gap is reached
+
+
+def look_out(
+    floor: Floor, tracks: Sequence[Track], robot_path: Array, times: Array, contact: float
+) -> Outlook:
+    """Rank the tracks by how near they come to `robot_path`, and how soon."""
+    positions = as_complex(np.array([track.position for track in tracks]).reshape(-1, 2))
+    velocities = as_complex(np.array([track.velocity for track in tracks]).reshape(-1, 2))
+    kept = np.arange(len(tracks))
+    if len(tracks) > MOST_PEOPLE:
+        straight = positions[:, None] + velocities[:, None] * times
+        kept = np.argsort(_threat(np.abs(straight - robot_path), times))[:MOST_PEOPLE]
+    paths = walking_paths(floor, positions[kept], velocities[kept], times)
+    distances = np.abs(paths - robot_path)
+    order = np.argsort(_threat(distances, times), kind="stable")
+    kept, distances = kept[order], distances[order]
+    return Outlook(
+        tracks=[tracks[index] for index in kept],
+        positions=positions[kept],
+        velocities=velocities[kept],
+        times=times,
+        paths=paths[order],
+        gaps=distances.min(axis=1) - contact,
+        meeting_times=times[distances.argmin(axis=1)],
+    )
+
+
+def _threat(distances: Array, times: Array) -> Array:
+    return (distances + 0.3 * times).min(axis=1)

@@ -1,0 +1,59 @@
+"""What each rollout costs on an empty floor, in seconds."""
+
+import numpy as np
+
+from tom_planner.navigation.config import PlannerConfig
+from tom_planner.navigation.pace import STEPS, Pace
+from tom_planner.navigation.plane import as_xy, wrap
+from tom_planner.navigation.rollouts import Rollouts
+from tom_planner.navigation.values import Array
+from tom_planner.navigation.wayfinder import Wayfinder
+
+WALL_MARGIN = 0.02  # m
+_WALL_SPACE = 0.15  # m
+_WALL_DISCOMFORT = 0.5  # for each second at a gap of zero
+_WALL_HIT = 30.0
+_ACCEL_COST, _TURN_COST = 0.04, 0.04  # for each second at the limit
+_REVERSE_COST = 0.3  # for each metre
+_HASTE = 0.15  # share of the cost that is counted half way, so that waiting comes last
+
+
+def travelling(rollouts: Rollouts, wayfinder: Wayfinder, config: PlannerConfig) -> Array:
+    """[step, sample]: 1 until the goal is reached, then 0."""
+    to_goal = np.abs(rollouts.points - complex(*(wayfinder.goal or (0, 0))))
+    outside = to_goal - 0.8 * config.goal_tolerance
+    share = outside[:-1] / np.maximum(outside[:-1] - np.minimum(outside[1:], 0), 1e-6)
+    return np.minimum.accumulate(np.maximum(share, 0), axis=0).astype(np.float32)
+
+
+def time_cost(
+    rollouts: Rollouts, under_way: Array, wayfinder: Wayfinder, config: PlannerConfig
+) -> Array:
+    """The time of arrival: that spent, and that which the rest of the way would take."""
+    checked = [STEPS // 2, STEPS]
+    ends = as_xy(rollouts.points[checked])
+    error = np.abs(wrap(wayfinder.heading(ends) - rollouts.yaws[checked]))
+    lacking = config.max_speed - rollouts.speeds[checked]
+    rest = np.maximum(wayfinder.distance(ends) - 0.8 * config.goal_tolerance, 0) / config.max_speed
+    restart = lacking**2 / (2 * config.max_accel * config.max_speed)
+    turn = error * np.minimum(error / 2, 0.75) / config.max_turn_rate
+    rest += np.minimum(restart, rest) + turn * np.minimum(rest * 5, 1)
+    half, whole = rest * (under_way[[STEPS // 2 - 1, -1]] >= 1)
+    return Pace.of(config).step * under_way.sum(axis=0) + whole + _HASTE * half
+
+
+def wall_cost(wall_gaps: Array, config: PlannerConfig) -> Array:
+    """`wall_gaps` is [time, sample]. A robot that starts too near may only move away."""
+    margin = min(WALL_MARGIN, float(wall_gaps[0, 0]) - 1e-3)
+    near = np.maximum(1 - wall_gaps[1:] / _WALL_SPACE, 0)
+    hit = np.logical_or.accumulate(wall_gaps[1:] < margin, axis=0)
+    return Pace.of(config).step * (_WALL_DISCOMFORT * near * near + _WALL_HIT * hit).sum(axis=0)
+
+
+def effort_cost(rollouts: Rollouts, config: PlannerConfig) -> Array:
+    dt = Pace.of(config).step
+    accel = np.diff(rollouts.speeds, axis=0) / (config.max_accel * dt)
+    turn = np.diff(rollouts.turn_rates, axis=0) / (config.max_turn_accel * dt)
+    reverse = np.maximum(-rollouts.speeds[1:], 0)
+    cost = _ACCEL_COST * accel * accel + _TURN_COST * turn * turn + _REVERSE_COST * reverse
+    return dt * cost.sum(axis=0)

@@ -1,0 +1,34 @@
+"""A simulated person who reasons at a given level, just as the planner supposes."""
+
+import cmath
+
+import numpy as np
+
+from tom_planner.navigation.config import PlannerConfig
+from tom_planner.navigation.evidence import REACTION_TIME
+from tom_planner.navigation.floor import Floor
+from tom_planner.navigation.person_model import PersonModel
+from tom_planner.navigation.response import Mover, ResponseGame
+from tom_planner.navigation.values import RobotState
+
+MEAN_LEVEL = 1.5  # the λ that they suppose
+
+
+class HierarchyWalker:
+    """Departs from the wanted velocity by the response of their level."""
+
+    def __init__(self, floor: Floor, level: int, config: PlannerConfig) -> None:
+        self._floor, self._level, self._config = floor, level, config
+        self._model = PersonModel()
+        self._departure = 0j
+
+    def velocity(self, position: complex, wanted: complex, robot: RobotState, dt: float) -> complex:
+        if self._level:
+            config = self._config
+            motion = complex(robot.x, robot.y), cmath.rect(robot.linear, robot.yaw), 0
+            other = Mover(*np.array(motion)[:, None], config.robot_radius)
+            me = Mover(*np.array([[position], [wanted], [self._departure]]), config.person_radius)
+            game = ResponseGame(self._floor, self._model, other, me, np.array([self._model.look_ahead]))
+            response = game.departures(self._level, config.hierarchy, MEAN_LEVEL)[0][0, -1]
+            self._departure -= (response - self._departure) * np.expm1(-dt / REACTION_TIME)
+        return wanted + self._departure
