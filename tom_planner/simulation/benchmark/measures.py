@@ -1,0 +1,119 @@
+"""What is measured of one drive, from true positions. docs/simulation.md defines each measure."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tom_planner.navigation.plane import as_complex
+from tom_planner.navigation.values import Array
+from tom_planner.simulation.crowd import Crowd
+from tom_planner.simulation.routes import route, route_length
+from tom_planner.simulation.scenario import Scenario
+from tom_planner.simulation.world import World
+
+INTIMATE_GAP = 0.45  # m
+FREEZE_TIME = 5.0  # s
+FREEZE_DISTANCE = 0.25  # m
+
+_WAIT_FOR_PEOPLE = 30.0  # s after the time limit
+_SIDE_RANGE = 4.0  # m within which a passing side counts
+_CLEAR_SIDE = 0.15  # m by which the two would miss each other's centre
+_CLOSING_SPEED = 0.2  # m/s
+
+
+@dataclass(frozen=True)
+class Measures:
+    """Times are seconds, and gaps are metres between the bodies."""
+
+    arrived: bool
+    contacts: int
+    wall_touches: int
+    froze: bool
+    free_time: float  # that the limits allow on an empty floor, the same for every robot
+    delay: float
+    people_delay: float  # summed over the people
+    closest_gap: float
+    time_close: float
+    jerk: float  # m/s³, root mean square
+    side_changes: int
+
+
+def measure(world: World, trajectory: Array, paths: dict[str, Array], gaps: Array) -> Measures:
+    """Measure a drive that has just ended. This walks the world's people on to their goals."""
+    scenario, period = world.scenario, world.scenario.config.control_period
+    positions = as_complex(trajectory[:, 1:3])
+    velocities = trajectory[:, 4] * np.exp(1j * trajectory[:, 3])
+    jerks = abs(np.diff(velocities, 2)) / period**2
+    free = free_time(scenario)
+    return Measures(
+        arrived=world.arrived,
+        contacts=world.contacts,
+        wall_touches=world.wall_touches,
+        froze=has_frozen(positions, period),
+        free_time=free,
+        delay=_time_taken(world, positions) - free,
+        closest_gap=world.closest_gap,
+        time_close=float((gaps < INTIMATE_GAP).sum() * period),
+        jerk=math.sqrt((jerks**2).sum() / max(len(jerks), 1)),
+        side_changes=sum(side_changes(trajectory, path) for path in paths.values()),
+        people_delay=_people_delay(world),
+    )
+
+
+def free_time(scenario: Scenario) -> float:
+    """The time to speed up and drive the route, until the goal is within tolerance."""
+    config, start = scenario.config, scenario.start
+    length = route_length(
+        route(scenario.map, (start.x, start.y), scenario.goal, config.robot_radius)
+    )
+    lost_at_start = (config.max_speed - start.linear) ** 2 / (2 * config.max_accel)
+    return (length - config.goal_tolerance + lost_at_start) / config.max_speed
+
+
+def has_frozen(positions: Array, period: float) -> bool:
+    """Whether complex positions ever stay near one place for `FREEZE_TIME`."""
+    steps = round(FREEZE_TIME / period) + 1
+    if len(positions) < steps:
+        return False
+    windows = np.lib.stride_tricks.sliding_window_view(positions, steps)
+    return bool((abs(windows - windows[:, :1]).max(axis=1) < FREEZE_DISTANCE).any())
+
+
+def side_changes(trajectory: Array, path: Array) -> int:
+    """How often the side changes on which the robot is set to pass someone whom it nears."""
+    robot = trajectory[trajectory[:, 0].searchsorted(path[:, 0])]
+    offsets = as_complex(path[:, 1:3] - robot[:, 1:3])
+    closing = robot[:, 4] * np.exp(1j * robot[:, 3]) - as_complex(path[:, 3:5])
+    bearings = offsets * np.exp(-1j * np.angle(closing))  # ahead, and to the left
+    counts = (abs(offsets) < _SIDE_RANGE) & (abs(closing) > _CLOSING_SPEED) & (bearings.real > 0)
+    sides = np.sign(bearings.imag[counts & (abs(bearings.imag) > _CLEAR_SIDE)])
+    return int(np.count_nonzero(np.diff(sides)))
+
+
+def _time_taken(world: World, positions: Array) -> float:
+    """The moment of arrival, between the last two steps, or else the time limit."""
+    if not world.arrived or len(positions) < 2:
+        return world.t
+    config = world.scenario.config
+    before, after = abs(positions[-2:] - complex(*world.scenario.goal))
+    return world.t - config.control_period * float(
+        (config.goal_tolerance - after) / (before - after)
+    )
+
+
+def _people_delay(world: World) -> float:
+    """How much later people arrive than on the same walks with no robot."""
+    scenario = world.scenario
+    if all(person.level == 0 or len(person.route) == 1 for person in scenario.people):
+        return 0.0
+    limit = scenario.time_limit + _WAIT_FOR_PEOPLE
+    alone = Crowd(replace(scenario, occlusion=False))
+    return _arrival_times(world.crowd, scenario, limit) - _arrival_times(alone, scenario, limit)
+
+
+def _arrival_times(crowd: Crowd, scenario: Scenario, limit: float) -> float:
+    walks = [walker.walk for walker in crowd.walkers]
+    while crowd.t < limit and any(walk.arrived_at is None for walk in walks):
+        crowd.step(scenario.config.control_period, None)
+    return sum(limit if walk.arrived_at is None else walk.arrived_at for walk in walks)

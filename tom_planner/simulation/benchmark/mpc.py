@@ -1,0 +1,146 @@
+"""The main baseline: a sampling MPC which predicts that everyone keeps their velocity.
+
+It has the planner's tracker, map and route, so that only the model of people differs.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from tom_planner.navigation.plane import as_xy, step_distances
+from tom_planner.navigation.tracker import Track, Tracker
+from tom_planner.navigation.values import Array, Decision, Person, RobotState
+from tom_planner.simulation.routes import floor_of, way_to
+from tom_planner.simulation.scenario import Scenario
+
+SAMPLES = 400
+HORIZON = 4.0  # s
+
+_STEP = 0.2  # s
+_TIMES = np.arange(round(HORIZON / _STEP) + 1, dtype=np.float32) * _STEP
+_KNOTS = (0.0, 0.6, 1.3, 2.1, 3.0, HORIZON)  # s; noise is drawn at these, and joined by lines
+_JOIN = np.array([np.interp(_TIMES[:-1], _KNOTS, one) for one in np.eye(len(_KNOTS))], "f4").T
+_ELITE = 12  # best samples, whose mean is a candidate at the next step
+_WALL_MARGIN = 0.08  # m
+_WALL_TOUCH = 0.01  # m
+_WALL_COST = 30.0
+
+
+@dataclass(frozen=True)
+class MpcWeights:
+    """Costs are in metres of progress. The defaults are tuned: see docs/simulation.md."""
+
+    comfort_gap: float = 0.4  # m below which closeness costs
+    gap_growth: float = 0.03  # m/s by which that gap widens along the prediction
+    closeness: float = 3.0  # for each second at no gap
+    contact: float = 20.0  # for each second in contact
+    foresight: float = 2.5  # s over which the costs of people fall to 1/e
+    smoothness: float = 0.05
+    terminal: float = 0.5  # share of the last distance to go, against its mean
+    exploration: float = 0.6  # the widest noise, as a share of the limits
+
+
+class Mpc:
+    """Samples control sequences about the last best one, and drives the cheapest."""
+
+    def __init__(self, scenario: Scenario, weights: MpcWeights | None = None) -> None:
+        self._config = config = scenario.config
+        self._weights = weights or MpcWeights()
+        self._floor = floor_of(scenario.map)
+        start = scenario.start.x, scenario.start.y
+        self._way = way_to(scenario.map, start, scenario.goal, config.robot_radius)
+        self._goal = complex(*scenario.goal)
+        self._tracker = Tracker()
+        self._random = np.random.default_rng([scenario.seed, 4])
+        # Controls are [time, (linear, angular), sample].
+        self._low = np.array([[-config.max_reverse_speed], [-config.max_turn_rate]], "f4")
+        self._high = np.array([[config.max_speed], [config.max_turn_rate]], "f4")
+        self._most_change = np.array([[config.max_accel], [config.max_turn_accel]], "f4") * _STEP
+        self._noise_scale = self._high * np.geomspace(0.05, 1, SAMPLES, dtype="f4")
+        self._noise_scale *= self._weights.exploration
+        self._manoeuvres = self._fixed_manoeuvres()
+        self._warm = np.zeros((len(_JOIN), 2, 2), "f4")  # the best, and the mean of the elite
+        self._warm[:, 0] = config.max_speed
+
+    def step(self, t: float, robot: RobotState, people: Sequence[Person]) -> Decision:
+        """The first command of the cheapest sequence."""
+        tracks = self._tracker.update(t, people, t, self._floor)
+        controls = self._sample(robot)
+        turns = controls[:, 1] * _STEP
+        yaws = turns.cumsum(axis=0) - turns / 2 + np.float32(robot.yaw)
+        paths = np.zeros((len(_TIMES), SAMPLES), np.complex64)  # from where the robot is
+        paths.real[1:] = (controls[:, 0] * _STEP * np.cos(yaws)).cumsum(axis=0)
+        paths.imag[1:] = (controls[:, 0] * _STEP * np.sin(yaws)).cumsum(axis=0)
+        here = complex(robot.x, robot.y)
+        points = as_xy(paths[1:].astype(complex) + here)
+
+        has_arrived = abs(paths - (self._goal - here)) < 0.8 * self._config.goal_tolerance
+        under_way = ~np.logical_or.accumulate(has_arrived, axis=0)[:-1]
+        running = self._wall_costs(points) + self._people_costs(paths, here, tracks)
+        to_go = self._way.distance(points) * under_way
+        costs = (running * under_way).sum(axis=0) * _STEP
+        costs += to_go.mean(axis=0) + self._weights.terminal * to_go[-1]
+        costs += self._weights.smoothness * (np.diff(controls, axis=0) ** 2).sum(axis=(0, 1))
+
+        order = np.argsort(costs)
+        best = controls[..., order[0]]
+        self._keep_warm(np.stack([best, controls[..., order[:_ELITE]].mean(axis=-1)], axis=-1))
+        return Decision(float(best[0, 0]), float(best[0, 1]), "driving")
+
+    def _fixed_manoeuvres(self) -> Array:
+        """Stop, back off, go on, turn and change lane: ways out of a local minimum."""
+        times, config = _TIMES[:-1], self._config
+        first, second = times < 0.7, (times > 1.1) & (times < 1.9)
+        turns = [0 * times] + [
+            share * config.max_turn_rate * shape
+            for share in (-1, -0.6, -0.3, 0.3, 0.6, 1)
+            for shape in (1.0 * first, 1.0 * first - second)
+        ]
+        speeds = (-config.max_reverse_speed, 0.0, config.max_speed / 2, config.max_speed)
+        return np.array([(speed + 0 * turn, turn) for speed in speeds for turn in turns], "f4").T
+
+    def _sample(self, robot: RobotState) -> Array:
+        noise = self._random.standard_normal((len(_KNOTS), 2 * SAMPLES), np.float32)
+        controls = (_JOIN @ noise).reshape(-1, 2, SAMPLES) * self._noise_scale
+        controls[..., :2] = 0
+        controls[..., ::2] += self._warm[..., :1]
+        controls[..., 1::2] += self._warm[..., 1:]
+        # Noise that is clipped at the top speed could only ever slow the robot down.
+        controls[:, 0, 2::3] += self._noise_scale[0, 2::3]
+        controls[..., 2 : 2 + self._manoeuvres.shape[-1]] = self._manoeuvres
+        np.clip(controls, self._low, self._high, out=controls)
+        before = np.array([[robot.linear], [robot.angular]], "f4")
+        # The mean speed over the first step differs from today's by less than a whole change.
+        change = self._most_change * np.float32(0.5 + self._config.control_period / _STEP / 2)
+        for row in controls:
+            np.minimum(row, before + change, out=row)
+            np.maximum(row, before - change, out=row)
+            before, change = row, self._most_change
+        return controls
+
+    def _keep_warm(self, controls: Array) -> None:
+        share = min(self._config.control_period / _STEP, 1.0)
+        controls[:-1] += share * np.diff(controls, axis=0)
+        self._warm = controls
+
+    def _wall_costs(self, points: Array) -> Array:
+        if self._floor.map is None:
+            return np.zeros(points.shape[:-1], np.float32)
+        gaps = self._floor.clearance(points) - self._config.robot_radius
+        closeness = np.maximum(1 - gaps / _WALL_MARGIN, 0).clip(max=2)
+        return closeness**2 + _WALL_COST * np.logical_or.accumulate(gaps < _WALL_TOUCH, axis=0)
+
+    def _people_costs(self, paths: Array, here: complex, tracks: Sequence[Track]) -> Array:
+        weights, times = self._weights, _TIMES[1:, None]
+        radii = self._config.robot_radius + self._config.person_radius
+        comfort = weights.comfort_gap + weights.gap_growth * times
+        reach = radii + comfort[-1] + self._config.max_speed * _TIMES
+        costs = np.zeros(paths[1:].shape, np.float32)
+        for track in tracks:
+            ahead = complex(*track.position) - here + complex(*track.velocity) * _TIMES
+            if (abs(ahead) < reach).any():
+                gaps = step_distances(ahead.astype(np.complex64)[:, None] - paths) - radii
+                costs += weights.closeness * np.maximum(1 - gaps / comfort, 0) ** 2
+                costs += np.float32(weights.contact) * (gaps < 0)
+        return costs * np.exp(-times / weights.foresight)

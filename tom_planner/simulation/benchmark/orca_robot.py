@@ -1,0 +1,46 @@
+"""A baseline: a differential drive that follows the velocity which ORCA chooses."""
+
+import cmath
+import math
+from collections.abc import Sequence
+
+from tom_planner.navigation.tracker import Tracker
+from tom_planner.navigation.values import Decision, Person, RobotState
+from tom_planner.simulation.orca import Orca
+from tom_planner.simulation.routes import floor_of, way_to
+from tom_planner.simulation.scenario import Scenario
+from tom_planner.simulation.social_force import Body
+
+_HORIZON = 4.0  # s
+_MARGIN = 0.25  # m
+_TRACKING_ERROR = 0.1  # m added to its radius, since it cannot move sideways as ORCA assumes
+_TURN_GAIN = 3.0  # 1/s
+
+
+class OrcaRobot:
+    """Does its half of each avoidance, and trusts people to do theirs."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._config = config = scenario.config
+        self._floor = floor_of(scenario.map)
+        start = scenario.start.x, scenario.start.y
+        self._way = way_to(scenario.map, start, scenario.goal, config.robot_radius)
+        self._tracker = Tracker()
+        self._orca = Orca(scenario.shapes, _HORIZON, _MARGIN, config.max_speed)
+        self._chosen = cmath.rect(scenario.start.linear, scenario.start.yaw)
+
+    def step(self, t: float, robot: RobotState, people: Sequence[Person]) -> Decision:
+        """Turn towards ORCA's velocity, and drive at its part along the heading."""
+        config = self._config
+        others = [
+            Body(complex(*track.position), complex(*track.velocity), config.person_radius)
+            for track in self._tracker.update(t, people, t, self._floor)
+        ]
+        here = complex(robot.x, robot.y)
+        ahead = complex(*self._way.route(robot.x, robot.y, 1.0, 1.0)[-1])
+        wanted = cmath.rect(config.max_speed, cmath.phase(ahead - here))
+        me = Body(here, self._chosen, config.robot_radius + _TRACKING_ERROR)
+        self._chosen = self._orca.velocity(me, wanted, others, config.control_period)
+        speed, heading = cmath.polar(self._chosen)
+        error = math.remainder(heading - robot.yaw, math.tau)
+        return Decision(speed * math.cos(error), _TURN_GAIN * error, "driving")
