@@ -40,6 +40,7 @@ def test_a_file_that_an_editor_saved_is_read(path, encoding):
         (b'{"version": 1, "sha', "not valid JSON"),
         (b"\0" * 64, "not a text file"),
         (b"[1, 2]", "version"),
+        (b'{"version": "1"}', "not '1'"),
         (b'{"version": 1, "shape": 2}', "rate"),
         (b'{"version": 1, "shape": NaN, "rate": 1}', "shape"),
         (b'{"version": 1, "shape": -1, "rate": 1}', "shape"),

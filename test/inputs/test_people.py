@@ -158,6 +158,10 @@ def test_a_list_of_nothing_but_nan_is_not_an_empty_floor():
         located([lost])
 
 
+def test_an_unknown_height_does_not_hide_a_person():
+    assert located([PLACED._replace(position=(1.0, 2.0, math.nan))]) == [PLACED]
+
+
 def test_a_real_leg_detectors_bag(shared_data):
     bag = Bag(shared_data / "bags" / "ros1_leg_positions.bag")
     topics = [name for name, topic in bag.topics.items() if topic.type.endswith("PoseArray")]

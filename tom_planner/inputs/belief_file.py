@@ -40,7 +40,8 @@ def load_belief(path: str | Path) -> GammaBelief:
         raise InputError(f"{path}: not valid JSON: {error}") from None
     version = content.get("version") if isinstance(content, dict) else None
     if not isinstance(version, int | float) or not version >= VERSION:
-        raise InputError(f'{path}: not a belief file: it needs "version": {VERSION}')
+        found = "" if version is None else f", not {version!r:.20}"
+        raise InputError(f'{path}: not a belief file: it needs "version": {VERSION}{found}')
     if version > VERSION:
         raise _NotDamaged(f"{path}: version {version} needs a newer tom_planner")
     try:

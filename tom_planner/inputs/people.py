@@ -67,7 +67,11 @@ def limited(entries: Sequence[Any]) -> Iterator[Any]:
 
 def located(people: list[Detection]) -> list[Detection]:
     """Those whose position is known. A list with none such must not pass for an empty floor."""
-    known = [person for person in people if math.isfinite(sum(person.position))]
+    known = []
+    for person in people:
+        x, y, z = person.position
+        if math.isfinite(x + y):  # a planar tracker may mark the height as unknown
+            known.append(person if math.isfinite(z) else person._replace(position=(x, y, 0.0)))
     if people and not known:
         raise InputError("no position in it is finite")
     return known
