@@ -13,6 +13,7 @@ from tom_planner.errors import InputError
 MAX_TEXT_BYTES = 500_000_000
 MAX_YAML_BYTES = 2_000_000
 
+_UNDECODED = "\ufffd"
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 _BYTE_ORDER_MARKS = {
     (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE): "utf-32",
@@ -20,16 +21,34 @@ _BYTE_ORDER_MARKS = {
 }
 
 
+class _Loader(yaml.SafeLoader):
+    def scan_to_next_token(self) -> None:
+        # YAML allows a tab anywhere but in indentation, and PyYAML nowhere.
+        super().scan_to_next_token()
+        while self.peek() == "\t" and (self.flow_level or not self.allow_simple_key):
+            self.forward()
+            super().scan_to_next_token()
+
+
 def read_text(path: str | Path) -> str:
     """The text of a UTF-8, UTF-16 or UTF-32 file, with no byte-order mark and with \\n endings."""
-    return _read(path, MAX_TEXT_BYTES)
+    return _decode(path, _read(path, MAX_TEXT_BYTES), "strict")
 
 
-def read_yaml(path: str | Path) -> Any:
-    """The one document in a YAML file, as plain values."""
-    text = _read(path, MAX_YAML_BYTES)
+def read_yaml(path: str | Path, unique_keys: bool = False) -> Any:
+    """The one document in a YAML file, as plain values. Comments may be in any code page.
+
+    With `unique_keys`, a key that is repeated at the top level is an error.
+    """
+    text = _decode(path, _read(path, MAX_YAML_BYTES), "replace")
     try:
-        return yaml.safe_load(text)
+        if _UNDECODED in text:
+            _check_decoded(path, text)
+        if unique_keys:
+            _check_unique(path, yaml.compose(text, _Loader))
+        return yaml.load(text, _Loader)
+    except InputError:
+        raise
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         raise InputError(f"{path}{line}: not valid YAML: {error.problem}") from None
@@ -64,7 +83,23 @@ def _replace(target: Path, content: bytes) -> None:
         draft.unlink(missing_ok=True)
 
 
-def _read(path: str | Path, max_bytes: int) -> str:
+def _check_decoded(path: str | Path, text: str) -> None:
+    for token in yaml.scan(text, _Loader):
+        if isinstance(token, yaml.ScalarToken) and _UNDECODED in token.value:
+            raise _wrong_encoding(path, token.start_mark.line + 1, "utf-8")
+
+
+def _check_unique(path: str | Path, root: yaml.Node | None) -> None:
+    seen = set()
+    for key, _ in root.value if isinstance(root, yaml.MappingNode) else ():
+        if isinstance(key, yaml.ScalarNode):
+            if key.value in seen:
+                line = key.start_mark.line + 1
+                raise InputError(f"{path}, line {line}: the key {key.value!r} is given twice")
+            seen.add(key.value)
+
+
+def _read(path: str | Path, max_bytes: int) -> bytes:
     too_large = InputError(f"{path}: larger than the limit of {max_bytes // 1_000_000} MB")
     try:
         if Path(path).stat().st_size > max_bytes:
@@ -75,18 +110,22 @@ def _read(path: str | Path, max_bytes: int) -> str:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     if len(content) > max_bytes:
         raise too_large
+    return content
 
+
+def _decode(path: str | Path, content: bytes, errors: str) -> str:
     encoding = _encoding_of(content)
     try:
-        text = content.decode(encoding)
+        text = content.decode(encoding, errors)
     except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise InputError(
-            f"{path}, line {line}: not {encoding.upper()} text; save the file as UTF-8"
-        ) from None
+        raise _wrong_encoding(path, content.count(b"\n", 0, error.start) + 1, encoding) from None
     if "\0" in text:
         raise InputError(f"{path}: not a text file")
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _wrong_encoding(path: str | Path, line: int, encoding: str) -> InputError:
+    return InputError(f"{path}, line {line}: not {encoding.upper()} text; save the file as UTF-8")
 
 
 def _encoding_of(content: bytes) -> str:

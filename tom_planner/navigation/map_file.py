@@ -1,4 +1,4 @@
-"""Nav2's map files: a YAML description and an image. The rules are those of nav2_map_server."""
+"""Nav2's map files: a YAML description and an image. The rules are those of Jazzy's map server."""
 
 import math
 import warnings
@@ -18,6 +18,8 @@ MAX_CELLS = 100_000_000
 UNKNOWN, FREE, OCCUPIED = -1, 0, 100
 
 _UNKNOWN_GREY = 205  # what map savers paint where nothing was seen
+# Rec. 601 weights. Pillow rounds, and the offset makes it round down as Nav2 does.
+_LUMA = (0.299, 0.587, 0.114, -0.4985)
 _MODES = ("trinary", "scale", "raw")
 _KEYS = ("image", "resolution", "origin", "negate", "occupied_thresh", "free_thresh")
 
@@ -30,7 +32,8 @@ def check_size(rows: int, columns: int) -> None:
 
 def read(path: Path) -> tuple[Array, float, list[float]]:
     """The cells, resolution and origin that Nav2's map server would publish."""
-    description = read_yaml(path)
+    path = path.expanduser() if path.parts[:1] == ("~",) else path
+    description = read_yaml(path, unique_keys=True)  # of two, Nav2 and PyYAML take different ones
     try:
         return _interpret(description, path)
     except InputError as error:
@@ -72,14 +75,14 @@ def _interpret(description: Any, path: Path) -> tuple[Array, float, list[float]]
     if not isinstance(description["origin"], list) or len(description["origin"]) != 3:
         raise InputError("origin must be a list of three numbers: [x, y, yaw]")
     origin = [_number("origin", value) for value in description["origin"]]
-    mode = str(description.get("mode", "trinary")).lower()
+    mode = _word("mode", description.get("mode") or "trinary").lower()
     if mode not in _MODES:
         raise InputError(f"mode must be trinary, scale or raw, not {mode!r}")
     cell_of_grey = _cell_of_grey(mode, _negate(description["negate"]), free, occupied)
 
-    grey, transparent = _read_image(path.parent / str(description["image"]))
+    grey, transparent = _read_image(path.parent / _word("image", description["image"]))
     cells = cell_of_grey[grey[::-1]]
-    if transparent is not None:
+    if transparent is not None and mode != "raw":
         cells[transparent[::-1]] = UNKNOWN
     if mode == "trinary" and cell_of_grey[_UNKNOWN_GREY] == FREE and _UNKNOWN_GREY in grey:
         warnings.warn(
@@ -90,10 +93,17 @@ def _interpret(description: Any, path: Path) -> tuple[Array, float, list[float]]
     return cells, resolution, origin
 
 
+def _word(key: str, value: Any) -> str:
+    if isinstance(value, list | dict):
+        raise InputError(f"{key} must be a single value, not a {type(value).__name__}")
+    return str(value)
+
+
 def _number(key: str, value: Any) -> float:
     # Through text, because PyYAML leaves 5e-2 a string and Nav2 reads it as a number.
+    word = _word(key, value)
     try:
-        number = float(str(value))
+        number = float(word)
     except ValueError:
         number = math.nan
     if not math.isfinite(number):
@@ -102,7 +112,7 @@ def _number(key: str, value: Any) -> float:
 
 
 def _negate(value: Any) -> bool:
-    word = str(value).lower()
+    word = _word("negate", value).lower()
     if word in ("true", "yes", "on", "y"):
         return True
     return word not in ("false", "no", "off", "n") and _number("negate", value) != 0
@@ -150,7 +160,10 @@ def _grey_and_transparent(image: Image.Image) -> tuple[Array, Array | None]:
     if image.mode.startswith("I"):
         deep = np.asarray(image)
         return (deep // 257).astype(np.uint8), None if clear is None else deep == clear
-    if clear is None and "A" not in image.getbands():
-        return np.asarray(image.convert("L")), None
-    image = image.convert("RGBA")
-    return np.asarray(image.convert("L")), np.asarray(image.getchannel("A")) < 255
+    transparent = None
+    if clear is not None or "A" in image.getbands():
+        image = image.convert("RGBA")
+        transparent = np.asarray(image.getchannel("A")) < 255
+    if image.mode != "L":
+        image = image.convert("RGB").convert("L", _LUMA)
+    return np.asarray(image), transparent

@@ -26,7 +26,10 @@ class OccupancyMap:
     def __init__(
         self, cells: ArrayLike, resolution: float, origin: Sequence[float] = (0.0, 0.0, 0.0)
     ) -> None:
-        grid = np.asarray(cells)
+        try:
+            grid = np.asarray(cells)
+        except ValueError:
+            raise InputError("a map's rows must all have the same length") from None
         if grid.ndim != 2 or grid.size == 0:
             raise InputError(f"a map needs rows and columns of cells, not the shape {grid.shape}")
         map_file.check_size(*grid.shape)
