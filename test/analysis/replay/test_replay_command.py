@@ -1,0 +1,117 @@
+import pytest
+from analysis.made_up_bags import (
+    START,
+    meeting_entries,
+    meeting_rows,
+    poses,
+    write_bag,
+    write_table,
+)
+from analysis.made_up_runs import room
+
+from tom_planner.analysis import messages
+from tom_planner.analysis.replay import analysis
+from tom_planner.inputs.belief_file import load_belief, save_belief
+from tom_planner.reasoning import GammaBelief
+
+
+def recording_of(path, **settings):
+    return analysis.replay(analysis.ReplaySettings(**settings), path)
+
+
+def notes_of(run):
+    return [note["text"] for note in run.summary["runs"][0]["notes"]]
+
+
+def test_a_bag_gives_the_three_files_and_a_belief_for_the_node(replay, tmp_path):
+    bag = write_bag(tmp_path / "bag", meeting_entries(swerve=1.0, name="=<script>"))
+    before = {file: file.read_bytes() for file in bag.iterdir()}
+    run = replay(bag, "--save-belief", tmp_path / "belief.json")
+    assert (run.code, run.errors, run.summary["people"]) == (0, "", 1)
+    (encounter,) = run.summary["encounters"]
+    assert (encounter["person"], encounter["outcome"]) == ("=<script>", "person gave way")
+    assert encounter["closest_gap"] == pytest.approx(0.55, abs=0.05)
+    saved = load_belief(tmp_path / "belief.json")
+    assert saved.mean == run.summary["belief"]["mean"] > run.summary["prior"]["mean"]
+    assert '"\'=<script>"' in (run.out / "encounters.csv").read_text()
+    assert "=<script>" not in (run.out / "report.html").read_text(encoding="utf-8")
+    assert {file: file.read_bytes() for file in bag.iterdir()} == before
+
+
+def test_with_no_goal_it_follows_the_driven_route_beside_the_recorded_commands(tmp_path):
+    entries = [entry for entry in meeting_entries(seconds=2) if entry[1] == "/odom"]
+    entries += [(t, "/cmd_vel", messages.command(t, 0.75, 0.1)) for t, *_ in entries]
+    recording = recording_of(write_bag(tmp_path / "bag", entries))
+    frame = recording.frames.kept[5]
+    assert recording.shadow and "drove" in recording.facts["Route"]
+    assert frame.goal == pytest.approx((1.6, 0), abs=0.01)
+    assert (frame.status, frame.recorded) == ("driving", (0.75, 0.1))
+    assert frame.command[0] > 0.6
+
+
+def test_a_recorded_goal_and_map_are_used(tmp_path):
+    opening = [
+        (START - 3, "/map", messages.grid(0, room())),
+        (START, "/goal_pose", messages.goal(START, 9, 1, None)),
+    ]
+    recording = recording_of(write_bag(tmp_path / "bag", opening + meeting_entries(seconds=0.5)))
+    assert recording.goal[:2] == (9, 1) and "Route" not in recording.facts
+    assert recording.map.cells.shape == (60, 140)
+
+
+def test_a_table_takes_a_map_a_prior_and_parameters(replay, tmp_path):
+    room().save(tmp_path / "room.yaml")
+    save_belief(tmp_path / "old.json", GammaBelief(6, 2))
+    table = write_table(tmp_path / "walk.csv", meeting_rows(seconds=0.5))
+    flags = "--map", tmp_path / "room.yaml", "--belief", tmp_path / "old.json"
+    run = replay(table, *flags, "--set", "max_speed=0.4")
+    assert run.summary["prior"]["mean"] == 3
+    assert "data:image/png" in (run.out / "report.html").read_text(encoding="utf-8")
+    assert "drove at up to 0.8 m/s, but the planner assumed 0.4" in run.errors
+
+
+def test_gaps_damage_and_dropped_messages_are_told(replay, tmp_path):
+    entries = [
+        (t, topic, message)
+        for t, topic, message in meeting_entries(seconds=3.5)
+        if topic == "/odom" or not 0.5 < t - START < 2
+    ]
+    entries.append((START + 0.2, "/people", messages.PEOPLE, b"\0\1\0\0oops"))
+    file = write_bag(tmp_path / "bag", entries) / "bag.mcap"
+    file.write_bytes(file.read_bytes()[:31_000])
+    run = replay(file)
+    assert run.code == 0
+    for words in "people: stale", "cut off", "/people: 1 of":
+        assert any(words in note for note in notes_of(run)) and words in run.errors
+
+
+def test_an_undecodable_tracker_still_leaves_a_report(replay, tmp_path):
+    entries = [entry for entry in meeting_entries(seconds=0.5) if entry[1] == "/odom"]
+    entries.append((START, "/people", messages.PEOPLE, b"\0\1\0\0oops"))
+    run = replay(write_bag(tmp_path / "bag", entries))
+    assert (run.code, run.summary["people"]) == (0, 0)
+    assert "/people is left out" in run.errors
+
+
+def test_a_missing_transform_is_one_line_and_no_files(replay, tmp_path):
+    entries = [entry for entry in meeting_entries(seconds=1) if entry[1] == "/odom"]
+    entries += [(t, "/legs", poses(t, [(2, 0)], "laser")) for t, *_ in entries]
+    run = replay(write_bag(tmp_path / "bag", entries))
+    assert (run.code, run.errors.count("\n"), run.out.exists()) == (1, 1, False)
+    assert "no transform from map to laser" in run.errors
+
+
+def test_no_input_is_ever_overwritten(replay, tmp_path):
+    bag = write_bag(tmp_path / "bag", meeting_entries(seconds=0.2))
+    table = write_table(tmp_path / "encounters.csv", meeting_rows(seconds=0.2))
+    before = (bag / "bag.mcap").read_bytes(), table.read_bytes()
+    for words in (bag, "--save-belief", bag / "bag.mcap"), (table, "--out", tmp_path):
+        assert "is never overwritten" in replay(*words).errors
+    assert "a file is in the way" in replay(bag, "--out", table / "results").errors
+    assert ((bag / "bag.mcap").read_bytes(), table.read_bytes()) == before
+
+
+def test_a_missing_file_is_one_line(replay, tmp_path):
+    run = replay(tmp_path / "gone")
+    assert run.code == 1
+    assert run.errors == f"tom-planner: {tmp_path / 'gone'}: no such file or folder\n"

@@ -1,0 +1,186 @@
+"""`tom-planner replay`: from bags or track tables to a report on how people reasoned."""
+
+import argparse
+import sys
+from collections.abc import Iterator
+from functools import partial
+from itertools import count
+from pathlib import Path
+
+from tqdm import tqdm
+
+from tom_planner.analysis.bags.files import is_bag, recording_name, storage_files
+from tom_planner.analysis.jobs import add_job_arguments, run_jobs
+from tom_planner.analysis.replay.analysis import ReplaySettings, analyse
+from tom_planner.analysis.replay.options import add_source_arguments, source_options
+from tom_planner.analysis.replay.overview import describe_belief, write_overview
+from tom_planner.analysis.replay.parameters import add_parameter_arguments, read_parameters
+from tom_planner.analysis.replay.results import Result, pooled_belief, write_results
+from tom_planner.errors import InputError
+from tom_planner.inputs.belief_file import load_belief, save_belief
+from tom_planner.navigation.occupancy import OccupancyMap
+from tom_planner.textfiles import write_atomically
+
+_OUTPUTS = ("report.html", "encounters.csv", "summary.json")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the command's arguments."""
+    parser.add_argument(
+        "sources",
+        nargs="+",
+        type=Path,
+        metavar="BAG",
+        help="a bag's folder, a .mcap, .db3 or .bag file, or a track table; several are pooled",
+    )
+    parser.add_argument(
+        "--out", type=Path, required=True, metavar="DIR", help=f"for {', '.join(_OUTPUTS)}"
+    )
+    parser.add_argument("--map", type=Path, metavar="YAML", help="a Nav2 map, for any recorded one")
+    parser.add_argument("--belief", type=Path, metavar="FILE", help="start from this saved belief")
+    parser.add_argument(
+        "--save-belief", type=Path, metavar="FILE", help="write the last belief, for the node"
+    )
+    add_parameter_arguments(parser)
+    add_source_arguments(parser)
+    add_job_arguments(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    """Replay each source. If some of several fail, the rest are still written, and it returns 1."""
+    settings, out = _settings(arguments), arguments.out
+    sources = _by_name(arguments.sources)
+    _check_outputs(arguments)
+    if len(arguments.sources) == 1:
+        results, failures = [_replay_one(settings, arguments)], dict[str, str]()
+    else:
+        by_name, failures = _replay_many(settings, sources, arguments)
+        write_overview(out / "report.html", by_name, failures)
+        results = list(by_name.values())
+    write_results(out, results, failures, settings.config.max_level)
+
+    belief = pooled_belief(results)
+    print(f"{_tally(results)}. Mean level: {describe_belief(belief)}.")
+    print(f"Report: {out / 'report.html'}")
+    if arguments.save_belief:
+        save_belief(arguments.save_belief, belief)
+        print(f"Belief: {arguments.save_belief}")
+    return 1 if failures else 0
+
+
+def _settings(arguments: argparse.Namespace) -> ReplaySettings:
+    source = source_options(arguments)
+    if arguments.map:
+        OccupancyMap.load(arguments.map)  # a bad one is refused once, and not by every job
+        source.topics["map"] = "none"
+    return ReplaySettings(
+        source,
+        *read_parameters(arguments),
+        map=arguments.map and arguments.map.absolute(),
+        prior=arguments.belief and load_belief(arguments.belief),
+    )
+
+
+def _by_name(paths: list[Path]) -> dict[str, Path]:
+    """Each source once, under a name for its folder of results."""
+    named: dict[str, Path] = {}
+    taken = {*_OUTPUTS}
+    distinct = {_identity(path): path.absolute() for path in sorted(paths, reverse=True)}
+    for path in sorted(distinct.values()):
+        stem = recording_name(path)
+        names = (f"{stem}-{number}" if number > 1 else stem for number in count(1))
+        name = next(name for name in names if name.casefold() not in taken)
+        taken.add(name.casefold())
+        named[name] = path
+    return named
+
+
+def _identity(path: Path) -> tuple[Path, ...]:
+    """A bag's folder and its only file are the same evidence."""
+    try:
+        return tuple(file.resolve() for file in storage_files(path, lambda _: None))
+    except (InputError, OSError):  # its own job will say why
+        return (path.resolve(),)
+
+
+def _check_outputs(arguments: argparse.Namespace) -> None:
+    """Refuse before the long work what could not be written, or would harm an input."""
+    out, saved = arguments.out, arguments.save_belief
+    inputs = [*arguments.sources, arguments.robot_table, arguments.params, arguments.map]
+    read = {path.resolve() for path in inputs if path}
+    for path in [*(out / name for name in _OUTPUTS), *([saved] if saved else [])]:
+        if path.is_dir():
+            raise InputError(f"{path} is a folder, and cannot be written as a file")
+        if path.resolve() in read or (path.exists() and is_bag(path)):
+            raise InputError(f"{path} is an input or part of a bag, and is never overwritten")
+    if not next(folder for folder in (out, *out.absolute().parents) if folder.exists()).is_dir():
+        raise InputError(f"--out {out} cannot be a folder: a file is in the way")
+
+
+def _replay_one(settings: ReplaySettings, arguments: argparse.Namespace) -> Result:
+    (path,) = arguments.sources
+    if arguments.scheduler:
+        ((_, outcome),) = _jobs(settings, [path.absolute()], arguments)
+        if isinstance(outcome, Exception):
+            raise InputError(_reason(path, outcome))
+        result, page = outcome
+    else:
+        layout = "{l_bar}{bar}| {n:.0f} of {total:.0f} s replayed, {remaining} left"
+        pause = 0.2 if sys.stderr.isatty() else 10.0
+        with tqdm(total=1, bar_format=layout, delay=2, mininterval=pause, leave=False) as bar:
+            result, page = analyse(settings, path, partial(_advance, bar))
+    write_atomically(arguments.out / "report.html", page)
+    _warn(result, "")
+    return result
+
+
+def _replay_many(
+    settings: ReplaySettings, sources: dict[str, Path], arguments: argparse.Namespace
+) -> tuple[dict[str, Result], dict[str, str]]:
+    names, paths = list(sources), list(sources.values())
+    results, failures = {}, {}
+    for done, (index, outcome) in enumerate(_jobs(settings, paths, arguments), 1):
+        name, path, counter = names[index], paths[index], f"[{done}/{len(paths)}]"
+        if isinstance(outcome, Exception):
+            failures[str(path)] = _reason(path, outcome)
+            print(f"{counter} failed: {failures[str(path)]}", file=sys.stderr)
+            continue
+        results[name], page = outcome
+        write_atomically(arguments.out / name / "report.html", page)
+        write_results(arguments.out / name, [results[name]], {}, settings.config.max_level)
+        print(f"{counter} {name}: {_tally([results[name]])}", file=sys.stderr)
+        _warn(results[name], f"{name}: ")
+    if not results:
+        raise InputError(f"none of the {len(paths)} recordings could be replayed")
+    return dict(sorted(results.items())), dict(sorted(failures.items()))
+
+
+def _jobs(
+    settings: ReplaySettings, paths: list[Path], arguments: argparse.Namespace
+) -> Iterator[tuple[int, tuple[Result, bytes] | Exception]]:
+    return run_jobs(partial(analyse, settings), paths, arguments.jobs, arguments.scheduler)
+
+
+def _advance(bar: tqdm, played: float, duration: float) -> None:
+    bar.total = max(duration, played, 1e-3)
+    bar.update(played - bar.n)
+
+
+def _reason(path: Path, error: Exception) -> str:
+    text = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+    return " ".join((text if str(path) in text else f"{path}: {text}").splitlines())
+
+
+def _tally(results: list[Result]) -> str:
+    seconds, people = sum(run.duration for run in results), sum(run.people for run in results)
+    encounters = sum(len(run.encounters) for run in results)
+    return f"Replayed {seconds:,.1f} s; people: {people:,}; encounters: {encounters:,}"
+
+
+def _warn(result: Result, prefix: str) -> None:
+    """Notes on the whole run in full, and those on moments by their number."""
+    lines = [note["text"] for note in result.notes if note["start"] is None]
+    if timed := [note["text"] for note in result.notes if note["start"] is not None]:
+        lines.append(f"gaps or stops: {len(timed):,}, the first being: {timed[0]}")
+    for line in lines:
+        print(f"Warning: {prefix}{line}", file=sys.stderr)
