@@ -19,6 +19,7 @@ SPACING = 0.1  # m between the points of a route
 _WALL_DISTANCE = 0.45  # m that people like to keep between their centre and a wall
 _REACHED = 0.4  # m from a waypoint
 _SETTLING_TIME = 0.5  # s in which someone closes the last of the way to their spot
+_TIGHTENINGS = 200
 _LOOK_AHEAD = np.arange(4, 31, 2)  # route points
 _SIGHT_LINE = np.linspace(0.1, 1.0, 10)[:, None]
 
@@ -51,8 +52,15 @@ def route(map: OccupancyMap | None, start: Point, goal: Point, radius: float) ->
     return as_complex(wayfinder.route(*start, SPACING))
 
 
-def route_length(points: Array) -> float:
-    """Metres along complex points."""
+@lru_cache(maxsize=64)
+def shortest_length(map: OccupancyMap | None, start: Point, goal: Point, radius: float) -> float:
+    """Metres along the route once it is pulled taut, so that the disc brushes the corners."""
+    loose = route(map, start, goal, radius)
+    points = np.append(loose[:-1:3], loose[-1])
+    for _ in range(_TIGHTENINGS):
+        pulled = (points[:-2] + points[1:-1] + points[2:]) / 3
+        fits = floor_of(map).clearance(as_xy(pulled)) >= radius
+        points[1:-1][fits] = pulled[fits]
     return float(np.abs(np.diff(points)).sum())
 
 

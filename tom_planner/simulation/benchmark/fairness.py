@@ -18,20 +18,22 @@ _BEAM = 150  # drives kept after each step
 _CHANGES = np.array([(linear, angular) for linear in (-1, 0, 1) for angular in (-1, 0, 1)]).T
 
 
-def is_avoidable(scenario: Scenario) -> bool:
+def is_avoidable(scenario: Scenario, since: float = 0.0) -> bool:
     """Whether a robot that knew the future could arrive untouched, if nobody gave way.
 
-    A beam search within the robot's limits: it may miss a drive, but never makes one up.
+    A beam search within the robot's limits: it may miss a drive, but never makes one up. The
+    robot leaves the scenario's start at the time `since`.
     """
     config, start = scenario.config, scenario.start
     crowd = Crowd(replace(scenario, people=cast(scenario.people, "blind", 0), occlusion=False))
+    crowd.step(since, None)
     floor = floor_of(scenario.map)
     way = way_to(scenario.map, (start.x, start.y), scenario.goal, config.robot_radius)
     random = np.random.default_rng(0)
     position = np.array([complex(start.x, start.y)])
     yaw, linear, angular = np.array([[start.yaw], [start.linear], [start.angular]])
     while len(position) and crowd.t < scenario.time_limit:
-        changes = _CHANGES[:, None] * _STEP * (crowd.t >= REACTION_TIME)
+        changes = _CHANGES[:, None] * _STEP * (crowd.t - since > REACTION_TIME - 1e-6)
         linear = (linear[:, None] + changes[0] * config.max_accel).ravel()
         angular = (angular[:, None] + changes[1] * config.max_turn_accel).ravel()
         linear = linear.clip(-config.max_reverse_speed, config.max_speed)

@@ -8,7 +8,7 @@ import numpy as np
 from tom_planner.navigation.plane import as_complex
 from tom_planner.navigation.values import Array
 from tom_planner.simulation.crowd import Crowd
-from tom_planner.simulation.routes import route, route_length
+from tom_planner.simulation.routes import shortest_length
 from tom_planner.simulation.scenario import Scenario
 from tom_planner.simulation.world import World
 
@@ -62,11 +62,9 @@ def measure(world: World, trajectory: Array, paths: dict[str, Array], gaps: Arra
 
 
 def free_time(scenario: Scenario) -> float:
-    """The time to speed up and drive the route, until the goal is within tolerance."""
+    """The time to speed up and drive the shortest way, until the goal is within tolerance."""
     config, start = scenario.config, scenario.start
-    length = route_length(
-        route(scenario.map, (start.x, start.y), scenario.goal, config.robot_radius)
-    )
+    length = shortest_length(scenario.map, (start.x, start.y), scenario.goal, config.robot_radius)
     lost_at_start = (config.max_speed - start.linear) ** 2 / (2 * config.max_accel)
     return (length - config.goal_tolerance + lost_at_start) / config.max_speed
 

@@ -24,7 +24,9 @@ _JOIN = np.array([np.interp(_TIMES[:-1], _KNOTS, one) for one in np.eye(len(_KNO
 _ELITE = 12  # best samples, whose mean is a candidate at the next step
 _WALL_MARGIN = 0.08  # m
 _WALL_TOUCH = 0.01  # m
-_WALL_COST = 30.0
+_WALL_COST = 60.0
+_FACING_COST = 0.4
+_REVERSING_COST = 2.0
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,7 @@ class MpcWeights:
     comfort_gap: float = 0.4  # m below which closeness costs
     gap_growth: float = 0.03  # m/s by which that gap widens along the prediction
     closeness: float = 3.0  # for each second at no gap
-    contact: float = 20.0  # for each second in contact
+    contact: float = 80.0  # for each second in contact
     foresight: float = 2.5  # s over which the costs of people fall to 1/e
     smoothness: float = 0.05
     terminal: float = 0.5  # share of the last distance to go, against its mean
@@ -81,6 +83,10 @@ class Mpc:
         to_go = self._way.distance(points) * under_way
         costs = (running * under_way).sum(axis=0) * _STEP
         costs += to_go.mean(axis=0) + self._weights.terminal * to_go[-1]
+        # Without these two, a robot that has turned away backs all the way to its goal.
+        facing = np.cos(yaws[-1] - self._way.heading(points[-1]))
+        costs += _FACING_COST * (1 - facing) * under_way[-1]
+        costs -= _REVERSING_COST * np.minimum(controls[:, 0], 0).mean(axis=0)
         costs += self._weights.smoothness * (np.diff(controls, axis=0) ** 2).sum(axis=(0, 1))
 
         order = np.argsort(costs)
@@ -95,10 +101,11 @@ class Mpc:
         turns = [0 * times] + [
             share * config.max_turn_rate * shape
             for share in (-1, -0.6, -0.3, 0.3, 0.6, 1)
-            for shape in (1.0 * first, 1.0 * first - second)
+            for shape in (1.0 * first, 1.0 * first - second, 1.0 * (times < 1.7))
         ]
         speeds = (-config.max_reverse_speed, 0.0, config.max_speed / 2, config.max_speed)
-        return np.array([(speed + 0 * turn, turn) for speed in speeds for turn in turns], "f4").T
+        paces = [speed + 0 * times for speed in speeds] + [config.max_speed * (times > 1.1)]
+        return np.array([(pace, turn) for pace in paces for turn in turns], "f4").T
 
     def _sample(self, robot: RobotState) -> Array:
         noise = self._random.standard_normal((len(_KNOTS), 2 * SAMPLES), np.float32)
@@ -111,7 +118,7 @@ class Mpc:
         controls[..., 2 : 2 + self._manoeuvres.shape[-1]] = self._manoeuvres
         np.clip(controls, self._low, self._high, out=controls)
         before = np.array([[robot.linear], [robot.angular]], "f4")
-        # The mean speed over the first step differs from today's by less than a whole change.
+        # The first control is a mean over its step, so it cannot differ by a whole change.
         change = self._most_change * np.float32(0.5 + self._config.control_period / _STEP / 2)
         for row in controls:
             np.minimum(row, before + change, out=row)

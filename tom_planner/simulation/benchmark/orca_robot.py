@@ -4,6 +4,9 @@ import cmath
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
+from tom_planner.navigation.plane import as_xy
 from tom_planner.navigation.tracker import Tracker
 from tom_planner.navigation.values import Decision, Person, RobotState
 from tom_planner.simulation.orca import Orca
@@ -15,6 +18,8 @@ _HORIZON = 4.0  # s
 _MARGIN = 0.25  # m
 _TRACKING_ERROR = 0.1  # m added to its radius, since it cannot move sideways as ORCA assumes
 _TURN_GAIN = 3.0  # 1/s
+_WALL_MARGIN = 0.03  # m
+_AHEAD = np.arange(0, 1.1, 0.03)  # m
 
 
 class OrcaRobot:
@@ -43,4 +48,14 @@ class OrcaRobot:
         self._chosen = self._orca.velocity(me, wanted, others, config.control_period)
         speed, heading = cmath.polar(self._chosen)
         error = math.remainder(heading - robot.yaw, math.tau)
-        return Decision(speed * math.cos(error), _TURN_GAIN * error, "driving")
+        linear = speed * math.cos(error)
+        return Decision(self._short_of_walls(robot, linear), _TURN_GAIN * error, "driving")
+
+    def _short_of_walls(self, robot: RobotState, linear: float) -> float:
+        """The speed, lowered if need be so that it can stop before a wall that it faces."""
+        config = self._config
+        heading = cmath.rect(math.copysign(1, linear), robot.yaw)
+        clearance = self._floor.clearance(as_xy(complex(robot.x, robot.y) + heading * _AHEAD))
+        is_tight = clearance < min(config.robot_radius + _WALL_MARGIN, clearance[0] - 1e-4)
+        room = max(_AHEAD[is_tight].min(initial=math.inf) - 2 * _AHEAD[1], 0.0)
+        return math.copysign(min(abs(linear), math.sqrt(config.max_accel * room)), linear)
