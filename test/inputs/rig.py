@@ -1,0 +1,67 @@
+"""A real Pilot and Planner on a clock of the test's own."""
+
+from inputs.made_up_messages import make, pose_array
+
+from tom_planner.analysis import messages
+from tom_planner.inputs.options import InputOptions
+from tom_planner.inputs.pilot import Pilot
+from tom_planner.navigation.config import PlannerConfig
+from tom_planner.navigation.values import RobotState
+
+POSES = "geometry_msgs/msg/PoseArray"
+AT_ORIGIN = RobotState(0.0, 0.0, 0.0)
+
+
+class Rig:
+    """Each method sends one message, stamped now unless it says otherwise."""
+
+    def __init__(self, **options):
+        self.pilot = Pilot(PlannerConfig(), InputOptions(**options))
+        self.now = 100.0
+
+    def odom(self, robot=AT_ORIGIN, frame="map"):
+        self.pilot.on_odometry(messages.odometry(self.now, robot, frame), self.now)
+
+    def people(self, points=(), frame="map", ahead=0.0):
+        self.pilot.on_people(pose_array(self.now + ahead, points, frame), POSES, self.now)
+
+    def send_people(self, type_name, **fields):
+        self.pilot.on_people(make(type_name, **fields), type_name, self.now)
+
+    def tf(self, message, static=False):
+        self.pilot.on_tf(message, static, self.now)
+
+    def goal(self, x, y, yaw=None, frame="map"):
+        self.pilot.on_goal(messages.goal(self.now, x, y, yaw, frame), self.now)
+
+    def tick(self):
+        """Plan, and then let one period pass."""
+        decision = self.pilot.tick(self.now)
+        self.now = round(self.now + 0.1, 6)
+        return decision
+
+    def step(self, points=(), frame="map"):
+        """A tick with fresh odometry and people."""
+        self.odom(frame=frame)
+        self.people(points, frame)
+        return self.tick()
+
+    def seen(self):
+        """The x and y of each person last given to the planner, in one flat list."""
+        return [value for person in self.pilot.people for value in (person.x, person.y)]
+
+    def record(self, method):
+        """The arguments of every later call of one of the planner's methods."""
+        calls, real = [], getattr(self.pilot.planner, method)
+
+        def recorded(*arguments):
+            calls.append(arguments)
+            return real(*arguments)
+
+        setattr(self.pilot.planner, method, recorded)
+        return calls
+
+
+def is_stopped(decision, reason):
+    stopped = (decision.status, decision.linear, decision.angular) == ("stopped", 0, 0)
+    return stopped and reason in decision.reason
