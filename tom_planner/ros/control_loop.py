@@ -1,0 +1,200 @@
+"""The planner node while it is configured: when it plans, and where the result goes."""
+
+import time
+from dataclasses import replace
+from pathlib import Path
+
+from rclpy.clock import Clock, ClockType
+from rclpy.node import Node
+from std_msgs.msg import Header
+
+from tom_planner.analysis.recording import Recording
+from tom_planner.analysis.report import write_report
+from tom_planner.errors import InputError
+from tom_planner.inputs.options import InputOptions
+from tom_planner.inputs.pilot import Pilot
+from tom_planner.navigation.config import PlannerConfig
+from tom_planner.navigation.values import Decision
+from tom_planner.ros.belief_keeper import BeliefKeeper
+from tom_planner.ros.options import NodeOptions
+from tom_planner.ros.senses import Senses
+from tom_planner.ros.telemetry import Telemetry
+from tom_planner.ros.throttle import Throttle
+
+_GRAPH_PERIOD = 0.2  # s
+_CHORES_PERIOD = 1.0  # s
+_INACTIVE = Decision(0.0, 0.0, "idle", "the node is inactive")
+
+
+class ControlLoop:
+    """Listens from the start, and plans once each control period while it is active."""
+
+    def __init__(
+        self, node: Node, config: PlannerConfig, inputs: InputOptions, options: NodeOptions
+    ) -> None:
+        self.pilot = Pilot(config, inputs)
+        self.keeper = BeliefKeeper(options.belief_file, self.pilot.planner.belief)
+        self.pilot.planner.belief = self.keeper.first
+        self._node, self._timeout = node, inputs.input_timeout
+        self._senses = Senses(node, self.pilot, inputs.people_type, self._now)
+        self._telemetry = Telemetry(node, self.pilot)
+        self._throttle: Throttle | None = None
+        self.set_options(options)
+        self._recording = Recording("A live run", None, config) if options.report_file else None
+        self._is_active = False
+        self._decision, self._header = _INACTIVE, Header()
+        self._slowest_step = 0.0  # s, since the last diagnostics
+        self._clock_reading, self._clock_moved_at = self._now(), time.monotonic()
+        # A timer on the wall clock would stall for as long as that clock had been set back.
+        steady = Clock(clock_type=ClockType.STEADY_TIME)
+        self._timers = [
+            node.create_timer(config.control_period, self._on_simulated_period),
+            node.create_timer(config.control_period, self._on_real_period, clock=steady),
+            node.create_timer(_GRAPH_PERIOD, self._senses.follow_graph, clock=steady),
+            node.create_timer(_CHORES_PERIOD, self._do_chores, clock=steady),
+        ]
+
+    def set_options(self, options: NodeOptions) -> None:
+        """Apply the live options. In shadow mode there is not even a publisher on `cmd_vel`."""
+        self._options = options
+        if options.shadow and self._throttle:
+            self._throttle.close()
+            self._throttle = None
+        elif not options.shadow and not self._throttle:
+            self._throttle = Throttle(self._node, options.stamped_cmd_vel, self._timeout)
+
+    def activate(self) -> None:
+        """Start planning."""
+        self._is_active = True
+
+    def deactivate(self) -> None:
+        """Stop the robot and the planning. The goal is kept."""
+        if self._is_active:
+            self._command(_INACTIVE)
+        self._is_active, self._decision = False, _INACTIVE
+
+    def cancel(self) -> None:
+        """Drop the goal, and any that was sent before this and still waits to be read."""
+        self._senses.drain()
+        self.pilot.cancel()
+
+    def close(self) -> None:
+        """Stop the robot first, and then keep what was learnt."""
+        self.deactivate()
+        if self._throttle:
+            self._throttle.close()
+        for timer in self._timers:
+            self._node.destroy_timer(timer)
+        self._senses.close()
+        planner = self.pilot.planner
+        try:
+            ended = tuple(planner.end_encounters())
+        finally:
+            self.keeper.close(planner.belief)
+        self._telemetry.learnt(self._header, replace(_INACTIVE, encounters=ended))
+        self._telemetry.warn(self._warnings())
+        if self._recording:
+            self._recording.add_encounters(ended, planner.belief)
+            self._write_report(self._recording)
+        self._telemetry.close()
+
+    def _now(self) -> float:
+        return float(self._node.get_clock().now().nanoseconds / 1e9)
+
+    def _on_simulated_period(self) -> None:
+        if self._is_active and self._node.get_clock().ros_time_is_active:
+            self._tick()
+
+    def _on_real_period(self) -> None:
+        if self._is_active and self._node.get_clock().ros_time_is_active:
+            self._watch_clock()
+        elif self._is_active:
+            self._tick()
+
+    def _watch_clock(self) -> None:
+        if (reading := self._now()) != self._clock_reading:
+            self._clock_reading, self._clock_moved_at = reading, time.monotonic()
+            if self._throttle:
+                self._throttle.hold()  # a slow simulation is no fault
+        elif time.monotonic() - self._clock_moved_at > self._timeout:
+            self._clock_moved_at = time.monotonic()
+            state = "paused" if reading else "use_sim_time is set, but nothing came on /clock"
+            # Under the last step's stamp, by which replay knows that this was no step.
+            self._announce(Decision(0.0, 0.0, "stopped", f"clock: {state}"))
+
+    def _tick(self) -> None:
+        began = time.monotonic()
+        self._senses.drain()
+        now = self._node.get_clock().now()
+        decision = self.pilot.tick(now.nanoseconds / 1e9)
+        if decision.status == "stopped":
+            unheard = [f"{name}: {text}" for name, text in self._senses.complaints.items()]
+            decision = replace(decision, reason="; ".join([decision.reason, *unheard]))
+        self._command(decision)
+        self._header = Header(stamp=now.to_msg(), frame_id=self.pilot.frame)
+        self._announce(decision)
+        if self._recording:
+            self._record(self._recording, now.nanoseconds / 1e9, decision)
+        self._slowest_step = max(self._slowest_step, time.monotonic() - began)
+
+    def _command(self, decision: Decision) -> None:
+        if not self._throttle:
+            return
+        self._throttle.frame = self._senses.base_frame
+        is_still = not (decision.linear or decision.angular)
+        has_no_errand = self.pilot.goal is None or decision.status == "arrived"
+        if self._options.release_when_idle and is_still and has_no_errand:
+            self._throttle.release()
+        else:
+            self._throttle.send(decision.linear, decision.angular)
+
+    def _announce(self, decision: Decision) -> None:
+        before, self._decision = self._decision, decision
+        if decision.status != before.status:
+            self._publish_health()
+        self._telemetry.decided(self._header, decision)
+
+    def _do_chores(self) -> None:
+        self.keeper.keep(self.pilot.planner.belief)
+        self._publish_health()
+        self._slowest_step = 0.0
+
+    def _publish_health(self) -> None:
+        header = Header(stamp=self._node.get_clock().now().to_msg(), frame_id=self.pilot.frame)
+        facts = {
+            "frame": self.pilot.frame,
+            "people type": self._senses.people.type_name,
+            "people": len(self._decision.people),
+            "mean level": f"{self.pilot.planner.belief.mean:.3f}",
+            "slowest step (ms)": f"{1000 * self._slowest_step:.1f}",
+            "shadow": self._options.shadow,
+        }
+        self._telemetry.route(header)
+        self._telemetry.diagnose(header, self._decision, self._warnings(), facts)
+
+    def _warnings(self) -> dict[str, str]:
+        is_slow = self._slowest_step > self.pilot.planner.config.control_period
+        warnings = self._senses.complaints | {
+            "belief_file": self.keeper.complaint or self.keeper.damage,
+            "control_period": "a step took longer than this" if is_slow else "",
+        }
+        return {name: text for name, text in warnings.items() if text}
+
+    def _record(self, recording: Recording, now: float, decision: Decision) -> None:
+        if recording.steps or not self.pilot.problems:  # the wait for the first inputs is no fault
+            recording.goal, recording.shadow = self.pilot.goal, self._options.shadow
+            recording.add(now, self.pilot.robot, decision, self.pilot.planner.belief)
+            for name, problem in self.pilot.problems.items():
+                recording.note(now, f"{name}: {problem}")
+
+    def _write_report(self, recording: Recording) -> None:
+        recording.map = self.pilot.map
+        path = Path(self._options.report_file).expanduser()
+        try:
+            if not recording.steps:
+                raise InputError("not written, since no step was planned")
+            write_report(recording, path)
+        except InputError as error:
+            self._telemetry.warn({"report_file": str(error)})
+        else:
+            self._node.get_logger().info(f"Report: {path.absolute()}")

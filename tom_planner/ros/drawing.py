@@ -1,0 +1,75 @@
+"""A decision as markers for RViz."""
+
+from typing import Any
+
+from std_msgs.msg import ColorRGBA, Header
+from visualization_msgs.msg import Marker, MarkerArray
+
+from tom_planner.analysis.report.levels import LEVEL_COLOURS, level_names
+from tom_planner.navigation.config import PlannerConfig
+from tom_planner.navigation.values import Array, Decision, PersonEstimate, RobotState
+from tom_planner.ros import messages
+
+_HEIGHT = 1.7  # m
+_MOST_PEOPLE = 30  # the nearest; a marker takes Python a tenth of a millisecond
+_WHITE, _GREEN = "#ffffff", "#2eb872"
+_LIFE = 1  # s, so that the picture does not outlive the node
+
+
+def markers(
+    header: Header, decision: Decision, robot: RobotState, config: PlannerConfig
+) -> MarkerArray:
+    """Each person in the colour of their likeliest level, with each level's path, and the robot."""
+    width = 2 * config.robot_radius
+    drawn = [
+        _marker("robot", Marker.CYLINDER, _GREEN, (width, width, 0.2), (robot.x, robot.y, 0.1)),
+        _label("robot", decision.status, robot.x, robot.y),
+    ]
+    if len(decision.path) > 1:
+        drawn.append(_line("robot", decision.path, _GREEN, 1.0))
+    nearest = sorted(decision.people, key=lambda p: (p.x - robot.x) ** 2 + (p.y - robot.y) ** 2)
+    for person in nearest[:_MOST_PEOPLE]:
+        drawn += _person(person, 2 * config.person_radius)
+    drawn.insert(0, Marker(action=Marker.DELETEALL))
+    for number, marker in enumerate(drawn):
+        marker.header, marker.id, marker.lifetime.sec = header, number, _LIFE
+    return MarkerArray(markers=drawn)
+
+
+def _person(person: PersonEstimate, width: float) -> list[Marker]:
+    levels = person.levels
+    colour = LEVEL_COLOURS[levels.index(max(levels))]
+    size, middle = (width, width, _HEIGHT), (person.x, person.y, _HEIGHT / 2)
+    names = level_names(len(levels) - 1)
+    shares = (f"L{name}:{share:.0%}" for name, share in zip(names, levels, strict=True))
+    paths = () if person.paths is None else person.paths
+    return [
+        _marker("people", Marker.CYLINDER, colour, size, middle, opacity=max(levels)),
+        _label("levels", "\n".join(shares), person.x, person.y),
+        *(
+            _line("predictions", path, LEVEL_COLOURS[level], 0.15 + 0.85 * levels[level])
+            for level, path in enumerate(paths)
+        ),
+    ]
+
+
+def _label(group: str, text: str, x: float, y: float) -> Marker:
+    marker = _marker(group, Marker.TEXT_VIEW_FACING, _WHITE, (0, 0, 0.2), (x, y, _HEIGHT + 0.4))
+    marker.text = text
+    return marker
+
+
+def _line(group: str, points: Array, colour: str, opacity: float) -> Marker:
+    marker = _marker(group, Marker.LINE_STRIP, colour, (0.04, 0, 0), (0, 0, 0.05), opacity)
+    marker.points = [messages.point(x, y) for x, y in points.tolist()]
+    return marker
+
+
+def _marker(
+    group: str, shape: int, colour: str, size: Any, position: Any, opacity: float = 1.0
+) -> Marker:
+    r, g, b = (value / 255 for value in bytes.fromhex(colour[1:]))
+    paint = ColorRGBA(r=r, g=g, b=b, a=float(opacity))
+    marker = Marker(ns=group, type=shape, color=paint, scale=messages.vector(*size))
+    marker.pose.position = messages.point(*position)
+    return marker
