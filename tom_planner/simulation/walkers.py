@@ -2,21 +2,18 @@
 
 import cmath
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from tom_planner.errors import InputError
-from tom_planner.navigation.plane import as_xy
-from tom_planner.navigation.values import Array, RobotState
+from tom_planner.navigation.values import RobotState
 from tom_planner.simulation import social_force
+from tom_planner.simulation.hierarchy_walker import HierarchyWalker
 from tom_planner.simulation.orca import Orca
-from tom_planner.simulation.routes import Walk, capped, floor_of, route
+from tom_planner.simulation.routes import Walk, capped, floor_of
 from tom_planner.simulation.scenario import PersonSpec, Scenario
 from tom_planner.simulation.social_force import Body
-
-if TYPE_CHECKING:
-    from tom_planner.simulation.hierarchy_walker import HierarchyWalker
 
 ORCA_HORIZONS = (2.0, 5.0)  # s
 ORCA_MARGINS = (0.05, 0.25)  # m
@@ -85,32 +82,16 @@ class _OrcaWalker(Walker):
 
 
 class _LevelWalker(Walker):
-    """Plays the planner's own game against the robot, one leg of the route at a time."""
+    """Plays the planner's own game against the robot, and ignores other people."""
 
     def __init__(self, person: PersonSpec, scenario: Scenario, random: np.random.Generator) -> None:
         super().__init__(person, scenario, random)
-        self._scenario = scenario
-        self._robot_route = _robot_route(scenario)
-        self._player: HierarchyWalker | None = None
-        self._leg = -1
+        self._player = HierarchyWalker(floor_of(scenario.map), person.level, scenario.config)
 
     def _choose(self, wanted: complex, view: View, dt: float) -> complex:
-        from tom_planner.simulation.hierarchy_walker import HierarchyWalker
-
-        if view.robot is None or not self.walk.is_under_way(view.t):
+        if view.robot is None:
             return wanted
-        if self._player is None or self._leg != self.walk.legs_done:
-            self._leg = self.walk.legs_done
-            self._player = HierarchyWalker(
-                floor_of(self._scenario.map),
-                as_xy(self.walk.leg),
-                self.person.speed,
-                self.person.level,
-                self._scenario.config,
-            )
-        position, velocity = as_xy(np.array([self.position, self.velocity]))
-        chosen = self._player.velocity(view.t, position, velocity, view.robot, self._robot_route)
-        return complex(*chosen)
+        return complex(self._player.velocity(self.position, wanted, view.robot, dt))
 
 
 _WALKERS: dict[str, type[Walker]] = {
@@ -125,11 +106,3 @@ _WALKERS: dict[str, type[Walker]] = {
 def make_walker(person: PersonSpec, scenario: Scenario, random: np.random.Generator) -> Walker:
     """The walker of this person's kind."""
     return _WALKERS.get(person.kind, _LevelWalker)(person, scenario, random)
-
-
-def _robot_route(scenario: Scenario) -> Array:
-    start = scenario.start.x, scenario.start.y
-    try:
-        return as_xy(route(scenario.map, start, scenario.goal, scenario.config.robot_radius))
-    except InputError:
-        return np.array([start, scenario.goal])  # the planner says why it cannot get there

@@ -1,8 +1,10 @@
 """The robots that the benchmark compares. All have the same limits, tracker and route."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from tom_planner.errors import InputError
+from tom_planner.navigation.planner import Planner
 from tom_planner.reasoning import GammaBelief
 from tom_planner.simulation.benchmark.mpc import Mpc
 from tom_planner.simulation.benchmark.orca_robot import OrcaRobot
@@ -21,6 +23,7 @@ ROBOTS = {
 }
 LEARNERS = ("poisson", "level_k")  # they carry their belief from run to run
 
+_USUAL_LEVELS = {"frozen0": 0, "frozen1": 1, "oracle": 0}  # recorded people never react
 _SURE_OF_THREE = GammaBelief(300.0, 100.0)
 
 
@@ -32,17 +35,21 @@ def make_robot(robot: str, scenario: Scenario, belief: GammaBelief | None = None
         return Mpc(scenario)
     if robot == "orca":
         return OrcaRobot(scenario)
-    from tom_planner import Planner
-
-    class _ToldPlanner(Planner):
-        def _known_level(self, person_id: str) -> int | None:
-            if robot == "oracle":
-                level = next((p.level for p in scenario.people if p.id == person_id), 0)
-                return min(level, self.config.max_level)
-            return {"frozen0": 0, "frozen1": 1}.get(robot)
-
     config = replace(scenario.config, hierarchy=robot) if robot in LEARNERS else scenario.config
     planner = _ToldPlanner(scenario.map, config)
-    planner.set_goal(*scenario.goal)
+    planner.usual_level = _USUAL_LEVELS.get(robot)
+    if robot == "oracle":
+        planner.known_levels = {person.id: person.level for person in scenario.people}
     planner.belief = _SURE_OF_THREE if robot == "overconfident" else belief or planner.belief
+    planner.set_goal(*scenario.goal)
     return planner
+
+
+class _ToldPlanner(Planner):
+    """The planner itself, for as long as it is told nothing."""
+
+    usual_level: int | None = None
+    known_levels: Mapping[str, int] = {}
+
+    def _known_level(self, person_id: str) -> int | None:
+        return self.known_levels.get(person_id, self.usual_level)

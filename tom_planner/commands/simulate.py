@@ -1,0 +1,161 @@
+"""`tom-planner simulate`: drive a scenario without ROS, faster than real time."""
+
+import argparse
+import json
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict
+from pathlib import Path
+
+from tqdm import tqdm
+
+from tom_planner.analysis.animation import write_animation
+from tom_planner.analysis.recording import Recording
+from tom_planner.analysis.report import write_report
+from tom_planner.analysis.report.levels import describe_evidence
+from tom_planner.errors import InputError
+from tom_planner.navigation.planner import Planner
+from tom_planner.navigation.values import Decision, Encounter
+from tom_planner.simulation.loop import Step, drive
+from tom_planner.simulation.outputs import check_writable
+from tom_planner.simulation.scenario import PEOPLE_CHOICES, Scenario
+from tom_planner.simulation.scenario_file import BUILT_IN, load_scenario
+from tom_planner.simulation.world import World
+from tom_planner.textfiles import write_atomically
+
+SUMMARY_VERSION = 1
+
+_BAG_START = 100.0  # s; to ROS, a stamp of zero means no stamp
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the command's arguments."""
+    parser.add_argument(
+        "scenario", metavar="SCENARIO", help=f"{', '.join(BUILT_IN)}, or a YAML file"
+    )
+    parser.add_argument(
+        "--out", type=Path, required=True, metavar="DIR", help="for report.html and summary.json"
+    )
+    parser.add_argument(
+        "--seed", type=int, default=0, metavar="N", help="draws the people and the tracker's noise"
+    )
+    parser.add_argument(
+        "--people",
+        choices=PEOPLE_CHOICES,
+        metavar="KIND",
+        help=f"in place of the scenario's kinds: {', '.join(PEOPLE_CHOICES)}",
+    )
+    for flag, metavar, text in (
+        ("--bag", "FOLDER", "record the run as an MCAP rosbag (default: DIR/bag)"),
+        ("--gif", "FILE", "draw the run as an animation (default: DIR/run.gif)"),
+    ):
+        parser.add_argument(flag, type=Path, nargs="?", const=True, metavar=metavar, help=text)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    """Drive and write the results. A robot that does not arrive is an error, after the report."""
+    report, summary = arguments.out / "report.html", arguments.out / "summary.json"
+    bag = arguments.out / "bag" if arguments.bag is True else arguments.bag
+    gif = arguments.out / "run.gif" if arguments.gif is True else arguments.gif
+    check_writable(filter(None, (report, summary, gif)), inputs=[Path(arguments.scenario)])
+    scenario = load_scenario(arguments.scenario, arguments.seed, arguments.people)
+    world, planner = World(scenario), Planner(scenario.map, scenario.config)
+    planner.set_goal(*scenario.goal, scenario.goal_yaw)
+    recording = Recording(scenario.title, scenario.map, scenario.config)
+    recording.goal = scenario.goal
+
+    steps = _until_done(drive(world, planner))
+    last = _record(_bagged(steps, bag, scenario) if bag else steps, planner, recording)
+    recording.facts = _facts(world)
+    write_report(recording, report)
+    write_atomically(
+        summary, json.dumps(_summary(world, planner, recording, last), indent=2) + "\n"
+    )
+    if gif:
+        write_animation(recording, gif)
+
+    print(
+        f"{'Arrived' if last.status == 'arrived' else 'Gave up'} after {recording.end:.1f} s; "
+        f"contacts: {world.contacts}; wall touches: {world.wall_touches}; "
+        f"mean level λ: {planner.belief.mean:.2f}."
+    )
+    for name, path in (("Report", report), ("Bag", bag), ("Animation", gif)):
+        if path:
+            print(f"{name}: {path}")
+    if last.status == "unreachable":
+        raise InputError(f"the goal cannot be reached: {last.reason}")
+    if last.status != "arrived":
+        state = ": ".join(filter(None, (last.status, last.reason)))
+        raise InputError(f"no arrival within the time_limit of {scenario.time_limit:g} s ({state})")
+    return 0
+
+
+def _until_done(steps: Iterable[Step]) -> Iterator[Step]:
+    for step in steps:
+        yield step
+        is_still = abs(step.robot.linear) + abs(step.robot.angular) < 1e-3
+        if step.decision.status in ("arrived", "unreachable") and is_still:
+            return
+
+
+def _bagged(steps: Iterable[Step], path: Path, scenario: Scenario) -> Iterator[Step]:
+    """The same steps, each written to a bag on the way."""
+    from tom_planner.analysis.bags.writer import BagWriter  # rosbags is slow to import
+
+    with BagWriter(path) as bag:
+        if scenario.map is not None:
+            bag.write_map(_BAG_START, scenario.map)
+        bag.write_goal(_BAG_START, *scenario.goal, scenario.goal_yaw)
+        for step in steps:
+            command = step.decision.linear, step.decision.angular
+            bag.write_step(_BAG_START + step.t, step.robot, step.seen, *command)
+            yield step
+
+
+def _record(steps: Iterable[Step], planner: Planner, recording: Recording) -> Decision:
+    """Run the steps, printing each encounter as it ends. Returns the last decision."""
+    recording.add_encounters((), planner.belief)
+    for step in tqdm(steps, unit=" steps", delay=3, leave=False, disable=None):
+        recording.add(step.t, step.robot, step.decision, planner.belief)
+        _print(step.decision.encounters)
+    unfinished = planner.end_encounters()
+    recording.add_encounters(unfinished, planner.belief)
+    _print(unfinished)
+    return step.decision
+
+
+def _print(encounters: Iterable[Encounter]) -> None:
+    for encounter in encounters:
+        tqdm.write(
+            f"{encounter.end:6.1f} s  met {encounter.person!r}: {encounter.outcome}, gap "
+            f"{encounter.closest_gap:.2f} m; evidence: {describe_evidence(encounter.likelihood)}"
+        )
+
+
+def _facts(world: World) -> dict[str, str]:
+    """What only a simulator can know."""
+    scenario = world.scenario
+    kinds = {person.kind for person in scenario.people} | {"recorded" for _ in scenario.tracks}
+    return {
+        "Seed": str(scenario.seed),
+        "People": ", ".join(sorted(kinds)) or "none",
+        "Contacts": str(world.contacts),
+        "Wall touches": str(world.wall_touches),
+        "True closest gap": f"{world.closest_gap:.2f} m".replace("inf m", "–"),
+    }
+
+
+def _summary(
+    world: World, planner: Planner, recording: Recording, last: Decision
+) -> dict[str, object]:
+    return {
+        "version": SUMMARY_VERSION,
+        "arrived": last.status == "arrived",
+        "duration": recording.end,
+        "contacts": world.contacts,
+        "wall_touches": world.wall_touches,
+        "closest_gap": world.closest_gap if math.isfinite(world.closest_gap) else None,
+        "people": len(recording.people),
+        "encounters": [asdict(encounter) for encounter in recording.encounters],
+        "belief": asdict(planner.belief) | {"mean": planner.belief.mean},
+    }
