@@ -29,6 +29,7 @@ class Floor:
         self.hits = Sites(np.empty((0, 2)))  # the whole scan
         self.obstacles = self.hits.points  # the scan points that the map does not explain
         self.obstacles_at = -math.inf
+        self._off_walls = self.hits  # the others cannot be nearer than their wall
         self._walls = None if map is None else _clearance_field(map)
 
     def set_obstacles(self, t: float, points: ArrayLike) -> None:
@@ -36,18 +37,21 @@ class Floor:
         hits = np.asarray(points, dtype=float).reshape(-1, 2)
         hits = hits[np.isfinite(hits).all(axis=1)]
         self.hits = Sites(hits)
-        self.obstacles = hits[~self.in_wall(hits + _SAME_WALL[:, None]).any(axis=0)]
+        walled = self.in_wall(hits + _SAME_WALL[:, None])
+        self._off_walls = Sites(hits[~walled[0]]) if walled[0].any() else self.hits
+        self.obstacles = hits[~walled.any(axis=0)]
         self.obstacles_at = t
 
-    def clearance(self, points: ArrayLike) -> Array:
-        """Metres from points[..., 2] to the nearest edge of an obstacle, up to MAX_CLEARANCE.
+    def clearance(self, points: ArrayLike, cap: float = MAX_CLEARANCE) -> Array:
+        """Metres from points[..., 2] to the nearest edge of an obstacle, up to `cap`.
 
         Unknown cells and all that is off the map are obstacles. Inside one, the value is minus
-        the depth, so that it rises on the way out.
+        the depth, so that it rises on the way out. A lower cap makes a scan cheaper.
         """
         points = np.ascontiguousarray(points, float)
-        clearance = self.wall_clearance(points)
-        return self.hits.distance(points, clearance) if len(self.hits.points) else clearance
+        clearance = np.minimum(self.wall_clearance(points), np.float32(cap))
+        scan = self._off_walls
+        return scan.distance(points, clearance) if len(scan.points) else clearance
 
     def wall_clearance(self, points: ArrayLike) -> Array:
         """The clearance by the map alone."""

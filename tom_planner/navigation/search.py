@@ -22,12 +22,14 @@ Work = Generator[int, None, _Result]  # counted in settled nodes
 
 STRETCH = 14.0  # m of a path, or of an open floor, that one field covers
 _LEEWAY = 1.5  # m to either side of a path
+_REJOIN = 50.0  # m from a path, beyond which the robot makes straight for its end
 _MAP_MARGINS = (50.0, math.inf)  # m around the robot and the goal, tried in turn
 _OPEN_MARGINS = (4.0, 20.0)
 _BEHIND = 8.0  # m that the march goes on after it has come to the robot
 _SMALL = 120_000  # nodes, which are all marched
 _SEED_RADIUS = 0.2  # m within which the way is taken to be straight
 _ESCAPE = 1.5  # m that a wedged robot may drive to where it fits
+_OFF_MAP = 10.0  # m from which a robot may still drive onto the map
 _GOAL_SPARE = 0.03  # m
 _ROUNDS, _SLICE = 30, 8000
 
@@ -67,6 +69,7 @@ def find_way(
 
     It covers the surroundings of the way, or `everywhere` that can be reached.
     """
+    _check_near_map(rules.floor, start)
     failure = None
     for terrain, rest in _attempts(rules, start, goal, path, everywhere):
         try:
@@ -76,12 +79,23 @@ def find_way(
     raise NoWay(failure)
 
 
+def _check_near_map(floor: Floor, start: Array) -> None:
+    if floor.map is not None:
+        place = Lattice(*floor.map.origin, 1.0).locate(start)
+        size = np.array(floor.map.cells.shape[::-1]) * floor.map.resolution
+        if math.dist(place, place.clip(0, size)) > _OFF_MAP:
+            raise NoWay(
+                f"the robot at ({start[0]:.2f}, {start[1]:.2f}) is far off the map; "
+                "check its localisation"
+            )
+
+
 def _attempts(
     rules: Rules, start: Array, goal: Array, path: Array | None, everywhere: bool
 ) -> Iterator[tuple[Terrain, Array]]:
     """Ever wider terrains to search, each with the path from its target to the goal."""
     floor = rules.floor
-    if path is not None:
+    if path is not None and math.dist(start, path[0]) < _REJOIN:
         end = _stretch_end(rules, path, math.inf if everywhere else STRETCH)
         leeway = _LEEWAY + rules.radius + math.dist(start, path[0])
         along = replace(rules, path=Sites(path[: end + 1]), leeway=leeway)

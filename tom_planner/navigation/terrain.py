@@ -20,8 +20,9 @@ _ROOMY, _ROOMY_COST = 0.5, 0.4
 _TIGHT, _TIGHT_COST = 0.08, 2.0
 _UNKNOWN_COST = 7.0
 _OFF_PATH_COST = 1.0  # for each metre from the path
-_OTHER_LEG = 3.0  # m along the path between neighbouring nodes, beyond which they are fenced apart
+_OTHER_LEG = 1.5  # m along the path between neighbouring nodes, beyond which they are fenced apart
 _TILE_WORK = 2500  # in settled nodes
+_CELLS_PER_WORK = 25
 
 
 @dataclass(frozen=True)
@@ -79,6 +80,7 @@ class Terrain:
         self.lattice = Lattice(frame.x, frame.y, frame.yaw, spacing).starting_at(*self._first)
         self.costs = np.zeros((rows, columns), np.uint8)
         self._surveyed = np.zeros((rows // TILE + 1, columns // TILE + 1), bool)
+        self._cells_in_tile = int((TILE * spacing / map.resolution) ** 2) if map else 0
         # Wide spacings forgive some overlap to keep doors open, but never let a step cross a wall.
         self._least_clearance = max(rules.radius - (spacing - fine) / 2, 0.71 * spacing) - 1e-4
 
@@ -102,7 +104,7 @@ class Terrain:
         )
         if not (len(rows) and len(columns)):
             return 0
-        rules, work = self.rules, _TILE_WORK
+        rules, work = self.rules, _TILE_WORK + self._cells_in_tile // _CELLS_PER_WORK
         clearance, cost = self._map_clearance(columns, rows)
         if clearance.max() < self._least_clearance:
             return work // 2

@@ -18,7 +18,8 @@ from tom_planner.sweeps.grids import Sites
 MAX_ROUTE = 10_000.0  # m
 
 _TICK_WORK = 70_000  # settled nodes
-_SMALL_MAP = 16.0**2  # m², where a new goal is searched in one go
+_SMALL_MAP = 16.0**2  # m²
+_FIRST_WORK = 3 * _TICK_WORK  # on a small map, enough to set off for a new goal at once
 _PAUSE = 0.5  # s between searches for one goal
 _BLOCKED_PAUSE = 2.0
 _PATIENCE = 30.0  # s of being blocked, after which ways that were closed get another try
@@ -110,7 +111,7 @@ class Wayfinder:
         if self._job is None and abs(t - self._searched_at) >= pause and self._needs_search(place):
             self._searched_at, self._job = t, self._search(place, everywhere=False)
         if self._job is not None:
-            work, budget = 0, math.inf if self._is_quick_start() else _TICK_WORK
+            work, budget = 0, _FIRST_WORK if self._is_quick_start() else _TICK_WORK
             for amount in self._job:
                 work += amount
                 if work >= budget:

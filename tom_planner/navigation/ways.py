@@ -14,6 +14,7 @@ from tom_planner.sweeps.march import descend
 
 _RISE = 3.0  # of the cost to go, for each metre into a place where the disc does not fit
 _SURROUND = 20  # nodes around a tile from which values are carried into its walls
+_LONGEST_STEP = 12.0  # in value between neighbours; more means that a fence parts them
 
 
 class Beeline:
@@ -113,6 +114,13 @@ def _tile(
         up, across = nearest[:, inner, inner]
         depth = np.sqrt((up - _SURROUND - rows) ** 2 + (across - _SURROUND - columns) ** 2)
         tile = window[up, across] + _RISE * depth
+        # Of two nodes equally near, take the lower, or a diagonal gap would slope backwards.
+        beside = np.minimum(
+            np.minimum(window[:-2, 1:-1], window[2:, 1:-1]),
+            np.minimum(window[1:-1, :-2], window[1:-1, 2:]),
+        )[_SURROUND - 1 : 1 - _SURROUND, _SURROUND - 1 : 1 - _SURROUND]
+        tied = (depth == 1) & (beside + _RISE > tile - _LONGEST_STEP)
+        tile[tied] = beside[tied] + _RISE
     else:
         tile = window[inner, inner]
     return tile * lattice.spacing + beyond

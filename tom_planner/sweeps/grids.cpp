@@ -54,7 +54,7 @@ struct Tiles {
     const double value = low + (v - r) * (high - low);
     if (u == column && v == row) return value;
     const double outside = std::sqrt((column - u) * (column - u) + (row - v) * (row - v));
-    return value + rise * clamp(outside, 0, kFar);
+    return value + rise * (outside < kFar ? outside : kFar);  // NaN is far away
   }
 };
 
@@ -105,6 +105,9 @@ void edge_distance(const uint8_t* solid, int64_t rows, int64_t columns, const do
     const int64_t home = static_cast<int64_t>(ys[j]);
     std::copy_n(&along_row[home * width], width, best);
     for (int64_t offset = 1; offset <= reach; ++offset) {
+      const float nearest = (offset - 1) * (offset - 1);
+      const auto may_fall = [nearest](float squared) { return squared > nearest; };
+      if (offset % 4 == 2 && std::none_of(best, best + width, may_fall)) break;
       const float up = home + offset - ys[j], down = ys[j] - (home - offset + 1);
       const float* above = &along_row[(home + offset) * width];
       const float* below = &along_row[(home - offset) * width];

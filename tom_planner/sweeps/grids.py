@@ -166,5 +166,5 @@ class Tiles(ctypes.Structure):
         index = (slot * (TILE + 1) + bottom % TILE) * (TILE + 1) + left % TILE
         a, b, c, d = (self._tiles.take(index + step) for step in (0, 1, TILE + 1, TILE + 2))
         low, high = a + (u - left) * (b - a), c + (u - left) * (d - c)
-        outside = np.fmin(np.fmax(np.hypot(column - u, row - v), 0), _FAR)
+        outside = np.fmin(np.hypot(column - u, row - v), _FAR)
         return low + (v - bottom) * (high - low) + self.rise * outside
