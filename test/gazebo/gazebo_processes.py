@@ -1,0 +1,32 @@
+"""Start what gazebo.launch.py starts, from the same files, where there is no `ros2 launch`."""
+
+import os
+import signal
+import subprocess
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+
+def node_command(executable, files):
+    prefixes = os.environ["AMENT_PREFIX_PATH"].split(os.pathsep)
+    paths = (Path(prefix, "lib", "tom_planner", executable) for prefix in prefixes)
+    return [next(filter(Path.exists, paths)), "--ros-args", "--params-file", files.parameters]
+
+
+@contextmanager
+def running(commands, folder):
+    """The processes by name. They end in the order given."""
+    with ExitStack() as stack:
+        processes = {}
+        for name, command in reversed(commands.items()):
+            processes[name] = subprocess.Popen(command, cwd=folder)
+            stack.callback(_end, processes[name])
+        yield processes
+
+
+def _end(process):
+    process.send_signal(signal.SIGINT)
+    try:
+        process.wait(30)
+    finally:
+        process.kill()
