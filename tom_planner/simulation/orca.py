@@ -7,6 +7,7 @@ from tom_planner.simulation.shapes import Shape
 from tom_planner.simulation.social_force import Body
 
 NEIGHBOURS = 10
+NEEDS_PYRVO = "ORCA needs pyrvo: pip install 'tom_planner[benchmark]'"
 
 _SIGHT = 10.0  # m
 _WALL_HORIZON = 0.7  # s; with more, an agent crawls up to every door
@@ -22,7 +23,7 @@ class Orca:
         try:
             from pyrvo import RVOSimulator
         except ImportError:
-            raise InputError("ORCA needs pyrvo: pip install 'tom_planner[benchmark]'") from None
+            raise InputError(NEEDS_PYRVO) from None
         self._margin = margin
         self._solver = RVOSimulator()
         self._solver.add_agent((0, 0), _SIGHT, NEIGHBOURS, horizon, _WALL_HORIZON, 0, top_speed)

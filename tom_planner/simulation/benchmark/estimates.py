@@ -1,0 +1,101 @@
+"""Figures over many runs, each with its 95% confidence interval."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import stdtrit
+
+from tom_planner.simulation.benchmark.measures import Measures
+
+_Z = 1.959964
+_RESAMPLES = 2000
+_FEWEST = 6  # values to resample; with fewer, a bootstrap interval is far too narrow
+
+
+class Estimate(NamedTuple):
+    """A value and its interval. What cannot be said is NaN."""
+
+    value: float
+    low: float = math.nan
+    high: float = math.nan
+
+    def text(self, digits: int) -> str:
+        """Such as "0.28 [0.25, 0.31]"."""
+        value, low, high = (f"{round(x, digits) + 0.0:.{digits}f}" for x in self)
+        if not math.isfinite(self.value):
+            return "–"
+        return f"{value} [{low}, {high}]" if math.isfinite(self.low + self.high) else value
+
+
+def percentage(flags: Sequence[float]) -> Estimate:
+    """How many are not zero, with Wilson's interval, which stays honest at none and at all."""
+    count, share = len(flags), np.count_nonzero(flags) / len(flags)
+    centre = (share + _Z**2 / (2 * count)) / (1 + _Z**2 / count)
+    spread = _Z * math.sqrt(share * (1 - share) * count + _Z**2 / 4) / (count + _Z**2)
+    return Estimate(100 * share, 100 * max(centre - spread, 0), 100 * min(centre + spread, 1))
+
+
+def mean(values: Sequence[float]) -> Estimate:
+    """With Student's interval, cut at zero for a quantity that was never negative."""
+    centre, count = float(np.mean(values)), len(values)
+    if count < 2:
+        return Estimate(centre)
+    spread = float(stdtrit(count - 1, 0.975) * np.std(values, ddof=1)) / math.sqrt(count)
+    least = 0.0 if min(values) >= 0 else -math.inf
+    return Estimate(centre, max(centre - spread, least), centre + spread)
+
+
+def median(values: Sequence[float]) -> Estimate:
+    """Of the finite values, with a bootstrap interval."""
+    finite = np.array([value for value in values if math.isfinite(value)])
+    if len(finite) < _FEWEST:
+        return Estimate(float(np.median(finite)) if len(finite) else math.nan)
+    low, high = np.percentile([np.median(finite[k]) for k in _resamples(len(finite))], [2.5, 97.5])
+    return Estimate(float(np.median(finite)), float(low), float(high))
+
+
+def ratio(ours: Sequence[float], theirs: Sequence[float]) -> Estimate:
+    """Of the two sums, with a bootstrap interval that keeps each pair together."""
+    pairs = np.array([ours, theirs], float)
+    if pairs[1].sum() <= 0:
+        return Estimate(math.nan)
+    value = float(pairs[0].sum() / pairs[1].sum())
+    above, below = np.array([pairs[:, k].sum(axis=1) for k in _resamples(len(ours))]).T
+    # With few events, resamples say nothing of the ratio or, with none of ours, too much.
+    if len(ours) < _FEWEST or not pairs[0].any() or (below <= 0).mean() > 0.025:
+        return Estimate(value)
+    low, high = np.percentile(above / np.maximum(below, 1e-9), [2.5, 97.5])
+    return Estimate(value, float(low), float(high))
+
+
+def _resamples(count: int) -> np.ndarray:
+    return np.random.default_rng(0).integers(count, size=(_RESAMPLES, count), dtype=np.int32)
+
+
+class Column(NamedTuple):
+    """One measure, and how it is summed up."""
+
+    title: str
+    of_run: Callable[[Measures], float]
+    summary: Callable[[Sequence[float]], Estimate]
+    digits: int
+
+    def estimate(self, runs: Sequence[Measures]) -> Estimate:
+        """The figure for these runs."""
+        return self.summary([self.of_run(run) for run in runs])
+
+
+COLUMNS = {
+    "arrival": Column("Arrived, %", lambda m: m.arrived, percentage, 0),
+    "contact": Column("With contact, %", lambda m: m.contacts, percentage, 1),
+    "wall": Column("Wall touched, %", lambda m: m.wall_touches, percentage, 1),
+    "freeze": Column("Froze, %", lambda m: m.froze, percentage, 1),
+    "delay": Column("Robot's delay, %", lambda m: 100 * m.delay / m.free_time, mean, 1),
+    "people_delay": Column("People's delay, s", lambda m: m.people_delay, mean, 2),
+    "gap": Column("Median closest gap, m", lambda m: m.closest_gap, median, 2),
+    "close": Column("Within 0.45 m, s", lambda m: m.time_close, mean, 2),
+    "jerk": Column("Jerk, m/s³", lambda m: m.jerk, mean, 1),
+    "sides": Column("Side changes", lambda m: m.side_changes, mean, 2),
+}

@@ -1,0 +1,98 @@
+"""The benchmark's results as tables of text, for the terminal, Markdown and HTML alike."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from html import escape
+from typing import NamedTuple
+
+from tom_planner.analysis.report.levels import level_names
+from tom_planner.simulation.benchmark import estimates, targets
+from tom_planner.simulation.benchmark.estimates import COLUMNS
+from tom_planner.simulation.benchmark.studies import Run
+
+HEADLINE = ("arrival", "contact", "delay", "people_delay", "gap")
+
+
+class Table(NamedTuple):
+    """A title, a header and rows, all plain text."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+
+    def plain(self) -> str:
+        """With aligned columns."""
+        lines = [self.header, *self.rows]
+        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+        padded = ("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
+        return "\n".join([self.title, *padded])
+
+    def markdown(self) -> str:
+        """Under a third-level heading."""
+        lines = [self.header, ["---"] * len(self.header), *self.rows]
+        cells = (
+            [re.sub(r"[|<*`\\]|\](?=\()", r"\\\g<0>", cell) for cell in line] for line in lines
+        )
+        return f"### {self.title}\n\n" + "".join(f"| {' | '.join(line)} |\n" for line in cells)
+
+    def html(self) -> str:
+        """With each interval set small, and each verdict marked."""
+        header = "".join(f"<th>{escape(cell)}</th>" for cell in self.header)
+        rows = "".join(f"<tr>{''.join(map(_html_cell, row))}</tr>" for row in self.rows)
+        table = f"<table><thead><tr>{header}</tr></thead><tbody>{rows}</tbody></table>"
+        return f'<h3>{escape(self.title)}</h3><div class="wide">{table}</div>'
+
+
+def grouped(runs: Iterable[Run], key: Callable[[Run], str]) -> dict[str, list[Run]]:
+    """The runs under each key, in the order in which the keys first appear."""
+    groups: dict[str, list[Run]] = {}
+    for run in runs:
+        groups.setdefault(key(run), []).append(run)
+    return groups
+
+
+def by(field: str, title: str, runs: Iterable[Run], columns: Iterable[str] = COLUMNS) -> Table:
+    """A row for each robot under each `scene` or kind of `people`."""
+    shown = [COLUMNS[name] for name in columns]
+    rows = []
+    for label, group in grouped(runs, lambda run: getattr(run, field)).items():
+        for robot, own in grouped(group, lambda run: run.robot).items():
+            measures = [run.measures for run in own]
+            figures = (column.estimate(measures).text(column.digits) for column in shown)
+            rows.append([label, robot, str(len(own)), *figures])
+    return Table(title, [field.capitalize(), "Robot", "Runs", *(c.title for c in shown)], rows)
+
+
+def verdict_table(runs: Sequence[Run]) -> Table:
+    """The targets."""
+    rows = [[v.target, v.outcome, str(v.runs), v.figure] for v in targets.verdicts(runs)]
+    return Table("Targets", ["Target", "Verdict", "Runs", "Figure"], rows)
+
+
+def losses(runs: Iterable[Run]) -> Table:
+    """Each scene of each study in which the planner has more contacts or delay than the MPC."""
+    delay, rows = COLUMNS["delay"].of_run, []
+    for study, own in grouped(runs, lambda run: run.study).items():
+        for scene, group in grouped(own, lambda run: run.scene).items():
+            if pairs := targets.paired(group, "mpc"):
+                ours, theirs = (sum(pair[side].contacts for pair in pairs) for side in (0, 1))
+                more = estimates.mean([delay(a) - delay(b) for a, b in pairs])
+                if ours > theirs or more.value > 0:
+                    rows.append([study, scene, str(len(pairs)), f"{ours} : {theirs}", more.text(1)])
+    header = ["Study", "Scene", "Runs", "Contacts, ours : MPC", "More delay, % of the free time"]
+    return Table("Where the planner loses to the MPC", header, rows)
+
+
+def confusion_table(runs: Iterable[Run]) -> Table:
+    """How the levels of hierarchy agents were classified."""
+    counts = targets.confusion(runs)
+    names = level_names(len(counts) - 1)[: len(counts)]
+    header = ["True level", *(f"Taken for {name}" for name in names), "Untold"]
+    rows = [[name, *map(str, row)] for name, row in zip(names, counts.tolist(), strict=True)]
+    return Table("Encounters with hierarchy agents", header, rows)
+
+
+def _html_cell(text: str) -> str:
+    mark = f' class="{text}"' if text in ("met", "missed") else ""
+    marked = re.sub(r"\[[-\d., ]+\]", r"<small>\g<0></small>", escape(text))
+    return f"<td{mark}>{marked}</td>"
