@@ -4,10 +4,11 @@ import argparse
 import io
 import json
 import math
-import multiprocessing
 import re
 import time
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import redirect_stdout
+from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -113,10 +114,10 @@ def main() -> None:
     print("|---|---|---|---|---|---|---|---|")
     base = 0.0
     for name, (length, with_camera) in cases.items():
-        with TemporaryDirectory() as folder, multiprocessing.get_context("spawn").Pool(1) as fresh:
+        with TemporaryDirectory() as folder, ProcessPoolExecutor(1, get_context("spawn")) as fresh:
             bag, out = Path(folder, "bag"), Path(folder, "out")
             write_bag(bag, length, with_camera)
-            cpu, peak = fresh.apply(measure, (bag, out))
+            cpu, peak = fresh.submit(measure, bag, out).result()
             base = base or peak
             size, page = (f.stat().st_size / 1e6 for f in (bag / "bag.mcap", out / "report.html"))
             encounters = len(json.loads((out / "summary.json").read_text())["encounters"])

@@ -24,7 +24,10 @@ _HEADERS = {
     "x": r"(pos|position|p|world)?x(est|pos|position)?",
     "y": r"(pos|position|p|world)?y(est|pos|position)?",
     "label": r"label",
+    "heading": r"(heading|yaw|psi|theta)(est|rad|deg)?",
+    "speed": r"(speed|vel|velocity|v)(est)?",
 }
+MOTION = ("heading", "speed")
 _UNITS = {
     "s": r"s|secs?|seconds?",
     "ms": r"ms|msecs?|millis|milliseconds?",
@@ -49,7 +52,7 @@ Row = tuple[int, list[str]]
 
 @dataclass(frozen=True)
 class Table:
-    """The cells of the columns that matter, by role: time or frame, id, x, y, and maybe label."""
+    """The cells of the columns that matter, by role. Those of `MOTION` may be empty."""
 
     cells: dict[str, list[str]]
     lines: list[int]  # where each row is in the file
@@ -146,7 +149,8 @@ def _collect(
 ) -> Table:
     if "time" in columns:
         columns = {role: column for role, column in columns.items() if role != "frame"}
-    table = Table({role: [] for role in columns}, [], units, header is not None, [])
+    table = Table({role: [] for role in (*columns, *MOTION)}, [], units, header is not None, [])
+    motion = {role: columns.pop(role) for role in MOTION if role in columns}
     clock = "time" if "time" in columns else "frame"
     width = len(header) if header else max(columns.values()) + 1
     for line, row in rows:
@@ -165,7 +169,8 @@ def _collect(
             raise InputError(f"line {line}: only {len(row)} of {width} values")
         cells = {role: row[column] if column < len(row) else "" for role, column in columns.items()}
         if header and all(cell == header[columns[role]] for role, cell in cells.items()):
-            continue  # the header of another file that was joined on
+            motion = _header(row)[0]  # of another file that was joined on
+            continue
         if not table.lines and _unit(cells["x"]) and _unit(cells["y"]):  # a row of units
             units.update({role: _unit(cell) for role, cell in cells.items() if _unit(cell)})
             continue
@@ -178,6 +183,8 @@ def _collect(
         table.lines.append(line)
         for role, cell in cells.items():
             table.cells[role].append(cell)
+        for role in MOTION:
+            table.cells[role].append(row[at] if (at := motion.get(role, width)) < len(row) else "")
     if not table.lines:
         raise InputError("the table holds no positions")
     return table

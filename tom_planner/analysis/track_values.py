@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import datetime
 from decimal import Decimal
 
@@ -39,6 +40,16 @@ def numbers(table: Table, role: str) -> Array:
             values[index] = math.nan
         if not math.isfinite(values[index]):
             raise InputError(f"line {table.lines[index]}: {role} is {cell[:40]!r}, not a number")
+    return values
+
+
+def optional_numbers(table: Table, role: str) -> Array:
+    """Likewise for a column of small numbers that can be done without: any fault is a NaN."""
+    values = np.full(len(table.lines), math.nan)
+    for index, cell in enumerate(table.cells[role]):
+        if cell:
+            with suppress(ValueError):
+                values[index] = float(cell.replace("−", "-").replace(",", "."))
     return values
 
 

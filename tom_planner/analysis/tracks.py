@@ -11,8 +11,8 @@ from pathlib import Path
 
 import numpy as np
 
-from tom_planner.analysis.track_table import METRES, SECONDS, Table, parse_table
-from tom_planner.analysis.track_values import clock_times, numbers, person_id
+from tom_planner.analysis.track_table import METRES, MOTION, SECONDS, Table, parse_table
+from tom_planner.analysis.track_values import clock_times, numbers, optional_numbers, person_id
 from tom_planner.errors import InputError
 from tom_planner.navigation.values import Array
 from tom_planner.textfiles import read_text
@@ -71,6 +71,14 @@ def read_tracks(
 
     `warn` is told, in one line, of any rows that were left out.
     """
+    tracks = read_tracks_with_motion(path, options, warn)
+    return {person: track[:, :3].copy() for person, track in tracks.items()}
+
+
+def read_tracks_with_motion(
+    path: str | Path, options: TrackOptions | None, warn: Callable[[str], object] | None
+) -> dict[str, Array]:
+    """With two more columns: any heading and speed, in the table's own units, or else NaN."""
     text = read_text(path)
     try:
         table = parse_table(text)
@@ -87,20 +95,23 @@ def _tracks(table: Table, options: TrackOptions) -> dict[str, Array]:
     clock = clock_times(table) if "time" in table.cells else None
     role = "time" if "time" in table.cells else "frame"
     times = numbers(table, role) if clock is None else clock
-    tracks = _by_person(table, np.column_stack([times, numbers(table, "x"), numbers(table, "y")]))
+    motion = [optional_numbers(table, name) for name in MOTION]
+    columns = [times, numbers(table, "x"), numbers(table, "y"), *motion]
+    tracks = _by_person(table, np.column_stack(columns))
 
     if role == "frame":
         seconds: float | None = _frame_period(table, options, _typical_step(tracks))
     else:
         seconds = _scale(table, "time", options.time_unit, SECONDS) if clock is None else 1.0
     x_unit, y_unit = (_scale(table, axis, options.length_unit, METRES) for axis in "xy")
-    scale = np.array([seconds or 1.0, x_unit or y_unit or 1.0, y_unit or x_unit or 1.0])
+    scale = np.array([seconds or 1.0, x_unit or y_unit or 1.0, y_unit or x_unit or 1.0, 1, 1])
     tracks = {person: track * scale for person, track in tracks.items()}
 
     if seconds is None and (doubt := _doubt_of_seconds(tracks)):
         if options.frame_rate is None:
             raise InputError(f"{doubt}; set --time-unit, or --frame-rate if time counts frames")
-        tracks = {person: track / [options.frame_rate, 1, 1] for person, track in tracks.items()}
+        for track in tracks.values():
+            track[:, 0] /= options.frame_rate
     if (speed := _walking_speed(tracks)) > _FASTEST_RUN:
         if not (x_unit or y_unit):
             raise InputError(f"in metres, people would move at {speed:.0f} m/s; set --length-unit")
@@ -117,7 +128,7 @@ def _by_person(table: Table, points: Array) -> dict[str, Array]:
     tracks = {}
     for person in sorted(rows, key=_natural_order):
         order = np.array(rows[person])[np.argsort(points[rows[person], 0], kind="stable")]
-        steps = np.diff(points[order], axis=0)
+        steps = np.diff(points[order, :3], axis=0)
         repeated = steps[:, 0] == 0
         for clash in np.flatnonzero(repeated & steps.any(axis=1))[:1]:
             first, second = (table.lines[row] for row in order[clash : clash + 2])
@@ -192,9 +203,9 @@ def _typical_step(tracks: dict[str, Array]) -> float:
 def _walking_speed(tracks: dict[str, Array]) -> float:
     """A brisk speed among those who go somewhere; NaN if nobody does."""
     steps = [
-        np.diff(track, axis=0)
+        np.diff(track[:, :3], axis=0)
         for track in tracks.values()
-        if np.ptp(track[:, 1:], axis=0).max() > _SHORTEST_WALK
+        if np.ptp(track[:, 1:3], axis=0).max() > _SHORTEST_WALK
     ]
     if not steps:
         return math.nan

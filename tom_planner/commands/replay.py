@@ -14,7 +14,11 @@ from tom_planner.analysis.jobs import add_job_arguments, run_jobs
 from tom_planner.analysis.replay.analysis import ReplaySettings, analyse
 from tom_planner.analysis.replay.options import add_source_arguments, source_options
 from tom_planner.analysis.replay.overview import describe_belief, write_overview
-from tom_planner.analysis.replay.parameters import add_parameter_arguments, read_parameters
+from tom_planner.analysis.replay.parameters import (
+    add_parameter_arguments,
+    given_parameters,
+    read_parameters,
+)
 from tom_planner.analysis.replay.results import Result, pooled_belief, write_results
 from tom_planner.errors import InputError
 from tom_planner.inputs.belief_file import load_belief, save_belief
@@ -78,6 +82,7 @@ def _settings(arguments: argparse.Namespace) -> ReplaySettings:
         *read_parameters(arguments),
         map=arguments.map and arguments.map.absolute(),
         prior=arguments.belief and load_belief(arguments.belief),
+        speed_is_given="max_speed" in given_parameters(arguments),
     )
 
 
@@ -125,9 +130,7 @@ def _replay_one(settings: ReplaySettings, arguments: argparse.Namespace) -> Resu
             raise InputError(_reason(path, outcome))
         result, page = outcome
     else:
-        layout = "{l_bar}{bar}| {n:.0f} of {total:.0f} s replayed, {remaining} left"
-        pause = 0.2 if sys.stderr.isatty() else 10.0
-        with tqdm(total=1, bar_format=layout, delay=2, mininterval=pause, leave=False) as bar:
+        with _progress_bar() as bar:
             result, page = analyse(settings, path, partial(_advance, bar))
     write_atomically(arguments.out / "report.html", page)
     _warn(result, "")
@@ -159,6 +162,13 @@ def _jobs(
     settings: ReplaySettings, paths: list[Path], arguments: argparse.Namespace
 ) -> Iterator[tuple[int, tuple[Result, bytes] | Exception]]:
     return run_jobs(partial(analyse, settings), paths, arguments.jobs, arguments.scheduler)
+
+
+def _progress_bar() -> tqdm:
+    layout = "{l_bar}{bar}| {n:.0f} of {total:.0f} s replayed, {remaining} left"
+    if sys.stderr.isatty():
+        return tqdm(total=1, bar_format=layout, delay=1, leave=False)
+    return tqdm(total=1, bar_format=layout, delay=30, mininterval=30, leave=False)  # for a log
 
 
 def _advance(bar: tqdm, played: float, duration: float) -> None:

@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import pytest
 
 from tom_planner.analysis import messages
@@ -62,7 +64,12 @@ def test_ticks_start_again_when_the_clock_goes_back():
 
 
 def test_the_nodes_own_ticks_come_before_what_arrived_while_it_planned():
-    action = Event(1.08, "action", messages.command(1.02, 0, 0))  # only its header is read
-    played = list(with_recorded_ticks([odom(1.0), odom(1.05), action, odom(1.1), action]))
-    assert [event.role for event in played[:2]] == ["odom", TICK]
-    assert played[1].time == pytest.approx(1.02)
+    def action(recorded, stamp, reason=""):
+        return Event(
+            recorded, "action", SimpleNamespace(header=messages.header(stamp), reason=reason)
+        )
+
+    events = [odom(1.0), odom(1.05), action(1.08, 1.02), action(1.09, 1.02, "clock: paused")]
+    played = list(with_recorded_ticks([*events, odom(1.1), action(1.15, 1.12)]))
+    assert [event.role for event in played] == ["odom", TICK, "odom", "odom", TICK]
+    assert times(played, TICK) == pytest.approx([1.02, 1.12])

@@ -1,3 +1,5 @@
+import json
+
 import pytest
 from analysis.made_up_bags import (
     START,
@@ -11,6 +13,7 @@ from analysis.made_up_runs import room
 
 from tom_planner.analysis import messages
 from tom_planner.analysis.replay import analysis
+from tom_planner.cli import main
 from tom_planner.inputs.belief_file import load_belief, save_belief
 from tom_planner.reasoning import GammaBelief
 
@@ -47,6 +50,24 @@ def test_with_no_goal_it_follows_the_driven_route_beside_the_recorded_commands(t
     assert frame.goal == pytest.approx((1.6, 0), abs=0.01)
     assert (frame.status, frame.recorded) == ("driving", (0.75, 0.1))
     assert frame.command[0] > 0.6
+
+
+def test_a_driven_route_is_followed_at_its_own_pace_unless_a_speed_is_set(tmp_path):
+    rows = [("t", "id", "x", "y"), ("0", "robot", "0", "0"), ("1", "robot", "3", "0")]
+    table = write_table(tmp_path / "fast.csv", rows)
+    assert recording_of(table).config.max_speed == pytest.approx(3)
+    assert recording_of(table, speed_is_given=True).config.max_speed == 1
+
+
+def test_a_simulated_run_replays_to_the_same_belief(replay, tmp_path):
+    assert (
+        main(["simulate", "crossing", "--people", "level1", "--out", str(tmp_path), "--bag"]) == 0
+    )
+    simulated = json.loads((tmp_path / "summary.json").read_text())
+    replayed = replay(tmp_path / "bag").summary
+    assert len(replayed["encounters"]) == len(simulated["encounters"]) > 0
+    for name in "shape", "rate":
+        assert replayed["belief"][name] == pytest.approx(simulated["belief"][name], rel=1e-3)
 
 
 def test_a_recorded_goal_and_map_are_used(tmp_path):

@@ -28,6 +28,24 @@ def test_the_robots_heading_and_speeds_come_from_its_track(tmp_path):
     assert (twist.linear.x, twist.angular.z) == pytest.approx((1.0, 0.25), abs=0.02)
 
 
+@pytest.mark.parametrize(
+    ("heading", "speed", "expected"),
+    [
+        (3.1, 1.1, (3.1, -1.1)),  # it reverses
+        (-175, 1.1, (math.radians(-175), -1.1)),
+        (90, 3.6, (0, 1)),  # a compass and km/h
+        ("", "fast", (0, 1)),
+    ],
+)
+def test_its_stated_heading_and_speed_are_used_if_they_fit(tmp_path, heading, speed, expected):
+    rows = [f"{t},robot,{t},0,{heading},{speed}\n" for t in range(3)]
+    people = "time,id,x,y,vx,vy\n0,Ada,5,5,0,0\n"
+    (path := tmp_path / "t.csv").write_text(people + "time,id,x,y,yaw,speed\n" + "".join(rows))
+    odometry = played(TableSource(path, SourceOptions(), 0.1, "map"), "odom")[5]
+    yaw = transform_of(odometry.pose.pose.position, odometry.pose.pose.orientation).yaw
+    assert (yaw, odometry.twist.twist.linear.x) == pytest.approx(expected)
+
+
 def test_nobody_is_made_up_across_a_long_gap(tmp_path):
     rows = [(t, "robot", t, 0) for t in range(9)] + [(t, "Ada", t, 2) for t in (1, 2, 6, 7)]
     lists = played(source(tmp_path, rows), "people")

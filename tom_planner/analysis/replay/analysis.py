@@ -3,14 +3,14 @@
 import math
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from tom_planner.analysis import messages
 from tom_planner.analysis.bags.files import recording_name
 from tom_planner.analysis.recording import Recording
-from tom_planner.analysis.replay.driven_route import driven_waypoints, with_plans
+from tom_planner.analysis.replay.driven_route import cruising_speed, driven_waypoints, with_plans
 from tom_planner.analysis.replay.events import Event
 from tom_planner.analysis.replay.options import SourceOptions
 from tom_planner.analysis.replay.playback import Playback, deliver
@@ -20,6 +20,7 @@ from tom_planner.inputs.options import InputOptions
 from tom_planner.inputs.pilot import Pilot
 from tom_planner.navigation.config import PlannerConfig
 from tom_planner.navigation.occupancy import OccupancyMap
+from tom_planner.navigation.settings import settings_of
 from tom_planner.navigation.values import Decision
 from tom_planner.reasoning import GammaBelief
 
@@ -40,6 +41,7 @@ class ReplaySettings:
     inputs: InputOptions = field(default_factory=InputOptions)
     map: Path | None = None  # in place of a recorded one
     prior: GammaBelief | None = None  # in place of the config's
+    speed_is_given: bool = False  # if not, a driven route is followed at the pace it was driven
 
 
 def analyse(
@@ -66,8 +68,13 @@ def replay(settings: ReplaySettings, path: Path, progress: Progress | None = Non
 
     events = playback.events(source.roles)
     if source.roles.isdisjoint({"goal", "plan"}):
-        events = with_plans(events, driven_waypoints(playback))
-        log.recording.facts["Route"] = "the one that the robot drove, since no goal was recorded"
+        waypoints = driven_waypoints(playback)
+        events = with_plans(events, waypoints)
+        log.recording.facts["Route"] = "as the robot drove, since no goal was recorded"
+        if not settings.speed_is_given and "action" not in source.roles:
+            _match_pace(
+                pilot, log.recording, cruising_speed(waypoints, settings.config.control_period)
+            )
     for event in events:
         if event.role == "cmd_vel":
             log.command = event
@@ -78,6 +85,16 @@ def replay(settings: ReplaySettings, path: Path, progress: Progress | None = Non
     if not log.has_planned:
         raise playback.failure(log.problems)
     return log.finish(source.notes())
+
+
+def _match_pace(pilot: Pilot, recording: Recording, speed: float | None) -> None:
+    """Meetings are foreseen at `max_speed`, so one that is far off would miss the real ones."""
+    config = pilot.planner.config
+    if speed and not 1 / _SPEEDING <= speed / config.max_speed <= _SPEEDING:
+        low, high = settings_of(config)["max_speed"].limits or (speed, speed)
+        speed = min(max(float(f"{speed:.2g}"), low), high)
+        pilot.planner.config = recording.config = replace(config, max_speed=speed)
+        recording.facts["Top speed"] = f"{speed:g} m/s, as the robot drove"
 
 
 class _Log:

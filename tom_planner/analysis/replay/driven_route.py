@@ -2,7 +2,10 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from itertools import pairwise, starmap
 from typing import NamedTuple
+
+import numpy as np
 
 from tom_planner.analysis import messages
 from tom_planner.analysis.replay.events import TICK, Event
@@ -12,6 +15,7 @@ _SPACING = 0.25  # m
 _LONGEST_LEG = 160  # points
 _LEAST_AHEAD = 60  # points; with fewer left, a leg is extended if it can be
 _TURNING_BACK = 0.5  # m lost from the farthest point of a leg
+_STRETCH = 6  # points over which a speed is measured
 _JUMP = 1.0  # m more in one tick than the robot's speed explains
 
 
@@ -40,6 +44,17 @@ def driven_waypoints(playback: Playback) -> list[Waypoint]:
             reach = _JUMP + abs(robot.linear) * playback.config.control_period
             waypoints.append(here._replace(continues=moved < reach))
     return waypoints
+
+
+def cruising_speed(waypoints: list[Waypoint], period: float) -> float | None:
+    """The speed that the robot passed on only a tenth of its way, if it drove far enough to say."""
+    stretches = (waypoints[n : n + _STRETCH] for n in range(len(waypoints) - _STRETCH + 1))
+    speeds = [
+        sum(starmap(_apart, pairwise(points))) / (period * (points[-1].tick - points[0].tick))
+        for points in stretches
+        if all(point.continues for point in points[1:])
+    ]
+    return float(np.percentile(speeds, 90)) if speeds else None
 
 
 def legs(waypoints: list[Waypoint]) -> Iterator[list[Waypoint]]:

@@ -95,6 +95,8 @@ def with_recorded_ticks(events: Iterable[Event]) -> Iterator[Event]:
             yield from held
             held.clear()
         if event.role == "action":
+            if event.message.reason.startswith("clock:"):
+                continue  # the node reports a paused clock without planning
             due = stamp_of(event.message.header) or event.time
             while held and held[0].time <= due + 1e-6:
                 yield held.popleft()

@@ -34,11 +34,11 @@ def tracks_of(path: str | Path, arguments: argparse.Namespace) -> dict[str, Arra
     else:
         robot, others = read_table(path, options, _warn)
         people = list(others.items())
-    tracks = {} if robot is None else {ROBOT: robot}
+    tracks = {} if robot is None else {ROBOT: robot[:, :3]}
     for name, track in people:
         while name in tracks:
             name += "'"
-        tracks[name] = track
+        tracks[name] = track[:, :3]
     return tracks
 
 

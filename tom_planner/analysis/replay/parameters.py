@@ -34,8 +34,7 @@ def add_parameter_arguments(parser: argparse.ArgumentParser) -> None:
 
 def read_parameters(arguments: argparse.Namespace) -> tuple[PlannerConfig, InputOptions]:
     """The defaults, changed by `--params` and then by each `--set`."""
-    values = _from_file(arguments.params) if arguments.params else {}
-    values |= dict(map(_from_flag, arguments.set))
+    values = given_parameters(arguments)
     if values.get("calibration") and isinstance(values["calibration"], str):
         # A cluster's workers run in other folders.
         values["calibration"] = str(Path(values["calibration"]).expanduser().absolute())
@@ -44,6 +43,12 @@ def read_parameters(arguments: argparse.Namespace) -> tuple[PlannerConfig, Input
         return {name: value for name, value in values.items() if name in settings_of(kind)}
 
     return PlannerConfig(**of(PlannerConfig)), InputOptions(**of(InputOptions))
+
+
+def given_parameters(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Only those that the user set."""
+    values = _from_file(arguments.params) if arguments.params else {}
+    return values | dict(map(_from_flag, arguments.set))
 
 
 def _from_flag(assignment: str) -> tuple[str, Any]:

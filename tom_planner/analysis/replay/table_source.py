@@ -13,7 +13,7 @@ from tom_planner.analysis.bags.records import Warn
 from tom_planner.analysis.replay.events import Event
 from tom_planner.analysis.replay.options import SourceOptions
 from tom_planner.analysis.track_values import person_id
-from tom_planner.analysis.tracks import read_tracks
+from tom_planner.analysis.tracks import read_tracks_with_motion
 from tom_planner.errors import InputError
 from tom_planner.navigation.values import Array, Person, RobotState
 
@@ -22,6 +22,7 @@ ROBOT = "robot"
 _LONGEST_BRIDGE = 2.0  # s between rows; nobody is made up for a longer gap
 _BASELINE = 0.2  # s either side, over which the robot's motion is measured
 _SLOWEST_WITH_HEADING = 0.1  # m/s; below it the direction of motion is noise
+_MISFIT = 0.2  # share of the motion; a column that is further off has other axes or units
 _IDS_LISTED = 8
 
 
@@ -80,10 +81,10 @@ class TableSource:
 def read_table(
     path: Path, options: SourceOptions, warn: Warn
 ) -> tuple[Array | None, dict[str, Array]]:
-    """The robot's track, if one is named, and everyone else's."""
-    holder = people = read_tracks(path, options.tracks, warn)
+    """The robot's track, if one is named, and everyone else's, each with its motion."""
+    holder = people = read_tracks_with_motion(path, options.tracks, warn)
     if options.robot_table:
-        holder = read_tracks(options.robot_table, options.tracks, warn)
+        holder = read_tracks_with_motion(options.robot_table, options.tracks, warn)
     if options.robot is None and options.robot_table and len(holder) == 1:
         return holder.popitem()[1], people
     wanted = person_id(options.robot or ROBOT)
@@ -109,11 +110,11 @@ def _pieces(track: Array) -> list[Array]:
 
 def _curve(track: Array) -> PchipInterpolator:
     # Straight lines would look like a swerve at each row, and a spline overshoots at a stop.
-    return PchipInterpolator(track[:, 0], track[:, 1:])
+    return PchipInterpolator(track[:, 0], track[:, 1:3])
 
 
 def _driven(track: Array, period: float) -> Array:
-    """Rows of t, x, y, yaw, linear and angular speed. The robot faces the way that it moves."""
+    """Rows of t, x, y, yaw, linear and angular speed, from the table where it has them."""
     steps = [
         np.linspace(start, end, max(1, math.ceil((end - start) / period - 0.01)), endpoint=False)
         for start, end in pairwise(track[:, 0])
@@ -124,10 +125,25 @@ def _driven(track: Array, period: float) -> Array:
     )
     curve = _curve(track)
     velocity = (curve(after) - curve(before)) @ [1, 1j] / (after - before)
-    moving = np.flatnonzero(abs(velocity) > _SLOWEST_WITH_HEADING)
-    yaw = np.zeros(len(times))
-    if len(moving):
-        yaw = np.interp(times, times[moving], np.unwrap(np.angle(velocity[moving])))
+    yaw = _heading(track, times, velocity)
     turn = (np.interp(after, times, yaw) - np.interp(before, times, yaw)) / (after - before)
     forward = (velocity * np.exp(-1j * yaw)).real
+    if np.isfinite(track[:, 4]).all():
+        stated = np.copysign(np.interp(times, track[:, 0], track[:, 4]), forward)
+        if abs(stated - forward).sum() < _MISFIT * abs(forward).sum():
+            forward = stated
     return np.column_stack([times, curve(times), yaw, forward, turn])
+
+
+def _heading(track: Array, times: Array, velocity: Array) -> Array:
+    """The table's, if as radians or degrees it fits the motion; or else the way that it moves."""
+    moving = abs(velocity) > _SLOWEST_WITH_HEADING
+    if not moving.any():
+        return np.zeros(len(times))
+    course = np.unwrap(np.angle(velocity[moving]))
+    if np.isfinite(track[:, 3]).all():
+        for angles in track[:, 3], np.radians(track[:, 3]):
+            stated = np.interp(times, track[:, 0], np.unwrap(angles))
+            if abs(np.sin(stated[moving] - course)).mean() < _MISFIT:  # reversing fits too
+                return stated
+    return np.interp(times, times[moving], course)
