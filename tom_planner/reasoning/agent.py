@@ -9,8 +9,9 @@ from tom_planner.errors import InputError
 from tom_planner.reasoning import checks
 from tom_planner.reasoning.belief import GammaBelief
 from tom_planner.reasoning.checks import Array
+from tom_planner.reasoning.classifier import LevelClassifier
 from tom_planner.reasoning.hierarchy import Game, Hierarchy, build_hierarchy
-from tom_planner.reasoning.likelihood import checked_choices, choice_log_likelihoods
+from tom_planner.reasoning.likelihood import checked_choices
 
 
 class ModellingAgent:
@@ -39,7 +40,8 @@ class ModellingAgent:
         self._hierarchy = build_hierarchy(game, max_level, kind, prior.mean, level_zero)
         self._agent = checks.whole("agent", agent, game.agent_count - 1)
         self._belief = prior
-        self._lapse = checks.share("lapse", lapse)
+        lapse = checks.share("lapse", lapse)
+        self._classifier = LevelClassifier(self._hierarchy, prior, lapse, retention)
         self._retention = retention
         self._random = np.random.default_rng(checks.whole("seed", seed))
         self._policy: Array | None = None
@@ -76,25 +78,17 @@ class ModellingAgent:
         actions = checks.numbers("joint_actions", joint_actions)
         if actions.shape != (0,) and (actions.ndim != 2 or actions.shape[1] != count):
             raise InputError(f"joint_actions must have shape (steps, {count}), not {actions.shape}")
-        likelihoods = {
-            other: self._likelihood(other, states, chosen)
+        choices = {
+            other: checked_choices(self._hierarchy, other, states, chosen)
             for other, chosen in enumerate(actions.reshape(-1, count).T)
             if other != self._agent
         }
-        levels = {
-            other: self._belief.level_posterior(likelihood)
-            for other, likelihood in likelihoods.items()
-        }
-        for likelihood in likelihoods.values():
+        levels, before = {}, self._belief
+        for other, played in choices.items():
+            likelihood = self._classifier.classify(other, *played)
+            levels[other] = before.level_posterior(likelihood)
             if likelihood.min() < 1:
                 self._belief = self._belief.forget(self._retention).observe_likelihood(likelihood)
                 self._policy = None
         self._hierarchy = self._hierarchy.with_mean_level(self._belief.mean)
         return levels
-
-    def _likelihood(self, other: int, states: ArrayLike, actions: Array) -> Array:
-        choices = checked_choices(self._hierarchy, other, states, actions)
-        logs = choice_log_likelihoods(self._hierarchy, other, *choices, self._lapse).sum(axis=1)
-        if logs.max() == -np.inf or logs.max() - logs.min() < 1e-12:
-            return np.ones(len(logs))
-        return np.exp(logs - logs.max())

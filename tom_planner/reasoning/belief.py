@@ -109,12 +109,15 @@ class GammaBelief:
     def forget(self, retention: float) -> "GammaBelief":
         """The same mean with `retention` of the weight, though never a shape below ½.
 
-        Called before each round, it leaves a memory of about 1 / (1 - retention) rounds.
+        Called before each round, it leaves a memory of about 1 / (1 - retention) rounds. So short
+        a memory cannot support a mean below about (1 - retention) / 2, and such a mean rises.
         """
         if checks.positive("retention", retention) > 1:
             raise InputError(f"retention must be at most 1, not {retention}")
         kept = min(1.0, max(retention, _VAGUEST_SHAPE / self.shape))
-        return GammaBelief(self.shape * kept, self.rate * kept)
+        memory = retention / (1 - retention) if retention < 1 else math.inf
+        rate = min(self.rate * kept, max(self.rate * retention, memory))
+        return GammaBelief(self.shape * kept, rate)
 
     def _predictive(self, top: int) -> tuple[Array, Array, Array]:
         """Log probability, mean and variance of the next level in 0, 1, .. and "top or more"."""

@@ -15,7 +15,7 @@ from scipy import sparse
 from tom_planner.errors import InputError
 from tom_planner.reasoning import checks
 from tom_planner.reasoning.checks import Array
-from tom_planner.reasoning.mdp import solve_mdp
+from tom_planner.reasoning.mdp import iterate
 from tom_planner.reasoning.transitions import ROUNDING, check_rewards, stochastic_rows
 
 _RELATIVE_TOLERANCE = 1e-10
@@ -89,31 +89,37 @@ class StochasticGame:
         self, agent: int, policies: Sequence[ArrayLike | None]
     ) -> tuple[list[sparse.csr_matrix], Array]:
         """The transitions and rewards, as `solve_mdp` takes them. policies[agent] is ignored."""
-        agent = self._agent(agent)
-        chances = self._others_joint_policy(agent, policies)
-        states, others = np.nonzero(chances)
-        starts = np.append(0, np.cumsum(np.count_nonzero(chances, axis=1)))
-        weights = chances[states, others]
-        joint = np.arange(math.prod(self.action_counts)).reshape(self.action_counts)
-        first_rows = states * joint.size
-        shape = (self.state_count, self._transitions.shape[0])
-        transitions, rewards = [], []
-        for with_action in np.moveaxis(joint, agent, 0).reshape(self.action_counts[agent], -1):
-            mix = sparse.csr_matrix((weights, first_rows + with_action[others], starts), shape)
-            transitions.append(mix @ self._transitions)
-            rewards.append(mix @ self._rewards[agent].ravel())
-        return transitions, np.array(rewards).T
+        stacked, rewards = self._induce(agent, policies)
+        firsts = range(0, stacked.shape[0], self.state_count)
+        return [stacked[first : first + self.state_count] for first in firsts], rewards.T
 
     def q_function(
         self, agent: int, policies: Sequence[Array | None], warm_start: Array | None = None
     ) -> Array:
         """[S, A_agent]: the optimal Q function of the induced MDP."""
-        return solve_mdp(
-            *self.induced_mdp(agent, policies),
-            self._discount,
-            self._tolerance,
-            initial_values=None if warm_start is None else warm_start.max(axis=1),
-        ).q
+        stacked, rewards = self._induce(agent, policies)
+        values = np.zeros(self.state_count)
+        if warm_start is not None:
+            values = checks.finite_table("warm_start", warm_start, rewards.T.shape).max(axis=1)
+        rows = stochastic_rows(stacked, stacked.shape, "the induced MDP", "row {}".format)
+        return iterate([rows], rewards, self._discount, self._tolerance, values).q
+
+    def _induce(self, agent: int, policies: Sequence[Any]) -> tuple[sparse.csr_matrix, Array]:
+        """Transitions [A·S, S] and rewards [A, S]."""
+        actions = self.action_counts[self._agent(agent)]
+        chances = self._others_joint_policy(agent, policies)
+        states, others = np.nonzero(chances)
+        joint = np.arange(math.prod(self.action_counts)).reshape(self.action_counts)
+        joint_by_action = np.moveaxis(joint, agent, 0).reshape(actions, -1)
+        mix = sparse.csr_matrix(
+            (
+                np.tile(chances[states, others], actions),
+                (states * joint.size + joint_by_action[:, others]).ravel(),
+                np.append(0, np.tile(np.count_nonzero(chances, axis=1), actions).cumsum()),
+            ),
+            (actions * self.state_count, self._transitions.shape[0]),
+        )
+        return mix @ self._transitions, (mix @ self._rewards[agent].ravel()).reshape(actions, -1)
 
     def _agent(self, agent: int) -> int:
         return checks.whole("agent", agent, self.agent_count - 1)

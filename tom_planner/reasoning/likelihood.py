@@ -32,5 +32,9 @@ def choice_log_likelihoods(
     """[level, choice]: the log of each factor of L."""
     policies = [hierarchy.policy(agent, level) for level in range(hierarchy.max_level + 1)]
     chances = np.array([policy[states, actions] for policy in policies], float)
+    return log_with_lapses(chances, lapse, policies[0].shape[1])
+
+
+def log_with_lapses(chances: Array, lapse: float, action_count: int) -> Array:
     with np.errstate(divide="ignore"):
-        return np.log((1 - lapse) * chances + lapse / policies[0].shape[1])
+        return np.log((1 - lapse) * chances + lapse / action_count)

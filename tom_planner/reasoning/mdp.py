@@ -24,6 +24,7 @@ from tom_planner.reasoning.checks import Array
 from tom_planner.reasoning.sweepers import Sweeper, make_sweeper
 from tom_planner.reasoning.transitions import ROUNDING, Rows, check_rewards, stochastic_rows
 
+_MAX_ITERATIONS = 10_000
 _FEWEST_SWEEPS = 12
 _MOST_SWEEPS = 1000
 _MOST_STATES_TO_FACTORISE = 2000
@@ -49,7 +50,7 @@ def solve_mdp(
     tolerance: float = 1e-6,
     *,
     initial_values: ArrayLike | None = None,
-    max_iterations: int = 10_000,
+    max_iterations: int = _MAX_ITERATIONS,
 ) -> Solution:
     """Maximise discounted reward, given an [S, S] matrix for each action and [S, A] rewards.
 
@@ -69,7 +70,7 @@ def solve_mdp(
     values = np.zeros(states)
     if initial_values is not None:
         values = checks.finite_table("initial_values", initial_values, (states,)).copy()
-    return _iterate(rows, table.T, discount, tolerance, values, max_iterations)
+    return iterate(rows, table.T, discount, tolerance, values, max_iterations)
 
 
 def _action_rows(matrix: Any, action: int, states: int) -> Rows:
@@ -77,14 +78,15 @@ def _action_rows(matrix: Any, action: int, states: int) -> Rows:
     return stochastic_rows(matrix, (states, states), name, lambda s: f"state {s}, action {action}")
 
 
-def _iterate(
+def iterate(
     rows: Sequence[Rows],
     rewards: Array,
     discount: float,
     tolerance: float,
     values: Array,
-    max_iterations: int,
+    max_iterations: int = _MAX_ITERATIONS,
 ) -> Solution:
+    """`solve_mdp` on checked input, as `Sweeper` takes it. It overwrites `values`."""
     sweeper = make_sweeper(rows, rewards, discount)
     reach = discount / (1 - discount)
     row_rounding = max(each.rounding for each in rows) + 4 * ROUNDING
@@ -102,7 +104,8 @@ def _iterate(
         if bound <= tolerance:
             shift = reach * (least + most) / 2
             sweeper.q += shift
-            return Solution(backed_up + shift, sweeper.q.T, sweeper.policy, iteration, bound)
+            policy = sweeper.policy.astype(np.intp)
+            return Solution(backed_up + shift, sweeper.q.T, policy, iteration, bound)
         if reach * span / 2 <= rounding and rounding > tolerance / 2 and iteration > 1:
             if rounding > tolerance or reach * span <= rounding / 100:
                 raise ConvergenceError(
@@ -118,7 +121,7 @@ def _iterate(
         if max_sweeps == _MOST_SWEEPS and len(values) <= _MOST_STATES_TO_FACTORISE:
             values, evaluated_span = _evaluate_exactly(sweeper, discount), np.inf
         else:
-            evaluated_span = sweeper.evaluate(values, target, max_sweeps)
+            evaluated_span = sweeper.evaluate(values, change, target, max_sweeps)
     raise ConvergenceError(
         f"the error bound is still {bound:.3g} after {max_iterations} iterations, above the "
         f"tolerance of {tolerance:g}; raise max_iterations or the tolerance"
@@ -129,6 +132,6 @@ def _evaluate_exactly(sweeper: Sweeper, discount: float) -> Array:
     """For chains that mix too slowly to sweep, such as a cycle at a discount near 1."""
     from scipy.sparse.linalg import spsolve  # slow to import, and seldom needed
 
-    chain = sweeper.policy_transitions()
+    chain, rewards = sweeper.policy_chain()
     system = sparse.identity(chain.shape[0], format="csr") - discount * chain
-    return np.atleast_1d(spsolve(system, sweeper.policy_rewards))
+    return np.atleast_1d(spsolve(system, rewards))

@@ -2,56 +2,62 @@
 
 import ctypes
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
 from tom_planner import sweeps
 from tom_planner.reasoning.checks import Array
-from tom_planner.reasoning.transitions import MAX_ENTRIES, Rows
+from tom_planner.reasoning.transitions import Rows
+
+_SLICE = 4
 
 
 class Sweeper:
-    """Sweeps one MDP. `rewards` and `q` are [A, S]."""
+    """Sweeps one MDP. `rewards` and `q` are [A, S].
+
+    Each of `transitions` holds the S rows of one action, or of several one after another.
+    """
 
     def __init__(self, transitions: Sequence[Rows], rewards: Array, discount: float) -> None:
-        self._matrices = [rows.matrix for rows in transitions]
+        self._transitions = transitions
         self._rewards = np.ascontiguousarray(rewards, float)
         self._discount = discount
         self.q = np.empty_like(self._rewards)
-        self.policy = np.empty(rewards.shape[1], np.int64)
-        self.policy_rewards = np.empty(rewards.shape[1])
+        self.policy: Array = np.empty(rewards.shape[1], np.int32)
 
     def improve(self, values: Array) -> Array:
-        """The Bellman backup of `values`. Sets `q`, the greedy `policy` and `policy_rewards`."""
-        for action, matrix in enumerate(self._matrices):
-            np.multiply(matrix @ values, self._discount, out=self.q[action])
-        self.q += self._rewards
+        """The Bellman backup of `values`. Sets `q` and the greedy `policy`."""
+        self.q = self._rewards + self._discount * (self._stacked @ values).reshape(self.q.shape)
         self.policy = self.q.argmax(axis=0)
-        states = np.arange(len(values))
-        self.policy_rewards = self._rewards[self.policy, states]
-        return self.q[self.policy, states]
+        return self.q.max(axis=0)
 
-    def evaluate(self, values: Array, target: float, max_sweeps: int) -> float:
-        """Back `values` up in place under `policy`, until a sweep's changes span at most `target`.
+    def evaluate(self, values: Array, change: Array, target: float, max_sweeps: int) -> float:
+        """Go on backing `values` up under `policy`, in place and up to a constant.
 
-        Returns the last span.
+        `change` is what the last backup added. Stops when a sweep's changes span at most `target`,
+        and returns the last span.
         """
-        matrix = self.policy_transitions()
-        span = np.inf
+        chain = self._discount * self.policy_chain()[0]
         for _ in range(max_sweeps):
-            backed_up = self.policy_rewards + self._discount * (matrix @ values)
-            span = float(np.ptp(backed_up - values))
-            values[:] = backed_up
-            if span <= target:
+            change = chain @ change
+            least, most = change.min(), change.max()
+            change -= (least + most) / 2
+            values += change
+            if most - least <= target:
                 break
-        return span
+        return float(most - least)
 
-    def policy_transitions(self) -> sparse.csr_matrix:
-        """[S, S]: the Markov chain under `policy`."""
-        groups = [np.flatnonzero(self.policy == action) for action in range(len(self._matrices))]
-        parts = [matrix[states] for matrix, states in zip(self._matrices, groups, strict=True)]
-        return sparse.vstack(parts, format="csr")[np.argsort(np.concatenate(groups), kind="stable")]
+    def policy_chain(self) -> tuple[sparse.csr_matrix, Array]:
+        """The transitions [S, S] and rewards [S] under `policy`."""
+        states = len(self.policy)
+        rows = self.policy.astype(np.intp) * states + np.arange(states)
+        return self._stacked[rows], self._rewards.ravel()[rows]
+
+    @cached_property
+    def _stacked(self) -> sparse.csr_matrix:
+        return sparse.vstack([rows.matrix for rows in self._transitions], format="csr")
 
 
 class CompiledSweeper(Sweeper):
@@ -62,58 +68,65 @@ class CompiledSweeper(Sweeper):
         self._library = library
         library.sparse_improve.restype = None
         library.sparse_evaluate.restype = ctypes.c_double
-        states, room = len(self.policy), _policy_entries(transitions)
-        self._chosen = (np.empty(states + 1, np.int32), np.empty(room, np.int32), np.empty(room))
-        self._spare = np.empty(states)
+        states = len(self.policy)
         # Each three addresses are one `Rows` of sparse.cpp.
-        self._chosen_rows = _addresses(self._chosen)
-        self._transition_rows = _addresses(
-            [part for each in self._matrices for part in (each.indptr, each.indices, each.data)]
-        )
+        addresses = []
+        for matrix in (rows.matrix for rows in transitions):
+            starts, *entries = _addresses([matrix.indptr, matrix.indices, matrix.data])
+            for first in range(0, matrix.shape[0], states):
+                addresses += [starts + first * matrix.indptr.itemsize, *entries]
+        self._rows = _pointers(addresses)
+        slices = -(-states // _SLICE)
+        longest = max(rows.longest for rows in transitions)
+        widths = min(slices * longest, sum(int(rows.matrix.nnz) for rows in transitions))
+        self._scratch = [
+            np.empty(slices, np.int32),
+            np.empty(widths * _SLICE * (4 + 8), np.uint8),
+            np.empty(3 * slices * _SLICE),
+        ]
+        self._workspace = _pointers(_addresses(self._scratch))
 
     def improve(self, values: Array) -> Array:
         best = np.empty_like(values)
         self._library.sparse_improve(
             len(values),
-            len(self._matrices),
-            self._transition_rows,
+            len(self.q),
+            self._rows,
             self._rewards.ctypes,
             ctypes.c_double(self._discount),
             values.ctypes,
             self.q.ctypes,
             best.ctypes,
             self.policy.ctypes,
-            self._chosen_rows,
-            self.policy_rewards.ctypes,
+            self._workspace,
         )
         return best
 
-    def evaluate(self, values: Array, target: float, max_sweeps: int) -> float:
+    def evaluate(self, values: Array, change: Array, target: float, max_sweeps: int) -> float:
+        least, most = change.min(), change.max()
+        if least == most:
+            return 0.0
         return self._library.sparse_evaluate(
             len(values),
-            self._chosen_rows,
-            self.policy_rewards.ctypes,
             ctypes.c_double(self._discount),
-            values.ctypes,
-            self._spare.ctypes,
-            ctypes.c_double(target),
+            change.ctypes,
+            *map(ctypes.c_double, (least, most, target)),
             max_sweeps,
+            self._workspace,
+            values.ctypes,
         )
 
 
 def make_sweeper(transitions: Sequence[Rows], rewards: Array, discount: float) -> Sweeper:
     library = sweeps.library()
-    if library is None or _policy_entries(transitions) > MAX_ENTRIES:
+    if library is None:
         return Sweeper(transitions, rewards, discount)
     return CompiledSweeper(transitions, rewards, discount, library)
 
 
-def _policy_entries(transitions: Sequence[Rows]) -> int:
-    """The most entries that any policy's matrix can have."""
-    longest = max(rows.longest for rows in transitions)
-    states = transitions[0].matrix.shape[0]
-    return min(states * longest, sum(int(rows.matrix.nnz) for rows in transitions))
+def _addresses(arrays: Sequence[Array]) -> list[int]:
+    return [array.ctypes.data for array in arrays]
 
 
-def _addresses(arrays: Sequence[Array]) -> ctypes.Array:
-    return (ctypes.c_void_p * len(arrays))(*(array.ctypes.data for array in arrays))
+def _pointers(addresses: list[int]) -> ctypes.Array:
+    return (ctypes.c_void_p * len(addresses))(*addresses)
