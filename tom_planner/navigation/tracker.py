@@ -66,14 +66,22 @@ class Tracker:
         self._time = self._listed_at = self._shifted_at = -math.inf
         self._other_frame = (1 + 0j, 0j)  # the move that is tried against each list after a shift
 
+    def move(self, turn: complex, offset: complex) -> None:
+        """Change frames: a point p becomes turn * p + offset."""
+        self._filters.move(turn, offset)
+        history = self._history
+        history["seen"] = turn * history["seen"] + offset
+        history["step"] *= turn
+        history["drift"] *= turn
+
     def shift(self, turn: complex, offset: complex) -> None:
-        """Localisation has jumped: a point p near the robot is now at turn * p + offset.
+        """As `move`, when only the robot is known to have jumped.
 
         A sensor on the robot jumps with it, one on the ceiling does not, and a tracker that works
         in the map's frame follows late. So the next lists decide whether the tracks stay moved.
         """
         self._shifted_at = self._time
-        self._move(turn, offset)
+        self._try_frame(turn, offset)
 
     def update(
         self, t: float, people: Sequence[Person], observed_at: float, floor: Floor
@@ -133,15 +141,11 @@ class Tracker:
     def _choose_frame(self, points: Array) -> None:
         (predicted, _), (turn, offset) = self._filters.positions(), self._other_frame
         if misfit(turn * predicted + offset, points) < misfit(predicted, points) - 2 * self.noise:
-            self._move(turn, offset)
+            self._try_frame(turn, offset)
 
-    def _move(self, turn: complex, offset: complex) -> None:
-        self._filters.move(turn, offset)
-        history = self._history
-        history["seen"] = turn * history["seen"] + offset
-        history["step"] *= turn
-        history["drift"] *= turn
-        history["doubted_at"] = self._time
+    def _try_frame(self, turn: complex, offset: complex) -> None:
+        self.move(turn, offset)
+        self._history["doubted_at"] = self._time
         self._other_frame = (1 / turn, -offset / turn)
 
     def _associate(self, points: Array, ids: list[str], in_wall: Array) -> tuple[Array, Array]:
