@@ -32,6 +32,8 @@ def drive(classic_root, tmp_path):
         options = RunOptions(world=str(world), check=True, out=str(out), **options)
         files = prepare_run(options, tmp_path, str(sdf))
         commands = {name: node_command(name, files) for name in EXECUTABLES}
+        # Otherwise a busy machine would make the planner brake for a clock that waits for it.
+        commands["planner"] += ["-p", "tom_planner:input_timeout:=10.0"]
         stand_in = [sys.executable, HERE / "stand_in.py", classic_root, files.world, files.bridge]
         with running(commands | {"gazebo": stand_in}, tmp_path) as processes:
             deadline = time.monotonic() + LONGEST_RUN

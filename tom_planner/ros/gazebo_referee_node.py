@@ -38,7 +38,10 @@ class RefereeNode(Node):
         self._options = parameters.read(self, RunOptions)
         self._scenario = scenario = self._options.scenario()
         self._judge = Judge(scenario)
-        self._people = {names.person_name(i): name for i, name in enumerate(homes(scenario))}
+        self._people = {
+            names.person_name(index): f"person {name!r}"
+            for index, name in enumerate(homes(scenario))
+        }
         self._action = Action(status="silent")
         self._progress_at, self._idle_since = time.monotonic(), math.inf
         self._is_goal_sent = self._is_announced = False
@@ -78,12 +81,7 @@ class RefereeNode(Node):
     def _on_contacts(self, message: Contacts) -> None:
         # Names read MODEL::LINK::COLLISION, and the sensor's own comes first.
         models = [contact.collision2.name.split("::")[0] for contact in message.contacts]
-        self._judge.on_contact(
-            [
-                f"person {self._people[m]!r}" if m in self._people else m or "something"
-                for m in models
-            ]
-        )
+        self._judge.on_contact([self._people.get(model, model or "something") for model in models])
 
     def _on_robot(self, odometry: Odometry) -> None:
         self._judge.on_robot(time_of(odometry), robot_of(odometry))

@@ -15,7 +15,7 @@ from tom_planner.navigation.config import PlannerConfig
 from tom_planner.navigation.occupancy import OccupancyMap
 from tom_planner.navigation.plane import as_xy
 from tom_planner.navigation.values import Array
-from tom_planner.simulation.routes import floor_of, route, route_length
+from tom_planner.simulation.routes import floor_of, route
 from tom_planner.simulation.scenario_file import VERSION
 
 _SPACING = 0.1  # m between the places that are tried
@@ -44,7 +44,7 @@ def scenario_text(
         "map": os.path.relpath(map_file.parent.resolve() / map_file.name, folder.resolve()),
         "robot": {"start": list(start), "goal": list(goal)},
         "people": [],
-        "time_limit": 30 + round(3 * route_length(way) / config.max_speed),
+        "time_limit": 30 + round(3 * np.abs(np.diff(way)).sum() / config.max_speed),
     }
     text = yaml.safe_dump(content, sort_keys=False, default_flow_style=None, allow_unicode=True)
     return f"# Add people as [{{route: [[x, y], [x, y]], kind: yielding}}].\n{text}"

@@ -31,9 +31,7 @@ class RunOptions:
     seed: int = setting(0, "Draws the scenario's ranges and the noise", limits=(0, 2**31 - 1))
     noise: float = setting(-1.0, "Tracker noise; -1 keeps the scenario's", "m", limits=(-1.0, 1.0))
     check: bool = setting(False, "End at the verdict, with exit code 0 only for a pass")
-    out: str = setting(
-        "out/gazebo", "Folder for report.html and verdict.json; empty writes neither"
-    )
+    out: str = setting("out/gazebo", "Folder for report.html and verdict.json; empty for none")
 
     def __post_init__(self) -> None:
         check_settings(self)
