@@ -15,7 +15,7 @@ OPEN = Scenario(title="open", start=ROBOT, goal=(4, 0), noise=0, time_limit=20)
 
 
 def glide(scenario, steps, yaw=0.0, dt=PERIOD):
-    """Ideal bodies that obey their commands. Yields the detections and the poses after each step."""
+    """Ideal bodies that obey their commands. Yields each step's detections and poses."""
     crowd = BodyCrowd(scenario)
     poses = [Pose(complex(x, y), z, yaw) for x, y, z in homes(scenario).values()]
     for _ in range(steps):
