@@ -6,20 +6,20 @@ It reads no clock, so the same calls give the same decisions.
 import logging
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
 from tom_planner.errors import InputError
-from tom_planner.inputs.errand import Errand, read_goal, read_plan
+from tom_planner.inputs.errand import read_goal, read_plan
+from tom_planner.inputs.errand_keeper import ErrandKeeper
 from tom_planner.inputs.feed import Feed
 from tom_planner.inputs.geometry import frame_name, stamp_of, transform_of
 from tom_planner.inputs.locator import Locator, MissingTransform
 from tom_planner.inputs.options import InputOptions
 from tom_planner.inputs.sightings import Sightings
 from tom_planner.inputs.surroundings import Scan, obstacles, read_map, read_scan, same_map
-from tom_planner.inputs.transforms import KEPT_SECONDS
 from tom_planner.navigation.config import PlannerConfig
 from tom_planner.navigation.occupancy import OccupancyMap
 from tom_planner.navigation.planner import Planner
@@ -52,9 +52,7 @@ class Pilot:
         self._scans: Feed[Scan] = Feed(options.input_timeout)
         self._refused: dict[str, str] = {}  # the map or the goal, until a good one comes
         self._frame_of_map: str | None = None
-        self._errand: Errand | None = None
-        self._errand_is_set = False  # in the planner
-        self._arrived = False
+        self._errands = ErrandKeeper(self._locator)
         self._now = self._stepped_at = -math.inf
 
     @property
@@ -65,7 +63,7 @@ class Pilot:
     @property
     def goal(self) -> tuple[float, float, float | None] | None:
         """The x, y and heading that the planner was last sent to."""
-        return self._errand.goal if self._errand and self._errand_is_set else None
+        return self._errands.goal
 
     def on_odometry(self, message: Any, now: float) -> None:
         """Take in a nav_msgs/Odometry."""
@@ -109,18 +107,17 @@ class Pilot:
     def on_goal(self, message: Any, now: float) -> None:
         """Take in a geometry_msgs/PoseStamped. It replaces the last goal or plan, even if bad."""
         with self._receiving("goal", now):
-            self._replace_errand(read_goal, message)
+            self._errands.replace(self.planner, read_goal, message)
 
     def on_plan(self, message: Any, now: float) -> None:
         """As `on_goal`, for a nav_msgs/Path. An empty one cancels."""
         with self._receiving("goal", now):
-            self._replace_errand(read_plan, message)
+            self._errands.replace(self.planner, read_plan, message)
 
     def cancel(self) -> None:
         """Drop the goal."""
-        self._errand, self._errand_is_set = None, False
         self._refused.pop("goal", None)
-        self.planner.cancel_goal()
+        self._errands.cancel(self.planner)
 
     def tick(self, now: float) -> Decision:
         """Plan one step. If anything is wrong the command is zero, and the reason says what."""
@@ -157,7 +154,7 @@ class Pilot:
                 self._sightings.require_fresh(now, patience)
             return None
         with self._needing("goal"):
-            self._pass_on_errand(now)
+            self._errands.pass_on(self.planner, now)
         with self._needing("people"):
             sighting = self._sightings.people(now, patience, radius)
         if self._scans.seen:
@@ -171,7 +168,7 @@ class Pilot:
         decision = self.planner.step(t, self.robot, self.people, observed_at)
         if not math.isfinite(decision.linear + decision.angular):
             raise ArithmeticError("the command is not finite")
-        self._arrived = decision.status == "arrived"
+        self._errands.arrived = decision.status == "arrived"
         return decision
 
     def _patience(self, timeout: float) -> float:
@@ -184,32 +181,6 @@ class Pilot:
         return max(
             stamp + period * max(0, math.floor((now - stamp) / period + 1e-3)), self._stepped_at
         )
-
-    def _replace_errand(self, read: Callable[[Any], Errand | None], message: Any) -> None:
-        self._errand, self._errand_is_set = None, False
-        try:
-            self._errand = read(message)
-        finally:
-            if self._errand is None:
-                self.cancel()
-
-    def _pass_on_errand(self, now: float) -> None:
-        """Give the planner a new errand, or the old one again if the frame has changed."""
-        errand = self._errand
-        if errand is None or (self._errand_is_set and errand.frame == self.frame):
-            return
-        if self._errand_is_set and self._arrived:
-            self.cancel()
-            return
-        self._errand_is_set = False
-        stamp = errand.stamp if errand.stamp and abs(now - errand.stamp) < KEPT_SECONDS else now
-        errand = errand.moved(self.frame, self._locator.place(errand.frame, stamp))
-        x, y, yaw = errand.goal
-        if len(errand.points) == 1:
-            self.planner.set_goal(x, y, yaw)
-        else:
-            self.planner.set_route(errand.points[:, :2], yaw)
-        self._errand, self._errand_is_set, self._arrived = errand, True, False
 
     def _pass_on_scan(self) -> None:
         stamp, scan = self._scans.recent[-1]
