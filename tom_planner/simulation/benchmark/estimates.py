@@ -21,12 +21,12 @@ class Estimate(NamedTuple):
     low: float = math.nan
     high: float = math.nan
 
-    def text(self, digits: int) -> str:
-        """Such as "0.28 [0.25, 0.31]"."""
+    def text(self, digits: int, unit: str = "") -> str:
+        """Such as "0.28 m [0.25, 0.31]"."""
         value, low, high = (f"{round(x, digits) + 0.0:.{digits}f}" for x in self)
         if not math.isfinite(self.value):
             return "–"
-        return f"{value} [{low}, {high}]" if math.isfinite(self.low + self.high) else value
+        return value + unit + (f" [{low}, {high}]" if math.isfinite(self.low + self.high) else "")
 
 
 def percentage(flags: Sequence[float]) -> Estimate:
@@ -38,13 +38,18 @@ def percentage(flags: Sequence[float]) -> Estimate:
 
 
 def mean(values: Sequence[float]) -> Estimate:
-    """With Student's interval, cut at zero for a quantity that was never negative."""
+    """With Student's interval."""
     centre, count = float(np.mean(values)), len(values)
     if count < 2:
         return Estimate(centre)
     spread = float(stdtrit(count - 1, 0.975) * np.std(values, ddof=1)) / math.sqrt(count)
-    least = 0.0 if min(values) >= 0 else -math.inf
-    return Estimate(centre, max(centre - spread, least), centre + spread)
+    return Estimate(centre, centre - spread, centre + spread)
+
+
+def mean_amount(values: Sequence[float]) -> Estimate:
+    """The mean of something that cannot be negative."""
+    value, low, high = mean(values)
+    return Estimate(value, max(low, min(value, 0.0)), high)
 
 
 def median(values: Sequence[float]) -> Estimate:
@@ -92,10 +97,10 @@ COLUMNS = {
     "contact": Column("With contact, %", lambda m: m.contacts, percentage, 1),
     "wall": Column("Wall touched, %", lambda m: m.wall_touches, percentage, 1),
     "freeze": Column("Froze, %", lambda m: m.froze, percentage, 1),
-    "delay": Column("Robot's delay, %", lambda m: 100 * m.delay / m.free_time, mean, 1),
+    "delay": Column("Robot's delay, %", lambda m: 100 * m.delay / m.free_time, mean_amount, 1),
     "people_delay": Column("People's delay, s", lambda m: m.people_delay, mean, 2),
     "gap": Column("Median closest gap, m", lambda m: m.closest_gap, median, 2),
-    "close": Column("Within 0.45 m, s", lambda m: m.time_close, mean, 2),
-    "jerk": Column("Jerk, m/s³", lambda m: m.jerk, mean, 1),
-    "sides": Column("Side changes", lambda m: m.side_changes, mean, 2),
+    "close": Column("Within 0.45 m, s", lambda m: m.time_close, mean_amount, 2),
+    "jerk": Column("Jerk, m/s³", lambda m: m.jerk, mean_amount, 1),
+    "sides": Column("Side changes", lambda m: m.side_changes, mean_amount, 2),
 }

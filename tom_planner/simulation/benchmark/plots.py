@@ -46,6 +46,12 @@ def comparison(runs: Sequence[Run], field: str) -> bytes:
             axes.axhspan(row - 0.5, row + 0.5, color="#f1f3f6", zorder=0)
         axes.set_xlabel(column.title)
         _tidy(axes)
+    # One robot that gets stuck must not squeeze the others into a dot.
+    if panels[0].get_xlim()[1] > 60:
+        panels[0].set_xscale("symlog", linthresh=20, linscale=1.5)
+        ticks = [tick for tick in (0, 10, 20, 50, 200) if tick < panels[0].get_xlim()[1]]
+        panels[0].set_xticks(ticks, map(str, ticks))
+        panels[0].set_xlim(left=-2)
     panels[0].set_yticks(range(len(groups)), [name.replace("$", r"\$") for name in groups])
     panels[0].set_ylim(len(groups) - 0.5, -0.5)
     panels[-1].legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)

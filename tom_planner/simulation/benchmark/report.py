@@ -94,7 +94,7 @@ def _html(section: _Section) -> str:
         source = f"data:image/svg+xml;base64,{b64encode(section.plot).decode()}"
         parts.append(f'<div class="wide"><img alt="Plot: {title}" src="{source}"></div>')
     parts += [table.html() for table in section.tables]
-    parts += [f"<details><summary>More</summary>{t.html()}</details>" for t in section.details]
+    parts += [f"<details><summary>Details</summary>{t.html()}</details>" for t in section.details]
     return f"<section>{''.join(parts)}</section>"
 
 

@@ -12,8 +12,8 @@ from tom_planner.simulation.loop import Driver
 from tom_planner.simulation.scenario import Scenario
 
 ROBOTS = {
-    "poisson": "the planner, with the `poisson` construction",
-    "level_k": "the planner, with the `level_k` construction",
+    "poisson": "the planner, with the poisson construction",
+    "level_k": "the planner, with the level_k construction",
     "frozen0": "the planner, taking everyone for level 0",
     "frozen1": "the planner, taking everyone for level 1",
     "oracle": "the planner, told each person's kind",

@@ -116,7 +116,7 @@ def _at_most(share: float, pairs: Pairs, of: Callable[[Measures], float], unit: 
 
 def _gap(runs: Sequence[Measures]) -> Finding:
     gap = COLUMNS["gap"].estimate(runs)
-    return (f"{gap.text(3)} m", len(runs), gap.value >= 0.2) if runs else None
+    return (gap.text(3, " m"), len(runs), gap.value >= 0.2) if runs else None
 
 
 def _none(counts: Sequence[int]) -> Finding:
@@ -127,7 +127,7 @@ def _freezes(runs: Sequence[Measures]) -> Finding:
     if not runs:
         return None
     frozen = COLUMNS["freeze"].estimate(runs)
-    return f"{frozen.text(1)}%", len(runs), frozen.value <= 1
+    return frozen.text(1, "%"), len(runs), frozen.value <= 1
 
 
 def _learnt(runs: Iterable[Run], people: str, low: float, high: float) -> Finding:
@@ -148,5 +148,5 @@ def _classified(runs: Sequence[Run]) -> Finding:
     if not told:
         return ("no encounter was telling", made, False) if made else None
     share = estimates.percentage([1] * right + [0] * (told - right))
-    figure = f"{share.text(0)}%: {right} of {told}, and {counts[:, -1].sum()} untold"
+    figure = f"{share.text(0, '%')}: {right} of {told}, and {counts[:, -1].sum()} untold"
     return figure, made, right >= 0.9 * told

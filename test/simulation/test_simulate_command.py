@@ -1,0 +1,104 @@
+import json
+import sys
+
+import pytest
+from PIL import Image
+
+from tom_planner import Planner
+from tom_planner.cli import main
+from tom_planner.simulation.benchmark.trial import run_driver
+from tom_planner.simulation.scenario_file import load_scenario
+
+
+def simulate(scenario, out, *words):
+    code = main(["simulate", str(scenario), "--out", str(out), *words])
+    summary = out / "summary.json"
+    return code, json.loads(summary.read_text()) if summary.exists() else None
+
+
+def written(folder, text):
+    (folder / "scene.yaml").write_text("version: 1\n" + text)
+    return folder / "scene.yaml"
+
+
+def test_the_doorway_needs_no_extra_and_its_bag_replays_alike(tmp_path, monkeypatch, capsys):
+    monkeypatch.setitem(sys.modules, "pyrvo", None)
+    code, summary = simulate("doorway", tmp_path, "--bag")
+    assert (code, summary["arrived"], summary["contacts"]) == (0, True, 0)
+    assert "met '1'" in capsys.readouterr().out
+    assert "Meeting at a doorway" in (tmp_path / "report.html").read_text()
+
+    assert main(["replay", str(tmp_path / "bag"), "--out", str(tmp_path / "replay")]) == 0
+    replayed = json.loads((tmp_path / "replay" / "summary.json").read_text())
+    assert replayed["belief"]["mean"] == pytest.approx(summary["belief"]["mean"])
+
+    assert simulate("doorway", tmp_path, "--bag") == (1, summary)
+    assert "never overwritten" in capsys.readouterr().err
+    assert simulate("doorway", tmp_path, "--people", "orca")[0] == 1
+    assert "pip install 'tom_planner[benchmark]'" in capsys.readouterr().err
+
+
+def test_an_unreachable_goal_gets_a_reason_and_a_robot_that_stays(tmp_path, capsys):
+    box = "walls: [[[2, -1], [4, -1], [4, 1], [2, 1], [2, -1]]]\n"
+    code, summary = simulate(
+        written(tmp_path, box + "robot: {start: [0, 0], goal: [3, 0]}"), tmp_path
+    )
+    assert (code, summary["arrived"], summary["duration"] < 1) == (1, False, True)
+    assert capsys.readouterr().err.startswith("tom-planner: the goal cannot be reached")
+
+
+def test_a_run_that_is_out_of_time_still_gets_its_report_and_animation(tmp_path, capsys):
+    scene = written(tmp_path, "robot: {start: [0, 0], goal: [9, 0]}\ntime_limit: 0.5")
+    assert simulate(scene, tmp_path, "--gif")[0] == 1
+    assert "time_limit of 0.5 s" in capsys.readouterr().err
+    assert (tmp_path / "report.html").exists()
+    with Image.open(tmp_path / "run.gif") as animation:
+        assert animation.n_frames > 1
+
+
+def test_outputs_that_cannot_be_written_are_refused_first(tmp_path, capsys):
+    scene = written(tmp_path, "robot: {start: [0, 0], goal: [9, 0]}")
+    assert (
+        simulate(scene, scene / "out")[0] == simulate(scene, tmp_path, "--gif", str(scene))[0] == 1
+    )
+    first, second = capsys.readouterr().err.splitlines()
+    assert "is a file" in first
+    assert "is an input" in second
+
+
+def test_the_robot_crosses_a_recorded_crowd(tmp_path, shared_data):
+    tracks = shared_data / "pedestrians" / "crowds_zara01.txt"
+    text = f"robot: {{start: [7, 1], goal: [8, 9]}}\ntracks: {{file: {tracks}, start: 20}}"
+    code, summary = simulate(written(tmp_path, text), tmp_path)
+    assert (code, summary["contacts"]) == (0, 0)
+    assert summary["people"] >= 5
+
+
+@pytest.mark.filterwarnings("ignore:.*free_thresh")
+@pytest.mark.parametrize(
+    ("name", "start", "goal"),
+    [
+        ("aws_small_house", [-7, 0], [7, -3]),
+        ("hunav_cafe", [-3, -8], [3, 8]),
+        ("nav2_depot", [2, 12], [28, 1.5]),
+    ],
+)
+def test_the_robot_crosses_a_real_map_against_a_walker(tmp_path, shared_data, name, start, goal):
+    (map_file,) = (shared_data / "maps" / name).glob("*.yaml")
+    text = f"map: {map_file}\nrobot: {{start: {start}, goal: {goal}}}\n"
+    code, summary = simulate(
+        written(tmp_path, text + f"people: [{{route: [{goal}, {start}]}}]"), tmp_path
+    )
+    assert (code, summary["contacts"], summary["wall_touches"]) == (0, 0, 0)
+
+
+@pytest.mark.slow
+def test_95_of_100_drives_among_yielding_people_arrive_untouched():
+    runs = []
+    for seed in range(100):
+        scenario = load_scenario(("corridor", "doorway", "crossing")[seed % 3], seed)
+        planner = Planner(scenario.map, scenario.config)
+        planner.set_goal(*scenario.goal)
+        runs.append(run_driver(scenario, planner).measures)
+    assert sum(run.arrived and not run.contacts for run in runs) >= 95
+    assert not any(run.wall_touches for run in runs)
