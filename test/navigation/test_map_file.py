@@ -141,6 +141,7 @@ def test_a_broken_map_gets_one_line(load, change, cause):
         (np.broadcast_to(np.int8(0), (20_000, 20_000)), 0.05),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*ragged")
 def test_impossible_grids_are_refused(arguments):
     with pytest.raises(InputError):
         OccupancyMap(*arguments)

@@ -1,6 +1,7 @@
 """Nav2's map files: a YAML description and an image. The rules are those of Jazzy's map server."""
 
 import math
+import re
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
@@ -140,7 +141,7 @@ def _read_image(path: Path) -> tuple[Array, Array | None]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", Image.DecompressionBombWarning)  # we have our own limit
-            image = Image.open(path)
+            image = _open(path)
         with image:
             check_size(image.height, image.width)
             return _grey_and_transparent(image)
@@ -153,6 +154,20 @@ def _read_image(path: Path) -> tuple[Array, Array | None]:
     except (OSError, ValueError, SyntaxError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"the image {path} cannot be read: {cause}") from None
+
+
+def _open(path: Path) -> Image.Image:
+    try:
+        return Image.open(path)
+    except Image.UnidentifiedImageError:
+        # The Pillow of Ubuntu 22.04 cannot read a PGM that is written out in decimal.
+        with path.open("rb") as file:
+            if file.read(2) != b"P2":
+                raise
+            width, height, white, greys = re.sub(rb"#[^\r\n]*", b"", file.read()).split(maxsplit=3)
+    check_size(int(height), int(width))
+    shades = np.array(greys.split(), float).reshape(int(height), int(width)) / max(int(white), 1)
+    return Image.fromarray(np.rint(255 * shades.clip(0, 1)).astype(np.uint8))
 
 
 def _grey_and_transparent(image: Image.Image) -> tuple[Array, Array | None]:

@@ -22,7 +22,7 @@ _FAR = 1e7
 def _compiled() -> ctypes.CDLL | None:
     library = sweeps.library()
     if library is not None:
-        sized = [c_void_p, c_int64]
+        sized: list[Any] = [c_void_p, c_int64]
         for function in (library.tiles_values, library.tiles_downhill):
             function.argtypes, function.restype = [c_void_p, *sized, c_void_p], c_int64
         library.edge_distance.argtypes = [*sized, c_int64, *sized, *sized, c_double, c_void_p]
