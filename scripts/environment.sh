@@ -4,6 +4,9 @@
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd -P)
 requirements=$root/scripts/requirements
 cache=${XDG_CACHE_HOME:-$HOME/.cache}/tom_planner
+# The message generators start Python a hundred times: compile each module once, into the cache.
+export PYTHONPYCACHEPREFIX=$cache/bytecode
+unset PYTHONDONTWRITEBYTECODE
 
 say() { echo "${0##*/}: $*" >&2; }
 fail() { say "$@"; exit 1; }

@@ -1,5 +1,6 @@
 """Run a node as a process that always gets to say its last word."""
 
+import gc
 import signal
 import sys
 from collections.abc import Callable
@@ -58,6 +59,9 @@ def _start_ros() -> None:
 def _spin(node: Any, is_over: Callable[[], bool]) -> None:
     executor = SingleThreadedExecutor()
     executor.add_node(node)
+    # A full collection would otherwise walk through every imported module, for 30 ms of a step.
+    gc.collect()
+    gc.freeze()
     try:
         while not is_over():
             executor.spin_once(timeout_sec=_WAKE_UP)

@@ -18,7 +18,7 @@ _LAST_WORD = Duration(nanoseconds=200_000_000)
 class Throttle:
     """Sends commands, and a zero of its own if the node stalls while the robot moves.
 
-    That takes a thread, as it is the executor that stalls. Many bases have no time-out of their own.
+    That takes a thread, as it is the executor that stalls. Many bases have no time-out.
     """
 
     def __init__(self, node: Node, stamped: bool, timeout: float) -> None:

@@ -1,0 +1,57 @@
+# Each target does its own set-up, in ${XDG_CACHE_HOME:-~/.cache}/tom_planner.
+
+SCENARIO ?= doorway
+PEOPLE ?=
+SEED ?= 0
+PACE ?= 1
+REPORT ?= out/demo/report.html
+
+current := scripts/with-python current
+isolated_ros := scripts/with-ros scripts/isolated
+ros_tests := test/ros test/gazebo/test_gazebo_nodes.py
+# A sourced ROS 2 brings pytest plugins that may not suit this pytest.
+pytest_ros := env PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 pytest -q -p no:cacheprovider
+distros := $(if $(ROS_DISTRO),test-ros,test-kilted test-jazzy)
+
+export OMP_NUM_THREADS := 1
+export OPENBLAS_NUM_THREADS := 1
+
+.PHONY: help demo test lint compiled test-library test-oldest test-ros test-kilted test-jazzy \
+	test-gazebo interface
+
+help:
+	@sed -n 's/^\([a-z -]*\):.*## /make \1: /p' Makefile
+
+demo: ## both nodes over DDS, cut off from any robot; takes SCENARIO, PEOPLE, SEED, PACE and REPORT
+	@$(isolated_ros) scripts/demo "$(SCENARIO)" "$(PEOPLE)" "$(SEED)" "$(PACE)" "$(REPORT)"
+
+test: ## lint, types and all tests but Gazebo's closed loop, two jobs at a time
+	@$(MAKE) --no-print-directory --jobs=2 --keep-going --output-sync=target \
+		test-library $(distros) test-oldest lint
+
+lint: ## ruff on all code, and mypy on the source
+	$(current) ruff check .
+	$(current) ruff format --check .
+	$(current) mypy
+
+compiled:
+	@$(current) python setup.py --quiet build_ext --inplace
+
+test-library: compiled ## the tests that need no ROS
+	$(current) pytest -q
+
+test-oldest: compiled ## the library's tests on Python 3.10, NumPy 1.21 and SciPy 1.8
+	scripts/with-python oldest pytest -q -p no:cacheprovider test/reasoning test/navigation test/inputs
+
+test-ros: ## the nodes' tests, on the sourced ROS 2 or else on the Kilted wheels
+	$(isolated_ros) $(pytest_ros) $(ros_tests)
+
+test-kilted test-jazzy: test-%: ## the nodes' tests on those wheels
+	ROS_WHEELS=$* $(isolated_ros) $(pytest_ros) $(ros_tests)
+
+test-gazebo: ## the closed loop under Gazebo's physics
+	test/gazebo/setup-classic
+	$(isolated_ros) $(pytest_ros) test/gazebo/closed_loop.py
+
+interface: ## write docs/interface.md and config/planner.yaml from the declarations
+	$(current) scripts/write-interface
