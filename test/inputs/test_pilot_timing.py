@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from inputs.made_up_messages import pose_array, scan, tf
 from inputs.rig import POSES, Rig, is_stopped
@@ -100,6 +101,20 @@ def test_a_message_without_a_stamp_is_taken_as_of_now(rig):
     rig.pilot.on_people(pose_array(0.0, [(3.0, 3.0)]), POSES, rig.now)
     run(rig, 1, without="people")
     assert (rig.seen(), steps[0][3]) == ([3, 3], pytest.approx(100.3))
+
+
+@pytest.mark.parametrize("ahead", [0.0, 0.1])
+def test_messages_that_race_a_coarse_clock_keep_their_spacing(ahead):
+    rig, rng = Rig(), np.random.default_rng(0)
+    steps = rig.record("step")
+    for _ in range(80):
+        first, second = sorted(rig.now - 0.1 * rng.integers(2, size=2))
+        rig.pilot.on_odometry(messages.odometry(rig.now, RobotState(0.0, 0.0, 0.0)), first)
+        rig.pilot.on_people(pose_array(rig.now + ahead, []), POSES, second)
+        rig.tick()
+    times = np.array([(t, observed_at) for t, _, _, observed_at in steps[15:]])
+    assert np.diff(times[:, 1]) == pytest.approx(0.1, abs=0.015)
+    assert times[:, 1] == pytest.approx(times[:, 0], abs=0.06)
 
 
 def test_between_odometry_messages_the_robot_is_carried_on():

@@ -115,9 +115,7 @@ class Sightings:
         return self._has_frames and not self._has_lists
 
     def _from_lists(self) -> tuple[float, list[Detection]]:
-        # A stamp cannot truly be later than its arrival: that tracker's clock runs ahead.
-        skew = min(self.feed.leads) - max(0.0, *self._locator.odometry.leads)
-        skew = skew if skew > LEAST_SKEW else 0.0
+        skew = self._skew()
         stamp, detections = self.feed.recent[-1]
         oldest = max(stamp - LONGEST_WAIT, min(stamp, self._given[0]))
         for earlier, listed in reversed(self.feed.recent):
@@ -128,6 +126,14 @@ class Sightings:
         if stamp != self._given[0]:  # one message keeps one time, or it would count twice
             self._given = (stamp, stamp - skew)
         return self._given[1], detections
+
+    def _skew(self) -> float:
+        """How far the tracker's clock runs ahead, since no stamp is truly later than its arrival.
+
+        It must change smoothly: a hop in time reads as a hop in everybody's position.
+        """
+        lead = self.feed.lead - max(0.0, self._locator.odometry.lead)
+        return max(0.0, min(lead, 2 * (lead - LEAST_SKEW)))
 
     def _from_frames(self, now: float, patience: float) -> tuple[float, list[Detection]]:
         fresh = {name: at for name, at in self._frame_stamps.items() if abs(now - at) <= patience}
