@@ -1,5 +1,7 @@
 """A planner that infers how deeply each person reasons about the robot."""
 
+from pkgutil import extend_path
+
 from tom_planner.navigation.config import PlannerConfig
 from tom_planner.navigation.occupancy import OccupancyMap
 from tom_planner.navigation.planner import Planner
@@ -7,3 +9,6 @@ from tom_planner.navigation.values import Person, RobotState
 
 __all__ = ["OccupancyMap", "Person", "Planner", "PlannerConfig", "RobotState"]
 __version__ = "0.1.0"
+
+# In a checkout, this folder would otherwise hide the built one, which holds tom_planner.msg.
+__path__ = extend_path(__path__, __name__)

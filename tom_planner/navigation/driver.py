@@ -8,7 +8,7 @@ from tom_planner.navigation import own_costs
 from tom_planner.navigation.config import PlannerConfig
 from tom_planner.navigation.encounter_game import EncounterGame
 from tom_planner.navigation.floor import Floor
-from tom_planner.navigation.guard import guard
+from tom_planner.navigation.guard import guard, wall_gaps_of
 from tom_planner.navigation.outlook import Outlook
 from tom_planner.navigation.pace import Pace
 from tom_planner.navigation.plane import as_xy
@@ -53,22 +53,19 @@ class Driver:
         """`period` is the time since the last command, and so the likely time to the next."""
         plans = self._sampler.draw(config, period / Pace.of(config).step)
         rollouts = roll_out(plans, robot, wayfinder, config, period)
-        wall_gaps = floor.clearance(as_xy(rollouts.points)) - config.robot_radius
+        wall_gaps = wall_gaps_of(rollouts.points, floor, config)
         under_way = own_costs.travelling(rollouts, wayfinder, config)
-        social = social_cost(rollouts.points, under_way, outlook, games, levels, config)
+        social, answers = social_cost(rollouts.points, under_way, outlook, games, levels, config)
         costs = (
             own_costs.time_cost(rollouts, under_way, wayfinder, config)
             + own_costs.wall_cost(wall_gaps, config)
             + own_costs.effort_cost(rollouts, config)
-            + social.costs
+            + social
             + _fickleness(plans, rollouts.points)
         )
-        verdict = guard(rollouts, costs, wall_gaps, outlook, config, period)
-        self._sampler.plan = plans[..., verdict.sample]
-        self._sampler.escape = plans[..., verdict.escape]
-        linear, angular = rollouts.commands[:, verdict.sample].tolist()
-        path = rollouts.path(verdict.sample)
-        return Motion(linear, angular, verdict.overruled, path, social.paths(verdict.sample))
+        verdict = guard(robot, period, rollouts, costs, wall_gaps, floor, outlook, config)
+        self._sampler.remember(plans, verdict.sample, costs)
+        return Motion(*verdict.command, verdict.overruled, verdict.path, answers)
 
 
 def _fickleness(plans: Array, points: Array) -> Array:

@@ -1,6 +1,7 @@
 """The lane game with one person: how it is laid out, solved a piece at a time, and consulted."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from tom_planner.navigation.lanes import (
     Lane,
     lay_lane,
 )
-from tom_planner.navigation.pace import Pace
+from tom_planner.navigation.pace import MOVES, Pace
 from tom_planner.navigation.person_model import PersonModel
 from tom_planner.navigation.plane import as_complex, unit
 from tom_planner.navigation.values import Array
@@ -118,27 +119,36 @@ class EncounterGame:
         )
         return levels @ np.array([q[state[0]] for q in self._q])
 
-    def respond(self, level: int, robot_cells: Array, start: tuple[float, float]) -> Array:
-        """The person's row and offset, [2, move, sample], as they answer the robot's cells."""
-        lane, policy = self.person_lane, self._policies[level]
-        places = np.empty((2, len(robot_cells) + 1, robot_cells.shape[1]), np.float32)
-        places[0, 0], places[1, 0] = start
-        for move, robot in enumerate(robot_cells):
-            rows, offsets = places[:, move]
-            action = policy[self._state(robot, lane.cell(rows, offsets))].argmax(axis=1)
-            rows = rows + np.where(rows < lane.rows - 1.5, ACTION_ROWS[action], FULL_PACE)
-            least, most = lane.room[:, lane.nearest_row(rows)]
-            offsets = offsets + ACTION_COLUMNS[action] * lane.column_width
-            least, most = np.minimum(least, start[1]), np.maximum(most, start[1])
-            places[:, move + 1] = rows, np.minimum(np.maximum(offsets, least), most)
-        return places
+    def answer(self, level: int, robot: complex, person: complex) -> Array:
+        """[2, move]: the rows and metres by which a person of this level leaves their walk.
+
+        This is their policy played against a robot that drives on along its lane.
+        """
+        ours, theirs = self.robot_lane, self.person_lane
+        row, offset = ours.locate(np.array([robot]))
+        robot_cells = ours.cell(row + FULL_PACE * np.arange(MOVES), offset).tolist()
+        row, offset = theirs.locate(np.array([person]))
+        start = int(theirs.cell(row, offset)[0])
+        cells = [[start], [start]]
+        for robot_cell in robot_cells:
+            for walk, policy in zip(cells, (self._policies[0], self._policies[level]), strict=True):
+                action = policy[self._state(robot_cell, walk[-1])].argmax()
+                walk.append(int(theirs.successor[action, walk[-1]]))
+        rows, _ = np.divmod(cells, theirs.columns)
+        offsets = ((theirs.points.flat[np.array(cells)] - theirs.centre[rows]) / theirs.normal[rows]).real
+        return np.array([rows[1] - rows[0], offsets[1] - offsets[0]], np.float32)
 
     def value(self, level: int, robot: tuple[Array, Array], rows: Array, offsets: Array) -> Array:
-        """What the rest of the encounter adds to the robot's value; `robot` is lane corners."""
+        """[time, sample]: what the rest of the encounter adds to the robot's value.
+
+        `robot` is the lane's corners of its places [time, sample]; the person has one a time.
+        """
         robot_cells, robot_weights = robot
         person_cells, person_weights = self.person_lane.corners(rows, offsets)
-        values = self._values[level][self._state(robot_cells, person_cells[:, None])]
-        return ((values * robot_weights).sum(axis=1) * person_weights).sum(axis=0)
+        table = self._values[level].reshape(-1, self.robot_lane.points.size)
+        by_time = np.einsum("ctr,ct->tr", table[person_cells], person_weights)
+        times = np.arange(len(by_time))[:, None]
+        return (by_time[times, robot_cells] * robot_weights).sum(axis=0)
 
-    def _state(self, robot_cells: Array, person_cells: Array) -> Array:
+    def _state(self, robot_cells: Array | int, person_cells: Array | int) -> Any:
         return person_cells * self.robot_lane.points.size + robot_cells

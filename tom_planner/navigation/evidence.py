@@ -17,14 +17,15 @@ from tom_planner.navigation.values import Array
 
 LEAST_LIKELIHOOD = 0.01  # no model of people deserves more certainty than this
 
-REACTION_TIME = 0.35  # s
-# The axes of a hypothesis are [level, look-ahead, gain, steadiness].
-_LOOK_AHEADS = np.array([0.65, 1.0, 1.5])
-_GAINS = np.array([0.55, 1.0])[:, None]
-_DRIFTS = np.array([0.1, 1.0])  # of the model's noise
-_DRIFT_PRIOR = np.log([0.6, 0.4])
-_DOUBT_IN_DEPARTURE = 1.0  # 1/s: variance gained by a departure, over its predicted square
-_REAIMING = 0.1  # 1/s: the same for the preferred velocity, which moves as the person is displaced
+REACTION_TIME = 0.25  # s
+# The axes of a hypothesis are [level, manner, habit, steadiness].
+_MANNERS = [(0.6, 0.5), (0.9, 0.5), (1.4, 0.5), (0.9, 1.5)]  # look-ahead and comfort distance
+_HABITS = 2
+_GAIN = 0.75
+_DRIFTS = np.array([0.07, 1.0])  # of the model's noise
+_DRIFT_PRIOR = np.log([0.75, 0.25])
+_DOUBT_IN_DEPARTURE = 2.0  # 1/s: variance gained by a departure, over its predicted square
+_REAIMING = 0.3  # 1/s: the same for the preferred velocity, which moves as the person is displaced
 _TAIL = 10.0  # degrees of freedom of a detection's error
 _STYLE_AXES = (2, 3, 4)
 
@@ -43,7 +44,7 @@ class Evidence:
 
     def __init__(self, model: PersonModel, max_level: int, radius: float) -> None:
         self._model, self._radius = model, radius
-        shape = (0, max_level + 1, len(_LOOK_AHEADS), len(_GAINS), len(_DRIFTS))
+        shape = (0, max_level + 1, len(_MANNERS), _HABITS, len(_DRIFTS))
         self._mean = np.empty((*shape, 3), complex)
         self._covariance = np.empty((*shape, 3, 3))
         self._log_weight = np.empty(shape)
@@ -94,7 +95,7 @@ class Evidence:
         """[person, level]: the log density of the counted detections."""
         top = self._log_weight.max(axis=_STYLE_AXES, keepdims=True)
         total = np.exp(self._log_weight - top).sum(axis=_STYLE_AXES)
-        return np.log(total / (len(_LOOK_AHEADS) * len(_GAINS))) + top.reshape(total.shape)
+        return np.log(total / (len(_MANNERS) * _HABITS)) + top.reshape(total.shape)
 
     def likelihoods(self) -> Array:
         """[person, level], with the largest 1."""
@@ -102,23 +103,22 @@ class Evidence:
         return np.maximum(np.exp(logs - logs.max(axis=1, keepdims=True)), LEAST_LIKELIHOOD)
 
     def _responses(self, floor: Floor, other: Mover, reasoning: Reasoning) -> tuple[Array, Array]:
-        """Each hypothesis's wanted departure and its square. One game serves each look-ahead."""
+        """Each hypothesis's wanted departure and its square. One game serves each manner."""
         heeding = self._log_weight[:, 1:]
         weight = np.exp(heeding - heeding.max(axis=(1, 3, 4), keepdims=True))
         state = np.einsum("plagd,plagds->spa", weight, self._mean[:, 1:])
         position, preferred, departure = (state / weight.sum(axis=(1, 3, 4))).reshape(3, -1)
-        people, styles = len(weight), len(_LOOK_AHEADS)
+        people, styles = len(weight), len(_MANNERS)
         if len(other.position) > 1:
             spread = (np.repeat(part, styles) for part in (other.position, other.preferred))
             other = Mover(*spread, np.repeat(other.departure, styles), other.radius)
         person = Mover(position, preferred, departure, self._radius)
-        look_ahead = np.tile(self._model.look_ahead * _LOOK_AHEADS, people)
-        game = ResponseGame(floor, self._model, other, person, look_ahead)
+        game = ResponseGame(floor, self._model, other, person, np.tile(np.transpose(_MANNERS), people))
         mean, square = (
-            values.reshape(people, styles, -1).swapaxes(1, 2)[..., None, None]
+            values.reshape(people, styles, -1, _HABITS).swapaxes(1, 2)[..., None]
             for values in game.departures(reasoning.max_level, reasoning.kind, reasoning.mean_level)
         )
-        return mean * _GAINS, square * _GAINS**2
+        return mean * _GAIN, square * _GAIN**2
 
 
 def _each(values: Array) -> Array:

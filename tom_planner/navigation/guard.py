@@ -3,78 +3,116 @@
 It sees tracks and walls, and never a belief or a game.
 """
 
+import cmath
 from dataclasses import dataclass
 
 import numpy as np
 
 from tom_planner.navigation.config import PlannerConfig
+from tom_planner.navigation.escapes import escapes
+from tom_planner.navigation.floor import Floor
 from tom_planner.navigation.outlook import Outlook
-from tom_planner.navigation.pace import STEPS, Pace
-from tom_planner.navigation.plane import step_distances
+from tom_planner.navigation.pace import Pace
+from tom_planner.navigation.plane import as_xy, step_distances
 from tom_planner.navigation.rollouts import Rollouts
-from tom_planner.navigation.values import Array
+from tom_planner.navigation.values import Array, RobotState
 
 
 class G:
-    margin = 0.06
-    growth = 0.04
+    margin = 0.05
+    growth = 0.05
     steps = 15
-    cap = 0.14
+    cap = 0.12
 
 
-_WALL_STEPS = 8  # far enough to stop in
-_MOST_WATCHED = 10
-_SAME_COMMAND = 0.35  # of what one period can change
+_WALL_MARGIN = 0.01  # m
+_MOST_WATCHED = 8
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """The sample whose command is sent, and the one that shows it to be safe."""
-
-    sample: int
-    escape: int
+    command: tuple[float, float]
+    path: Array  # that the command begins
+    sample: int  # the rollout to go on from
     overruled: bool
 
 
 def guard(
+    robot: RobotState,
+    period: float,
     rollouts: Rollouts,
     costs: Array,
     wall_gaps: Array,
+    floor: Floor,
     outlook: Outlook,
     config: PlannerConfig,
-    period: float,
 ) -> Verdict:
-    """The cheapest sample whose command some safe sample shares; failing that, the safest."""
-    chosen = int(costs.argmin())
-    if _danger(rollouts.points[:, [chosen]], wall_gaps[:, [chosen]], outlook, config)[0] <= 0:
-        return Verdict(chosen, chosen, False)
-    danger = _danger(rollouts.points, wall_gaps, outlook, config)
-    safe = np.flatnonzero(danger <= 0)
-    if not len(safe):
-        safest = int((danger + 1e-3 * np.minimum(costs - costs.min(), 20)).argmin())
-        return Verdict(safest, safest, safest != chosen)
-    scale = period * np.array([config.max_accel, config.max_turn_accel])[:, None]
-    commands = rollouts.commands / scale
-    apart = np.abs(commands[:, :, None] - commands[:, None, safe]).max(axis=0)
-    covered = apart < _SAME_COMMAND
-    sample = int(np.where(covered.any(axis=1), costs, np.inf).argmin())
-    escape = int(safe[np.where(covered[sample], costs[safe], np.inf).argmin()])
-    return Verdict(sample, escape, sample != chosen)
+    """Pass the cheapest rollout's command if a way out remains after it. Else take a way out."""
+    times = Pace.of(config).times(G.steps)
+    watch = _Watch(outlook, times, float(wall_gaps[0, 0]), config)
+
+    def verdict(sample: int, overruled: bool) -> Verdict:
+        linear, angular = rollouts.commands[:, sample].tolist()
+        return Verdict((linear, angular), rollouts.points[:, sample], sample, overruled)
+
+    def escape_dangers(points: Array, delay: float) -> Array:
+        return watch.danger(points, wall_gaps_of(points, floor, config), delay)
+
+    best = int(costs.argmin())
+    passed = verdict(best, False)
+    if not watch.danger(rollouts.points[:, [best]], wall_gaps[:, [best]])[0]:
+        return passed
+    later, _ = escapes(_after(robot, *passed.command, period), times, config)
+    if not escape_dangers(later, period).all():
+        return passed
+
+    dangers = watch.danger(rollouts.points, wall_gaps)
+    safest = int((dangers + 1e-4 * np.minimum(costs - costs[best], 50)).argmin())
+    if dangers[safest]:
+        points, aims = escapes(robot, times, config)
+        last_resorts = escape_dangers(points, 0.0)
+        escape = int(last_resorts.argmin())
+        if last_resorts[escape] < dangers[safest] - 0.003:
+            now = np.array([robot.linear, robot.angular])
+            most = period * np.array([config.max_accel, config.max_turn_accel])
+            linear, angular = np.clip(aims[:, escape], now - most, now + most).tolist()
+            return Verdict((linear, angular), points[:, escape], safest, True)
+    return verdict(safest, safest != best)
 
 
-def _danger(points: Array, wall_gaps: Array, outlook: Outlook, config: PlannerConfig) -> Array:
-    """[sample]: 0 if it keeps clear of walls and of everyone who walks on, else how badly not."""
-    times = Pace.of(config).times(G.steps)[1:, None]
-    least_wall_gap = min(0.01, float(wall_gaps[0, 0]) - 1e-3)
-    danger = 10 * np.maximum(least_wall_gap - wall_gaps[1 : G.steps + 1], 0).max(axis=0)
-    origin = points[0, 0]
-    paths = outlook.paths[:_MOST_WATCHED, : G.steps + 1, None] - origin
-    if len(paths):
-        contact = config.robot_radius + config.person_radius
-        offsets = (points[: G.steps + 1] - origin).astype(np.complex64) - paths.astype(np.complex64)
-        wanted = contact + np.minimum(G.margin + G.growth * times, G.cap)
-        # Someone who is already too near must only not get nearer.
-        wanted = np.minimum(wanted, np.maximum(np.abs(paths[:, :1]) - 0.02, contact))
-        lacking = np.maximum(wanted - step_distances(offsets), 0) / (1 + times)
-        danger = danger + lacking.max(axis=1).sum(axis=0)
-    return danger
+def wall_gaps_of(points: Array, floor: Floor, config: PlannerConfig) -> Array:
+    """The room beside the robot at each point, up to as much as matters."""
+    return floor.clearance(as_xy(points), config.robot_radius + 0.2) - config.robot_radius
+
+
+def _after(robot: RobotState, linear: float, angular: float, period: float) -> RobotState:
+    move = cmath.rect(linear * period, robot.yaw + angular * period / 2)
+    yaw = robot.yaw + angular * period
+    return RobotState(robot.x + move.real, robot.y + move.imag, yaw, linear, angular)
+
+
+class _Watch:
+    """Judges motions against walls, and against people who walk on as they do now."""
+
+    def __init__(
+        self, outlook: Outlook, times: Array, wall_gap: float, config: PlannerConfig
+    ) -> None:
+        self._times = times
+        self._paths = outlook.paths[:_MOST_WATCHED, : len(times) + 1, None]
+        self._contact = config.robot_radius + config.person_radius
+        # A robot that is already too near to something must only not get nearer.
+        self._wall_margin = min(_WALL_MARGIN, wall_gap - 1e-3)
+
+    def danger(self, points: Array, wall_gaps: Array, delay: float = 0.0) -> Array:
+        """[sample]: 0 if motions that start after `delay` keep clear, and else how badly not."""
+        count, times = len(self._times), self._times[1:, None]
+        danger = 10 * np.maximum(self._wall_margin - wall_gaps[1:count], 0).max(axis=0)
+        if len(self._paths):
+            paths = self._paths[:, :-1] + np.diff(self._paths, axis=1) * (delay / times[0])
+            paths = (paths - points[0, 0]).astype(np.complex64)
+            offsets = (points[:count] - points[0, 0]).astype(np.complex64) - paths
+            wanted = self._contact + np.minimum(G.margin + G.growth * times, G.cap)
+            wanted = np.minimum(wanted, np.maximum(np.abs(paths[:, :1]) - 0.02, self._contact))
+            lacking = np.maximum(wanted.astype(np.float32) - step_distances(offsets), 0)
+            danger = danger + (lacking / (1 + times)).max(axis=1).sum(axis=0)
+        return danger

@@ -124,7 +124,7 @@ def _fit_between_walls(
     middle, column = columns // 2, np.arange(columns)
     tried = (column[:, None] - middle + _NUDGES) * width
     places = centre[:, None, None] + normal[:, None, None] * tried
-    fits = floor.clearance(as_xy(places)) >= radius
+    fits = floor.clearance(as_xy(places), 2 * radius) >= radius
     offsets = tried[column, fits.argmax(axis=2)]
     free = fits.any(axis=2)
     free[:, middle] = True

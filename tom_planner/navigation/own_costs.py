@@ -13,7 +13,7 @@ WALL_MARGIN = 0.02  # m
 _WALL_SPACE = 0.15  # m
 _WALL_DISCOMFORT = 0.5  # for each second at a gap of zero
 _WALL_HIT = 30.0
-_ACCEL_COST, _TURN_COST = 0.04, 0.04  # for each second at the limit
+_ACCEL_COST, _TURN_COST = 0.06, 0.12  # for each second at the limit
 _REVERSE_COST = 0.3  # for each metre
 _HASTE = 0.15  # share of the cost that is counted half way, so that waiting comes last
 

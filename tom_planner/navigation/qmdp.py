@@ -4,13 +4,10 @@ At each level, the person answers the rollout by that level's policy. The rollou
 on the way, and then the game's value of where both have got to. People add up.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from tom_planner.navigation.config import PlannerConfig
 from tom_planner.navigation.encounter_game import EncounterGame
-from tom_planner.navigation.lanes import FULL_PACE
 from tom_planner.navigation.outlook import Outlook
 from tom_planner.navigation.pace import MOVES, STEPS, SUBSTEPS, Pace
 from tom_planner.navigation.plane import as_xy, step_distances
@@ -33,28 +30,12 @@ class T:
 
 MOST_NEAR = 10  # people who count at constant velocity
 _EARLY = 2  # the move at which the robot may still change its mind
-_CHECKED = [_EARLY, MOVES - 2, MOVES]
+_CHECKED = np.array([_EARLY, MOVES - 2, MOVES])
+_CHECKED_STEPS = SUBSTEPS * _CHECKED
 _NEGLIGIBLE = 0.03  # probability of a level
 _BETWEEN_MOVES = np.maximum(
     1 - np.abs(np.arange(STEPS + 1)[:, None] / SUBSTEPS - np.arange(MOVES + 1)), 0
 ).astype(np.float32)
-
-
-@dataclass(frozen=True)
-class SocialCost:
-    costs: Array  # [sample]
-    _paths: dict[int, list[Array]]  # by person, then level: [time, sample or 1]
-    _origin: complex
-
-    def paths(self, sample: int) -> dict[int, Array]:
-        """By person: [level, time, xy], as they would answer this sample."""
-        return {
-            person: as_xy(
-                np.array([path[:, sample % path.shape[1]] for path in paths], complex)
-                + self._origin
-            )
-            for person, paths in self._paths.items()
-        }
 
 
 def social_cost(
@@ -64,8 +45,8 @@ def social_cost(
     games: dict[int, EncounterGame],
     levels: Array,
     config: PlannerConfig,
-) -> SocialCost:
-    """`points` is [time, sample], and `levels` is [person, level]."""
+) -> tuple[Array, dict[int, Array]]:
+    """The cost of `points` [time, sample], and by person their paths [level, time, xy]."""
     origin = complex(points[0, 0])  # single precision is ample near the robot
     robot = (points - origin).astype(np.complex64)
     steady = (outlook.paths[:, : STEPS + 1, None] - origin).astype(np.complex64)
@@ -78,11 +59,12 @@ def social_cost(
         costs += closeness.of(others, steady[others]).sum(axis=(0, 1))
     paths = {}
     for index, game in games.items():
-        cost, paths[index] = _encounter_cost(
+        cost, answers = _encounter_cost(
             game, index, points, steady[index], levels[index], closeness, outlook, config
         )
         costs += cost
-    return SocialCost(costs, paths, origin)
+        paths[index] = as_xy(np.array(answers, complex)[..., 0] + origin)
+    return costs, paths
 
 
 class _Closeness:
@@ -123,35 +105,27 @@ def _encounter_cost(
     config: PlannerConfig,
 ) -> tuple[Array, list[Array]]:
     ours, theirs = game.robot_lane, game.person_lane
-    rows, offsets = ours.locate(points[::SUBSTEPS].astype(np.complex64))
-    cells = ours.cell(rows[:-1], offsets[:-1])
-    corners = ours.corners(rows[_CHECKED], offsets[_CHECKED])
-    walk = np.array(theirs.locate(outlook.paths[index, : STEPS + 1 : SUBSTEPS, None]), np.float32)
-    start = walk[:, :1]
-    unmoved = start + np.arange(MOVES + 1)[:, None] * np.array([FULL_PACE, 0])[:, None, None]
-    steps = [move * SUBSTEPS - 1 for move in _CHECKED]
-    total = np.zeros(points.shape[1], np.float32)
-    paths = []
-    for level, chance in enumerate(levels):
-        if level and chance < _NEGLIGIBLE:
-            paths.append(paths[-1])
-            continue
-        places, path, imposed = walk, steady, 0.0
-        if level:
-            answer = game.respond(level, cells, (start[0, 0, 0], start[1, 0, 0]))
-            aside = T.trust * (theirs.place(*answer) - theirs.place(*unmoved))
-            places = walk + T.trust * (answer - unmoved)
-            path = steady + _BETWEEN_MOVES @ aside.astype(np.complex64)
-            change = (answer - unmoved)[:, _CHECKED]
-            lost = 0.3 * np.abs(change[0]) + 0.4 * np.abs(change[1])
-            imposed = config.courtesy * T.courtesy * lost
-        paths.append(path)
-        spent = np.cumsum(closeness.of([index], path[None])[0], axis=0)[steps] + imposed
-        left = -game.value(level, corners, *places[:, _CHECKED]) * closeness.under_way[steps]
-        cost = (spent[1:] + T.value * left[1:]).mean(axis=0)
-        if level == 0 and chance < 0.99:
-            # QMDP's premise: the level will soon be known, and a blind walker avoided then.
-            later = spent[0] + (T.bail * left[0] + T.bail_fixed) / (1 - chance)
-            cost = np.minimum(cost, later)
-        total += chance * cost
+    corners = ours.corners(*ours.locate(points[_CHECKED_STEPS].astype(np.complex64)))
+    walk = np.array(theirs.locate(outlook.paths[index, : STEPS + 1 : SUBSTEPS]))
+    under_way = closeness.under_way[_CHECKED_STEPS - 1]
+
+    def spent_and_left(level: int, path: Array, places: Array) -> tuple[Array, Array]:
+        spent = np.cumsum(closeness.of([index], path[None])[0], axis=0)[_CHECKED_STEPS - 1]
+        return spent, -game.value(level, corners, *places[:, _CHECKED]) * under_way
+
+    spent, left = spent_and_left(0, steady, walk)
+    avoiding = (spent[1:] + T.value * left[1:]).mean(axis=0)
+    # QMDP's premise: the level will soon be known, and a blind walker can be avoided then.
+    later = spent[0] + (T.bail * left[0] + T.bail_fixed) / max(1 - levels[0], 1e-3)
+    total, paths = levels[0] * np.minimum(avoiding, later), [steady]
+    for level in range(1, len(levels)):
+        answer = T.trust * game.answer(level, complex(points[0, 0]), outlook.positions[index])
+        aside = theirs.place(*(walk + answer)) - theirs.place(*walk)
+        paths.append(steady + _BETWEEN_MOVES @ aside[:, None].astype(np.complex64))
+        cost = avoiding  # whoever is avoided anyway has no need to give way
+        if levels[level] > _NEGLIGIBLE:
+            spent, left = spent_and_left(level, paths[-1], walk + answer)
+            imposed = T.courtesy * config.courtesy * (0.3 * abs(answer[0, -1]) + 0.3 * abs(answer[1]).max())
+            cost = np.minimum(cost, (spent[1:] + T.value * left[1:]).mean(axis=0) + imposed)
+        total += levels[level] * cost
     return total, paths

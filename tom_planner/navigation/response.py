@@ -24,8 +24,10 @@ _PACE, _SIDESTEP = (grid.ravel() for grid in np.meshgrid(_PACES, _SIDESTEPS, ind
 _OVERLAP = 8.0  # per metre
 _WALL = 6.0  # per metre
 _WALL_TIMES = np.array([0.5, 1.1])[:, None, None]
-_PERSISTENCE = 0.25  # share of the effort that goes to changing a departure once begun
+_PERSISTENCE = 0.4  # share of the effort that goes to changing a departure once begun
 _TEMPERATURE = 0.02
+_SIDE = 0.05
+_HABITS = np.array([[-1], [1]], np.float32) * np.clip(_SIDESTEP / 0.3, -1, 1).astype(np.float32)
 
 
 @dataclass(frozen=True)
@@ -50,11 +52,13 @@ class ResponseGame:
     agent_count = 2
 
     def __init__(
-        self, floor: Floor, model: PersonModel, robot: Mover, person: Mover, look_ahead: Array
+        self, floor: Floor, model: PersonModel, robot: Mover, person: Mover, styles: Array
     ) -> None:
+        """`styles` is [2, meeting]: multiples of the model's look-ahead and comfort distance."""
         self._floor, self._model = floor, model
         self._movers = robot, person
-        self._look_ahead = look_ahead[:, None].astype(np.float32)
+        scales = styles.T * [model.look_ahead, model.comfort_distance]
+        self._look_ahead, self._comfort = scales.T[..., None].astype(np.float32)
         self._own_costs: dict[int, Array] = {}
 
     def level_zero_policy(self, agent: int) -> Array:
@@ -72,7 +76,7 @@ class ResponseGame:
         offset = (own.position - other.position).astype(np.complex64)[:, None]
         distance = swept_distance(offset, (closing[:, None] + own.options) * self._look_ahead)
         gap = distance - (own.radius + other.radius)
-        intrusion = np.minimum(np.maximum(1 - gap / self._model.comfort_distance, 0), 1)
+        intrusion = np.minimum(np.maximum(1 - gap / self._comfort, 0), 1)
         return -(intrusion * intrusion + _OVERLAP * np.maximum(-gap, 0) + self.own_cost(agent))
 
     def own_cost(self, agent: int) -> Array:
@@ -92,14 +96,19 @@ class ResponseGame:
         return self._own_costs[agent]
 
     def departures(self, max_level: int, kind: str, mean_level: float) -> tuple[Array, Array]:
-        """[meeting, level]: the mean departure that the robot causes, and its mean square."""
+        """[meeting, level, habit]: the mean departure that the robot causes, and its mean square.
+
+        A habit is to keep right, or left. It settles a meeting that is dead ahead.
+        """
         hierarchy = Hierarchy(self, max_level, kind, mean_level)
         q = [-self.own_cost(PERSON)]
         q += [hierarchy.qmdp(PERSON, hierarchy.level_weights(k)) for k in range(1, max_level + 1)]
-        values = np.stack(q, axis=1)
-        chances = np.exp(np.maximum((values - values.max(axis=2)[..., None]) / _TEMPERATURE, -30))
-        chances /= chances.sum(axis=2)[..., None]
-        chances -= chances[:, :1]
-        options = self._movers[PERSON].options[:, None]
-        squares = (chances * np.abs(options) ** 2).sum(axis=2)
-        return (chances * options).sum(axis=2), np.maximum(squares, 0)
+        values = np.stack(q, axis=1)[:, :, None]
+        values = (values - values.max(axis=3, keepdims=True) + _HABITS * _SIDE) / _TEMPERATURE
+        chances = np.exp(np.maximum(values, -30), dtype=np.float32)
+        options = self._movers[PERSON].options
+        terms = np.stack([np.ones_like(options), options, options * options.conj()], axis=2)
+        sums = chances.reshape(len(chances), -1, len(_PACE)) @ terms
+        moments = (sums[..., 1:] / sums[..., :1]).reshape(*chances.shape[:3], 2)
+        moments = moments - moments[:, :1]
+        return moments[..., 0], np.maximum(moments[..., 1].real, 0)

@@ -16,7 +16,8 @@ from tom_planner.navigation.wayfinder import Wayfinder
 
 SPEED, OFFSET = 0, 1  # the first axis of plans[2, step, sample]
 _STEERING = 3.0  # 1/s
-_BRAKING_SHARE = 0.9
+_BRAKING_SHARE = 0.95
+_OVERSHOOT = 0.2  # of the tolerance; braking lags, so the robot stops a little later still
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ def roll_out(
         point, yaw, speed, rate = points[step], yaws[step], speeds[step], rates[step]
         error = wrap(wayfinder.heading(as_xy(point)) + plans[OFFSET, step] - yaw)
         wanted_rate = _within(steering * error, config.max_turn_rate)
-        to_goal = np.abs(point - goal) - np.abs(speed) * (dt / 2)
+        to_goal = np.abs(point - goal) + _OVERSHOOT * config.goal_tolerance
         limit = np.sqrt(braking * np.maximum(to_goal, 0.01))
         aligned = np.maximum(0.25 + 1.2 * np.cos(error), 0) * config.max_speed
         wanted_speed = np.minimum(plans[SPEED, step] * config.max_speed, np.minimum(limit, aligned))

@@ -9,8 +9,9 @@ from tom_planner.navigation.pace import STEPS
 from tom_planner.navigation.rollouts import OFFSET, SPEED
 from tom_planner.navigation.values import Array
 
-KEPT, STRAIGHT, BRAKE, ESCAPE = range(4)  # the samples that are always there
+KEPT, STRAIGHT, BRAKE, ELITE = range(4)  # the samples that are always there
 _VARIATIONS, _FRESH = 124, 128
+_ELITE = 8
 _KNOTS = 5
 _LIBRARY = 4096
 _WIDEST = 2.6  # rad
@@ -21,22 +22,27 @@ class Sampler:
 
     def __init__(self) -> None:
         self._draws = 0
-        self.plan: Array | None = None  # [2, step], in shares of top speed and radians
-        self.escape: Array | None = None
+        self._plan: Array | None = None  # [2, step], in shares of top speed and radians
+        self._elite: Array | None = None
+
+    def remember(self, plans: Array, chosen: int, costs: Array) -> None:
+        """Keep the plan chosen, and the mean of the best few, which is often better still."""
+        self._plan = plans[..., chosen]
+        self._elite = plans[..., np.argpartition(costs, _ELITE)[:_ELITE]].mean(axis=2)
 
     def draw(self, config: PlannerConfig, elapsed_steps: float) -> Array:
         """Plans [2, step, sample]."""
         straight = np.array([np.ones(STEPS), np.zeros(STEPS)], np.float32)
-        kept, escape = (
+        kept, elite = (
             straight if plan is None else _shifted(plan, elapsed_steps)
-            for plan in (self.plan, self.escape)
+            for plan in (self._plan, self._elite)
         )
         noise, fresh = _library()
         self._draws += 1
         start = self._draws * 131 % (_LIBRARY - _FRESH)
         plans = np.concatenate(
             [
-                np.stack([kept, straight, kept * np.float32([[0], [1]]), escape], axis=2),
+                np.stack([kept, straight, kept * np.float32([[0], [1]]), elite], axis=2),
                 kept[..., None] * np.float32([[[1]], [[0.97]]])
                 + noise[..., start : start + _VARIATIONS],
                 fresh[..., start : start + _FRESH],

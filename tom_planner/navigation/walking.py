@@ -22,7 +22,7 @@ def walking_paths(floor: Floor, positions: Array, velocities: Array, times: Arra
     if not len(positions):
         return paths
     speeds = np.abs(velocities)
-    clearance = floor.clearance(as_xy(paths))
+    clearance = floor.clearance(as_xy(paths), 2 * _BRUSH)
     # Someone inside a wall shows that the map is wrong there, so it cannot steer them.
     bent = (clearance.min(axis=1) < _BRUSH) & (clearance[:, 0] > 0) & (speeds > STANDING_SPEED)
     if bent.any():
@@ -40,7 +40,7 @@ def _steer(floor: Floor, positions: Array, headings: Array, strides: int) -> Arr
     for _ in range(strides):
         directions = headings[:, None] * fan
         rays = line[-1][:, None, None] + directions[..., None] * _RAY
-        clear = floor.clearance(as_xy(rays)) > _BRUSH * np.minimum(_RAY / 0.8, 1)
+        clear = floor.clearance(as_xy(rays), 2 * _BRUSH) > _BRUSH * np.minimum(_RAY / 0.8, 1)
         free_way = np.logical_and.accumulate(clear, axis=2).sum(axis=2) * _RAY[0]
         best = np.argmax(free_way - _TURN_COST * np.abs(_TURNS), axis=1)
         headings = directions[people, best]

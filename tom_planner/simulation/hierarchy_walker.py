@@ -28,7 +28,7 @@ class HierarchyWalker:
             motion = complex(robot.x, robot.y), cmath.rect(robot.linear, robot.yaw), 0
             other = Mover(*np.array(motion)[:, None], config.robot_radius)
             me = Mover(*np.array([[position], [wanted], [self._departure]]), config.person_radius)
-            game = ResponseGame(self._floor, self._model, other, me, np.array([self._model.look_ahead]))
-            response = game.departures(self._level, config.hierarchy, MEAN_LEVEL)[0][0, -1]
+            game = ResponseGame(self._floor, self._model, other, me, np.ones((2, 1)))
+            response = game.departures(self._level, config.hierarchy, MEAN_LEVEL)[0][0, -1, 0]
             self._departure -= (response - self._departure) * np.expm1(-dt / REACTION_TIME)
         return wanted + self._departure
