@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -89,3 +91,10 @@ def test_a_bad_file_gets_one_line_that_names_the_cause(load, text, reason):
 def test_an_unknown_name_lists_the_built_in_ones():
     with pytest.raises(InputError, match="corridor, doorway"):
         load_scenario("dorway")
+
+
+def test_the_manuals_example_loads(load):
+    manual = (Path(__file__).parents[2] / "docs" / "simulation.md").read_text("utf-8")
+    scenario = load(manual.split("```yaml\n")[1].split("```")[0])
+    assert [person.id for person in World(scenario).crowd.people()] == ["visitor"]
+    assert (scenario.goal_yaw, scenario.config.max_speed) == (1.57, 0.8)

@@ -65,6 +65,18 @@ def test_only_those_who_yield_go_round_a_standing_robot(kind, swerves):
     assert world.crowd.walkers[0].position == pytest.approx(-4 + 0.2j, abs=0.1)
 
 
+def test_orca_walks_alike_far_from_the_origin():
+    pytest.importorskip("pyrvo")
+
+    def place_after_four_seconds(far):
+        walk = PersonSpec("a", "orca", ((far + 4, far + 0.2), (far - 4, far + 0.2)))
+        world = World(replace(open_floor(walk), start=RobotState(far, far, 0)))
+        world.step(0, 0, 4)
+        return world.crowd.walkers[0].position - complex(far, far)
+
+    assert place_after_four_seconds(4e6) == pytest.approx(place_after_four_seconds(0), abs=1e-3)
+
+
 def test_people_find_their_way_round_walls_and_furniture():
     crowd = Crowd(load_scenario("furnished", people="blind"))
     crowd.step(22, None)

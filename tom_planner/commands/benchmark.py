@@ -109,7 +109,7 @@ def _studies(arguments: argparse.Namespace) -> list[Study]:
             raise InputError("--studies and --recordings do not go with a study of your own")
         people = tuple(dict.fromkeys(arguments.people or ["mixed_all"]))
         robots = tuple(dict.fromkeys(arguments.robots or RIVALS))
-        scenes = _scenes(arguments.scenes or SCENES)
+        scenes = _scenes(arguments.scenes or list(SCENES))
         studies = [Study("custom", "A study of your own", scenes, people, robots, 8)]
     else:
         files = _scenes(arguments.recordings or [path for path in _RECORDINGS if path.exists()])

@@ -18,20 +18,26 @@ class Orca:
     """One agent's view: it plans for itself alone, and expects the others to do their half."""
 
     def __init__(
-        self, shapes: Sequence[Shape], horizon: float, margin: float, top_speed: float
+        self,
+        shapes: Sequence[Shape],
+        start: complex,
+        horizon: float,
+        margin: float,
+        top_speed: float,
     ) -> None:
         try:
             from pyrvo import RVOSimulator
         except ImportError:
             raise InputError(NEEDS_PYRVO) from None
         self._margin = margin
+        self._origin = start  # RVO2 has single precision, too little for a georeferenced map
         self._solver = RVOSimulator()
         self._solver.add_agent((0, 0), _SIGHT, NEIGHBOURS, horizon, _WALL_HORIZON, 0, top_speed)
         # RVO2 cannot remove an agent, so the places that nobody fills wait far away.
         for _ in range(NEIGHBOURS):
             self._solver.add_agent(_NOWHERE, 0, 0, horizon, _WALL_HORIZON, 0, 0)
         for shape in shapes:
-            self._solver.add_obstacle([_pair(corner) for corner in shape.outline()])
+            self._solver.add_obstacle([_pair(corner - start) for corner in shape.outline()])
         self._solver.process_obstacles()
         self._filled = 0
 
@@ -40,7 +46,7 @@ class Orca:
         solver = self._solver
         nearest = sorted(others, key=lambda other: abs(other.position - me.position))[:NEIGHBOURS]
         for index, body in enumerate([me, *nearest]):
-            solver.set_agent_position(index, _pair(body.position))
+            solver.set_agent_position(index, _pair(body.position - self._origin))
             solver.set_agent_velocity(index, _pair(body.velocity))
             # The margin goes on the others, so that it does not narrow the doors.
             solver.set_agent_radius(index, body.radius + (self._margin if index else 0.0))

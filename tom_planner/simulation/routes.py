@@ -15,6 +15,7 @@ from tom_planner.simulation.scenario import PersonSpec
 from tom_planner.simulation.shapes import Point
 
 SPACING = 0.1  # m between the points of a route
+LONGEST_LEG = 1000.0  # m between two waypoints
 
 _WALL_DISTANCE = 0.45  # m that people like to keep between their centre and a wall
 _REACHED = 0.4  # m from a waypoint
@@ -43,6 +44,8 @@ def way_to(map: OccupancyMap | None, start: Point, goal: Point, radius: float) -
 def route(map: OccupancyMap | None, start: Point, goal: Point, radius: float) -> Array:
     """Points for a disc to follow: a straight line where it fits, or else round the walls."""
     first, last = complex(*start), complex(*goal)
+    if abs(last - first) > LONGEST_LEG:
+        raise InputError(f"no way from {_text(start)} to {_text(goal)} within {LONGEST_LEG:g} m")
     line = np.linspace(first, last, round(abs(last - first) / SPACING) + 2)
     if floor_of(map).clearance(as_xy(line)).min() >= radius:
         return line

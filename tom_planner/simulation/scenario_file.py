@@ -1,6 +1,7 @@
 """Read a scenario from YAML. docs/simulation.md describes the format."""
 
 import math
+import warnings
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
@@ -206,7 +207,7 @@ def _tracks(content: Any, folder: Path) -> dict[str, Array]:
         entry.text("length_unit", "") or None,
     )
     try:
-        tracks = read_tracks(_beside(folder, entry.text("file")), options)
+        tracks = read_tracks(_beside(folder, entry.text("file")), options, warnings.warn)
     except InputError as error:
         message = str(error)
         for key in ("frame_rate", "time_unit", "length_unit"):

@@ -73,7 +73,7 @@ class _OrcaWalker(Walker):
     def __init__(self, person: PersonSpec, scenario: Scenario, random: np.random.Generator) -> None:
         super().__init__(person, scenario, random)
         horizon, margin = random.uniform(*ORCA_HORIZONS), random.uniform(*ORCA_MARGINS)
-        self._orca = Orca(scenario.shapes, horizon, margin, person.speed)
+        self._orca = Orca(scenario.shapes, self.position, horizon, margin, person.speed)
         # ORCA deadlocks in an exactly symmetric meeting.
         self._lean = cmath.rect(1, random.choice([-0.01, 0.01]))
 

@@ -31,7 +31,7 @@ class OrcaRobot:
         start = scenario.start.x, scenario.start.y
         self._way = way_to(scenario.map, start, scenario.goal, config.robot_radius)
         self._tracker = Tracker()
-        self._orca = Orca(scenario.shapes, _HORIZON, _MARGIN, config.max_speed)
+        self._orca = Orca(scenario.shapes, complex(*start), _HORIZON, _MARGIN, config.max_speed)
         self._chosen = cmath.rect(scenario.start.linear, scenario.start.yaw)
 
     def step(self, t: float, robot: RobotState, people: Sequence[Person]) -> Decision:

@@ -1,6 +1,7 @@
 """Scenes from recorded crowds, with the robot in one walker's place."""
 
 import math
+import warnings
 from functools import lru_cache
 from pathlib import Path
 
@@ -42,7 +43,7 @@ def recorded_scene(path: Path, seed: int) -> Scenario:
 @lru_cache(maxsize=8)
 def _half(path: Path, is_second: bool) -> tuple[dict[str, Array], list[str]]:
     """The tracks within one half of a recording, and its long walkers in a fixed random order."""
-    whole = read_tracks(path)
+    whole = read_tracks(path, warn=warnings.warn)
     times = np.concatenate([track[:, 0] for track in whole.values()])
     middle = (times.min() + times.max()) / 2
     parts = {name: track[(track[:, 0] >= middle) == is_second] for name, track in whole.items()}
