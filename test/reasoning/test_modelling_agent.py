@@ -100,6 +100,16 @@ def test_its_response_follows_its_belief_with_no_new_solves_in_level_k():
     assert len(game.solves) == 4 + 3
 
 
+@pytest.mark.parametrize("kind", ["level_k", "poisson"])
+def test_it_responds_to_the_round_so_far_without_learning_from_it(kind):
+    prior = GammaBelief(0.3, 1)
+    learner, twin = (ModellingAgent(undercutting_game(), 0, prior, kind=kind) for _ in range(2))
+    so_far = [0] * 4, [(0, 5)] * 4
+    assert (learner.act(0), learner.act(0, *so_far), learner.act(0, [], [])) == (5, 4, 5)
+    assert np.array_equal(learner.observe(*so_far)[1], twin.observe(*so_far)[1])
+    assert learner.belief == twin.belief
+
+
 def test_forgetting_follows_a_population_that_changes():
     game = undercutting_game()
     population, estimates = build_hierarchy(game, 3, "level_k"), []

@@ -63,10 +63,21 @@ class ModellingAgent:
             self._policy = self._hierarchy.response(self._agent, weights)
         return self._policy
 
-    def act(self, state: int) -> int:
-        """An action drawn from `policy`."""
-        chances = self.policy[checks.whole("state", state, len(self.policy) - 1)]
-        return int(self._random.choice(np.flatnonzero(chances)))
+    def act(self, state: int, states: ArrayLike = (), joint_actions: ArrayLike = ()) -> int:
+        """An action drawn from `policy`.
+
+        Given the round so far, as `observe` takes it, it responds instead to the levels that this
+        play suggests. That ends stand-offs, and teaches it nothing until the round is observed.
+        """
+        state = checks.whole("state", state, len(self.policy) - 1)
+        policy, choices = self.policy, self._others_choices(states, joint_actions)
+        if choices and np.size(states):
+            weights = [
+                self._belief.level_posterior(self._classifier.classify(other, *played, learn=False))
+                for other, played in choices.items()
+            ]
+            policy = self._hierarchy.response(self._agent, np.mean(weights, axis=0))
+        return int(self._random.choice(np.flatnonzero(policy[state])))
 
     def observe(self, states: ArrayLike, joint_actions: ArrayLike) -> dict[int, Array]:
         """Learn from a round: its states [T], and everyone's actions in them [T, n].
@@ -74,21 +85,25 @@ class ModellingAgent:
         Returns the probability of each level for each other agent. Play that all levels explain
         equally, or that none explains, leaves the belief as it was.
         """
-        count = self._hierarchy.game.agent_count
-        actions = checks.numbers("joint_actions", joint_actions)
-        if actions.shape != (0,) and (actions.ndim != 2 or actions.shape[1] != count):
-            raise InputError(f"joint_actions must have shape (steps, {count}), not {actions.shape}")
-        choices = {
-            other: checked_choices(self._hierarchy, other, states, chosen)
-            for other, chosen in enumerate(actions.reshape(-1, count).T)
-            if other != self._agent
-        }
         levels, before = {}, self._belief
-        for other, played in choices.items():
-            likelihood = self._classifier.classify(other, *played)
+        for other, played in self._others_choices(states, joint_actions).items():
+            likelihood = self._classifier.classify(other, *played, learn=True)
             levels[other] = before.level_posterior(likelihood)
             if likelihood.min() < 1:
                 self._belief = self._belief.forget(self._retention).observe_likelihood(likelihood)
                 self._policy = None
         self._hierarchy = self._hierarchy.with_mean_level(self._belief.mean)
         return levels
+
+    def _others_choices(
+        self, states: ArrayLike, joint_actions: ArrayLike
+    ) -> dict[int, tuple[Array, Array]]:
+        count = self._hierarchy.game.agent_count
+        actions = checks.numbers("joint_actions", joint_actions)
+        if actions.shape != (0,) and (actions.ndim != 2 or actions.shape[1] != count):
+            raise InputError(f"joint_actions must have shape (steps, {count}), not {actions.shape}")
+        return {
+            other: checked_choices(self._hierarchy, other, states, chosen)
+            for other, chosen in enumerate(actions.reshape(-1, count).T)
+            if other != self._agent
+        }

@@ -6,8 +6,8 @@ averaged over a ladder of λ values, each weighted by how well it has explained 
 
     L(k) = Σ_i w_i f(k; λ_i) L(k; λ_i) / Σ_i w_i f(k; λ_i)
 
-The true λ lies between rungs, and its policies may differ from theirs in a state or two. So at these
-levels, taking one unexpected action at every visit to a state counts as a single lapse.
+The true λ lies between rungs, and its policies may differ from theirs in a state or two. So at
+these levels, taking one unexpected action at every visit to a state counts as a single lapse.
 """
 
 import math
@@ -38,22 +38,26 @@ class LevelClassifier:
         self._log_weights = _floored(prior.shape * np.log(self._ladder) - prior.rate * self._ladder)
         self._best_actions: dict[int, Array] = {}
 
-    def classify(self, agent: int, states: Array, actions: Array) -> Array:
-        """L, scaled to a largest entry of 1. All ones if every level explains it alike, or none."""
+    def classify(self, agent: int, states: Array, actions: Array, *, learn: bool) -> Array:
+        """L, scaled to a largest entry of 1. All ones if every level explains it alike, or none.
+
+        With `learn`, the play also counts towards the ladder's weights.
+        """
         if self._hierarchy.kind == "poisson" and self._hierarchy.max_level >= _FIXED_LEVELS:
-            logs = self._average_over_ladder(agent, states, actions)
+            logs = self._average_over_ladder(agent, states, actions, learn)
         else:
             logs = choice_log_likelihoods(self._hierarchy, agent, states, actions, self._lapse)
             logs = logs.sum(axis=1)
         return np.ones(len(logs)) if _is_flat(logs) else np.exp(logs - logs.max())
 
-    def _average_over_ladder(self, agent: int, states: Array, actions: Array) -> Array:
+    def _average_over_ladder(self, agent: int, states: Array, actions: Array, learn: bool) -> Array:
         logs = self._log_likelihoods_by_rung(agent, states, actions)
         if _is_flat(logs):
             return logs[0]
         prior = self._log_weights[:, None] + self._log_shares
-        evidence = np.logaddexp.reduce(self._log_shares + logs, axis=1)
-        self._log_weights = _floored(self._retention * self._log_weights + evidence)
+        if learn:
+            evidence = np.logaddexp.reduce(self._log_shares + logs, axis=1)
+            self._log_weights = _floored(self._retention * self._log_weights + evidence)
         return np.logaddexp.reduce(prior + logs) - np.logaddexp.reduce(prior)
 
     def _log_likelihoods_by_rung(self, agent: int, states: Array, actions: Array) -> Array:

@@ -106,12 +106,12 @@ def iterate(
             sweeper.q += shift
             policy = sweeper.policy.astype(np.intp)
             return Solution(backed_up + shift, sweeper.q.T, policy, iteration, bound)
-        if reach * span / 2 <= rounding and rounding > tolerance / 2 and iteration > 1:
-            if rounding > tolerance or reach * span <= rounding / 100:
-                raise ConvergenceError(
-                    f"a tolerance of {tolerance:g} is finer than double precision can prove at "
-                    f"these rewards and this discount; the limit is about {2 * rounding:.1g}"
-                )
+        stalled = reach * span / 2 <= (rounding if rounding > tolerance else rounding / 200)
+        if stalled and iteration > 1:
+            raise ConvergenceError(
+                f"a tolerance of {tolerance:g} is finer than double precision can prove at "
+                f"these rewards and this discount; the limit is about {2 * rounding:.1g}"
+            )
         values = backed_up
         # A backup that finds little more than evaluation had left means that the policy has
         # settled, and is worth evaluating closely. Until then, close evaluation is wasted.
