@@ -66,7 +66,11 @@ def _advance(crowd: Crowd) -> tuple[Array, Array]:
 def _spread(position: Array, yaw: Array, to_go: Array, random: np.random.Generator) -> Array:
     """Indices of unlike drives: those nearest to the goal, and others in case these are doomed."""
     order = np.argsort(to_go, kind="stable")
-    cells = np.round(position[order] * 10) + np.round(yaw[order] * 4) * 1e-3
-    unlike = order[np.sort(np.unique(cells, return_index=True)[1])]
-    leading = _BEAM // 3
-    return np.append(unlike[:leading], random.permutation(unlike[leading:])[: _BEAM - leading])
+
+    def best_in_each_cell(side: float, turn: float) -> Array:
+        cells = np.round(position[order] / side) + np.round(yaw[order] / turn) * 1e-3
+        return order[np.sort(np.unique(cells, return_index=True)[1])]
+
+    # Coarse cells for the others, or the many offspring of the leaders would crowd them out.
+    others = random.permutation(best_in_each_cell(0.2, 0.5))
+    return np.union1d(best_in_each_cell(0.05, 0.2)[: _BEAM // 4], others[:_BEAM])
