@@ -36,9 +36,11 @@ class Bench:
     In lockstep the bench owns the clock, so a busy machine changes no result.
     """
 
-    def __init__(self, log, lockstep=True, command=None, remappings=(), **parameters):
+    def __init__(self, log, lockstep=True, command=None, launch=(), remappings=(), **parameters):
         self.namespace, self.lockstep = f"/bench_{next(_numbers)}", lockstep
         words = ros_arguments(self.namespace, parameters | {"use_sim_time": lockstep}, remappings)
+        if launch:
+            words = [*launch, f"namespace:={self.namespace}"]
         self.planner = Process([*(command or [executable("planner")]), *words], log)
         self.node = rclpy.create_node("bench", namespace=self.namespace)
         self._executor = SingleThreadedExecutor()
@@ -63,7 +65,7 @@ class Bench:
         assert self.transition("configure") and self.transition("activate"), self.planner.output
 
     def close(self):
-        self.planner.end(signal.SIGTERM)
+        self.planner.end(signal.SIGINT)
         self._executor.shutdown()
         self.node.destroy_node()
 
@@ -131,6 +133,11 @@ class Bench:
     def spin(self, seconds):
         self.wait_for(lambda: False, seconds)
 
+    def catch_up(self):
+        """Take one message of each topic that has one waiting."""
+        for _ in self._subscriptions:
+            self._executor.spin_once(timeout_sec=0)
+
     def publish_step(self):
         self.steps += 1
         for topic, sense in list(self.sensors.items()):
@@ -149,7 +156,7 @@ class Bench:
 
         if not self.wait_for(answers, seconds):
             return None
-        self._executor.spin_once(timeout_sec=0)  # the command was sent before the action
+        self.catch_up()  # the command was sent before the action
         self.world.step(*self.command, PERIOD)
         return answers()[0]
 

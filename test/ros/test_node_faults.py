@@ -12,7 +12,6 @@ from diagnostic_msgs.msg import DiagnosticStatus
 from nav_msgs.msg import OccupancyGrid
 from ros import sensors
 from ros.bench import OPEN_FLOOR
-from rosgraph_msgs.msg import Clock
 
 from tom_planner.navigation.values import Person
 from tom_planner.ros import messages
@@ -124,8 +123,6 @@ def test_it_drives_on_when_the_clock_jumps_back(bench):
 def test_people_stamped_ahead_of_tf_and_a_jump_in_localisation(bench):
     bench.reset(ONCOMING)
     localiser = sensors.Localised(bench, people_ahead=0.1)
-    # A real clock has all but reached a stamp when its message arrives.
-    bench.sensors = {"clock": lambda: Clock(clock=bench.header(ahead=-0.001).stamp)} | bench.sensors
     bench.drive()
     actions = bench.run(12)
     localiser.error = 1j

@@ -182,7 +182,8 @@ class ControlLoop:
 
     def _record(self, recording: Recording, now: float, decision: Decision) -> None:
         if recording.steps or not self.pilot.problems:  # the wait for the first inputs is no fault
-            recording.goal, recording.shadow = self.pilot.goal, self._options.shadow
+            recording.goal = self.pilot.goal[:2] if self.pilot.goal else None
+            recording.shadow = self._options.shadow
             recording.add(now, self.pilot.robot, decision, self.pilot.planner.belief)
             for name, problem in self.pilot.problems.items():
                 recording.note(now, f"{name}: {problem}")
