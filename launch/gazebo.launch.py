@@ -23,7 +23,8 @@ def processes(context):
 
     def end_launch(event, context):
         if event.action is nodes["gazebo_referee"]:
-            has_failed = event.returncode != 0
+            # Interrupted while it is starting, it exits with 0 although it has judged nothing.
+            has_failed = event.returncode != 0 or (options.check and context.is_shutdown)
         else:
             has_failed = not context.is_shutdown and (options.check or event.returncode != 0)
         if has_failed:

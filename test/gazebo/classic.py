@@ -63,6 +63,7 @@ def running_classic(root, world_file):
         environment = {
             "PATH": "/usr/sbin:/usr/bin:/sbin:/bin",
             "HOME": str(home),
+            "TMPDIR": str(home),
             "GAZEBO_IP": "127.0.0.1",
             "IGN_IP": "127.0.0.1",
             "GAZEBO_MASTER_URI": "http://127.0.0.1:11345",

@@ -86,3 +86,15 @@ def test_a_person_who_walks_into_a_slow_robot_is_felt(drive, tmp_path):
     runner = {"id": "runner", "kind": "blind", "route": [[2, 0], [-3, 0]], "speed": 2}
     verdict = drive(scenario_file(tmp_path, "rush", planner=slow, people=[runner]))
     assert (verdict["passed"], verdict["touched"]) == (False, ["person 'runner'"])
+
+
+def test_a_world_from_a_map_with_a_recorded_person(drive, tmp_path):
+    (tmp_path / "tracks.csv").write_text(
+        "t,id,x,y\n0,early,-6,2\n0.5,early,-6,2.5\n"
+        + "".join(f"{t},late,{6 - t / 2},1.5\n" for t in range(2, 9))
+    )
+    robot = {"start": [-4, 0, 0], "goal": [4, 0]}
+    entries = {"map": str(WORLDS / "doorway_map.yaml"), "tracks": "tracks.csv", "robot": robot}
+    verdict = drive(scenario_file(tmp_path, "recorded", **entries))
+    assert verdict["passed"], verdict
+    assert '"late"' in (tmp_path / "out/report.html").read_text()

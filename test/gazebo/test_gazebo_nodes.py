@@ -80,9 +80,10 @@ def bridge_node():
     rclpy.shutdown(context=context)
 
 
-def test_nodes_fit_the_world_and_the_bridge(bridge_node, tmp_path):
+def test_nodes_fit_the_world_and_the_bridge(bridge_node, tmp_path, monkeypatch):
     from ros_gz_interfaces.msg import Contact, Entity
 
+    monkeypatch.chdir(tmp_path)
     files = prepare_run(RunOptions(world="furnished", check=True, out="1e3"), tmp_path)
     gazebo = Gazebo(bridge_node, files)
     with running({name: node_command(name, files) for name in EXECUTABLES}, tmp_path) as nodes:

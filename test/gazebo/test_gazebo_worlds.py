@@ -1,3 +1,4 @@
+import json
 import shutil
 import subprocess
 from dataclasses import replace
@@ -205,3 +206,9 @@ def test_a_bad_launch_argument_is_named_before_anything_starts(name, tmp_path):
     words = {"sdf": "", name: "wrong"}
     with pytest.raises(InputError, match="wrong"):
         prepare_run(RunOptions.from_text(words), tmp_path, words["sdf"])
+
+
+def test_an_earlier_pass_is_withdrawn_before_anything_starts(tmp_path):
+    (tmp_path / "verdict.json").write_text('{"passed": true}')
+    prepare_run(RunOptions(out=str(tmp_path)), tmp_path)
+    assert json.loads((tmp_path / "verdict.json").read_text())["passed"] is False

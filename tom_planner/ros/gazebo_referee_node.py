@@ -1,9 +1,7 @@
 """The `gazebo_referee` executable: give the planner its map and goal, and judge the run."""
 
-import json
 import math
 import time
-from pathlib import Path
 
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import OccupancyGrid, Odometry
@@ -23,7 +21,6 @@ from tom_planner.simulation.gazebo_crowd import homes
 from tom_planner.simulation.gazebo_models import laser_height
 from tom_planner.simulation.gazebo_run import RunOptions
 from tom_planner.simulation.gazebo_verdict import Judge
-from tom_planner.textfiles import write_atomically
 
 _SETTLING = 1.0  # s of real time for the latched map to reach a planner that has just come up
 _GIVE_UP = 120.0  # s of real time without progress, in a checked run
@@ -45,7 +42,6 @@ class RefereeNode(Node):
         self._action = Action(status="silent")
         self._progress_at, self._idle_since = time.monotonic(), math.inf
         self._is_goal_sent = self._is_announced = False
-        self._write_verdict()  # an earlier pass must not outlive a run that is killed
 
         if scenario.map is not None:
             grid = messages.grid(messages.header(0, names.MAP_FRAME), scenario.map)
@@ -127,12 +123,7 @@ class RefereeNode(Node):
         if not self._is_announced:
             self._is_announced = True
             self.get_logger().info(self._judge.line)
-            self._write_verdict()
-
-    def _write_verdict(self) -> None:
-        if self._options.out:
-            path = Path(self._options.out, "verdict.json").expanduser()
-            write_atomically(path, json.dumps(self._judge.summary(), indent=2) + "\n")
+            self._judge.save(self._options.out)
 
 
 def main() -> int:

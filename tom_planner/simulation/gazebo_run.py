@@ -10,6 +10,7 @@ import yaml
 from tom_planner.errors import InputError
 from tom_planner.navigation.settings import check_settings, setting, settings_of
 from tom_planner.simulation.crowd import Crowd
+from tom_planner.simulation.gazebo_verdict import Judge
 from tom_planner.simulation.gazebo_world import write_world
 from tom_planner.simulation.scenario import PEOPLE_CHOICES, Scenario
 from tom_planner.simulation.scenario_file import BUILT_IN, load_scenario
@@ -76,6 +77,7 @@ def prepare_run(options: RunOptions, folder: Path, sdf: str = "") -> RunFiles:
     scenario = options.scenario()
     Crowd(scenario)  # everyone must have a way to walk
     files = write_world(scenario, folder, "world")
+    Judge(scenario).save(options.out)  # an earlier pass must not outlive a run that is killed
     report = str(Path(options.out, "report.html")) if options.out else ""
     values = {
         "tom_planner": asdict(scenario.config) | {"use_sim_time": True, "report_file": report},

@@ -1,10 +1,12 @@
 """Judge a run in Gazebo: the robot must arrive in time, and touch nothing."""
 
+import json
 import math
-from typing import Any
+from pathlib import Path
 
 from tom_planner.navigation.values import RobotState
 from tom_planner.simulation.scenario import Scenario
+from tom_planner.textfiles import write_atomically
 
 VERSION = 1
 PATIENCE = 10.0  # s of simulated time that the planner may be stopped, or without a way
@@ -71,12 +73,15 @@ class Judge:
         """The verdict in words."""
         return f"{'PASS' if self.passed else 'FAIL'}: {self.reason}"
 
-    def summary(self) -> dict[str, Any]:
-        """The content of verdict.json."""
-        return {
+    def save(self, folder: str) -> None:
+        """Write verdict.json, unless no folder is named."""
+        content = {
             "version": VERSION,
             "passed": self.passed,
             "reason": self.reason or "the run has not finished",
             "seconds": round(self._seconds, 2),
             "touched": self.touched,
         }
+        if folder:
+            path = Path(folder, "verdict.json").expanduser()
+            write_atomically(path, json.dumps(content, indent=2) + "\n")
