@@ -23,11 +23,12 @@ from tom_planner.navigation.walking import walking_paths
 from tom_planner.navigation.wayfinder import Wayfinder
 from tom_planner.reasoning.hierarchy import Hierarchy
 
-ROWS_BEHIND, ROWS_AHEAD, ROBOT_COLUMNS = 4, 20, 9
-PERSON_ROWS, PERSON_COLUMNS = 20, 7
+ROWS_BEHIND, ROWS_AHEAD, ROBOT_COLUMNS = 3, 19, 7
+PERSON_ROWS, PERSON_COLUMNS = 18, 5
 
 DISCOMFORT = 1.0  # s of delay that one move at a gap of zero is worth
 OVERLAP = 30.0  # s/m
+_LAG = 1
 _PERSON_ACTIONS = 9  # they never walk backwards
 _SIDE_EFFORT = np.array([0.15, 0.3, 1.0, 0.8])  # moves lost by a side step at each pace
 _REVERSE_EFFORT = 0.3
@@ -85,7 +86,7 @@ def lane_game(robot: Lane, person: Lane, config: PlannerConfig, model: PersonMod
 
 
 def _column_width(config: PlannerConfig) -> float:
-    return max(0.3, 0.55 * (config.robot_radius + config.person_radius))
+    return max(0.3, 0.62 * (config.robot_radius + config.person_radius))
 
 
 class EncounterGame:
@@ -119,24 +120,26 @@ class EncounterGame:
         )
         return levels @ np.array([q[state[0]] for q in self._q])
 
-    def answer(self, level: int, robot: complex, person: complex) -> Array:
-        """[2, move]: the rows and metres by which a person of this level leaves their walk.
+    def answers(self, robot: complex, person: complex) -> Array:
+        """[level - 1, 2, move]: the rows and metres by which each level leaves the person's walk.
 
-        This is their policy played against a robot that drives on along its lane.
+        These are their policies, played against a robot that drives on along its lane.
         """
         ours, theirs = self.robot_lane, self.person_lane
         row, offset = ours.locate(np.array([robot]))
         robot_cells = ours.cell(row + FULL_PACE * np.arange(MOVES), offset).tolist()
-        row, offset = theirs.locate(np.array([person]))
-        start = int(theirs.cell(row, offset)[0])
-        cells = [[start], [start]]
-        for robot_cell in robot_cells:
-            for walk, policy in zip(cells, (self._policies[0], self._policies[level]), strict=True):
-                action = policy[self._state(robot_cell, walk[-1])].argmax()
+        start = int(theirs.cell(*theirs.locate(np.array([person])))[0])
+        walks = [[start] for _ in self._policies]
+        for move, robot_cell in enumerate(robot_cells):
+            for walk, policy in zip(walks, self._policies, strict=True):
+                played = policy if move >= _LAG else self._policies[0]
+                action = played[self._state(robot_cell, walk[-1])].argmax()
                 walk.append(int(theirs.successor[action, walk[-1]]))
-        rows, _ = np.divmod(cells, theirs.columns)
-        offsets = ((theirs.points.flat[np.array(cells)] - theirs.centre[rows]) / theirs.normal[rows]).real
-        return np.array([rows[1] - rows[0], offsets[1] - offsets[0]], np.float32)
+        cells = np.array(walks)
+        rows = cells // theirs.columns
+        offsets = ((theirs.points.flat[cells] - theirs.centre[rows]) / theirs.normal[rows]).real
+        places = np.stack([rows, offsets], axis=1).astype(np.float32)
+        return places[1:] - places[0]
 
     def value(self, level: int, robot: tuple[Array, Array], rows: Array, offsets: Array) -> Array:
         """[time, sample]: what the rest of the encounter adds to the robot's value.

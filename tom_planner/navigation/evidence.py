@@ -26,6 +26,7 @@ _DRIFTS = np.array([0.07, 1.0])  # of the model's noise
 _DRIFT_PRIOR = np.log([0.75, 0.25])
 _DOUBT_IN_DEPARTURE = 2.0  # 1/s: variance gained by a departure, over its predicted square
 _REAIMING = 0.3  # 1/s: the same for the preferred velocity, which moves as the person is displaced
+_RESPONSE_LIFE = 0.15  # s for which a response is reused
 _TAIL = 10.0  # degrees of freedom of a detection's error
 _STYLE_AXES = (2, 3, 4)
 
@@ -48,6 +49,7 @@ class Evidence:
         self._mean = np.empty((*shape, 3), complex)
         self._covariance = np.empty((*shape, 3, 3))
         self._log_weight = np.empty(shape)
+        self._response, self._response_age = (np.empty(0), np.empty(0)), np.inf
 
     def add(self, count: int) -> None:
         """Append people, who must then be given a `restart`."""
@@ -58,10 +60,11 @@ class Evidence:
 
     def keep(self, kept: Array) -> None:
         self._mean, self._covariance = self._mean[kept], self._covariance[kept]
-        self._log_weight = self._log_weight[kept]
+        self._log_weight, self._response_age = self._log_weight[kept], np.inf
 
     def restart(self, person: int, position: complex, velocity: complex, spread: float) -> None:
         """Forget the motion, but keep the evidence. `spread` is the velocity's error."""
+        self._response_age = np.inf
         self._mean[person] = position, velocity, 0
         self._covariance[person] = np.diag([0.05**2, 2 * spread**2, 0.0])
 
@@ -69,7 +72,10 @@ class Evidence:
         self, dt: float, floor: Floor, other: Mover, reasoning: Reasoning, distraction: Array
     ) -> None:
         """Let `dt` pass. `distraction` is further drift, in m²/s³, that `other` does not cause."""
-        wanted, square = self._responses(floor, other, reasoning)
+        self._response_age += dt
+        if self._response_age > _RESPONSE_LIFE:
+            self._response, self._response_age = self._responses(floor, other, reasoning), 0.0
+        wanted, square = self._response
         blend = -np.expm1(-dt / REACTION_TIME)
         motion = np.array([[1, dt, dt * (1 - blend / 2)], [0, 1, 0], [0, 0, 1 - blend]])
         self._mean = (self._mean.reshape(-1, 3) @ motion.T).reshape(self._mean.shape)

@@ -21,6 +21,7 @@ class Outlook:
     tracks: list[Track]
     positions: Array
     velocities: Array
+    unsteadiness: Array  # m/s
     times: Array
     paths: Array  # [person, time]
     gaps: Array  # the least, were the robot to go as planned
@@ -28,7 +29,7 @@ class Outlook:
 
 
 def look_out(
-    floor: Floor, tracks: Sequence[Track], robot_path: Array, times: Array, contact: float
+    floor: Floor, tracks: Sequence[Track], unsteadiness: Sequence[float], robot_path: Array, times: Array, contact: float
 ) -> Outlook:
     """Rank the tracks by how near they come to `robot_path`, and how soon."""
     positions = as_complex(np.array([track.position for track in tracks]).reshape(-1, 2))
@@ -45,6 +46,7 @@ def look_out(
         tracks=[tracks[index] for index in kept],
         positions=positions[kept],
         velocities=velocities[kept],
+        unsteadiness=np.array(unsteadiness)[kept],
         times=times,
         paths=paths[order],
         gaps=distances.min(axis=1) - contact,

@@ -21,6 +21,7 @@ from tom_planner.navigation.person_model import PersonModel
 from tom_planner.navigation.plane import as_complex
 from tom_planner.navigation.settings import settings_of
 from tom_planner.navigation.tracker import Track, Tracker
+from tom_planner.navigation.unsteadiness import Unsteadiness
 from tom_planner.navigation.values import (
     Array,
     Decision,
@@ -46,7 +47,7 @@ class Planner:
         self._config = config = config or PlannerConfig()
         model, belief = _starting_point(config)
         self._floor = Floor(map)
-        self._tracker = Tracker()
+        self._tracker, self._unsteadiness = Tracker(), Unsteadiness()
         self._reader = MindReader(config, model, belief)
         self._navigator = Navigator(self._floor, config, model)
         self._scan: Array | None = None
@@ -126,9 +127,9 @@ class Planner:
 
         times = Pace.of(self._config).times(FAR_STEPS)
         contact = self._config.robot_radius + self._config.person_radius
-        outlook = look_out(
-            self._floor, tracks, self._navigator.intended_path(robot, times), times, contact
-        )
+        unsteadiness = self._unsteadiness.update(period, tracks)
+        intended = self._navigator.intended_path(robot, times)
+        outlook = look_out(self._floor, tracks, unsteadiness, intended, times, contact)
         ended += self._reader.watch(t, robot, tracks, outlook, self._floor, self._tracker.noise)
         levels = dict(zip((track.key for track in tracks), self._levels(tracks), strict=True))
         near_levels = np.array([levels[track.key] for track in outlook.tracks])

@@ -10,7 +10,7 @@ from tom_planner.navigation.config import PlannerConfig
 from tom_planner.navigation.encounter_game import EncounterGame
 from tom_planner.navigation.outlook import Outlook
 from tom_planner.navigation.pace import MOVES, STEPS, SUBSTEPS, Pace
-from tom_planner.navigation.plane import as_xy, step_distances
+from tom_planner.navigation.plane import as_xy, swept_distance
 from tom_planner.navigation.values import Array
 
 
@@ -18,13 +18,19 @@ class T:
     discomfort = 1.5
     overlap = 40.0
     spread0 = 0.03
-    spread_rate = 0.05
-    spread_std = 0.3
+    spread_rate = 0.02
+    spread_std = 0.2
     fade = 0.25
     value = 1.0
     bail = 1.5
     bail_fixed = 0.3
-    trust = 1.0
+    trust = 0.7
+    value_trust = 0.7
+    passing = 0.5
+    lingering = 0.4
+    wobble = 0.4
+    space = 1.0
+    far = 0.5
     courtesy = 1.0
 
 
@@ -75,23 +81,31 @@ class _Closeness:
     ) -> None:
         pace = Pace.of(config)
         times = pace.times()[1:, None] - pace.step / 2
-        self._robot, self._space = robot, config.personal_space
+        self._robot, self._space = robot, config.personal_space * T.space
         self._contact = config.robot_radius + config.person_radius
-        self.under_way = under_way
+        self.under_way, self._step = under_way, pace.step
         self._weight = (pace.step / (1 + T.fade * times**2 / 2) * under_way).astype(np.float32)
         errors = np.array([min(track.velocity_std, 0.4) for track in outlook.tracks])
-        growth = T.spread_rate + T.spread_std * errors
+        growth = T.spread_rate + T.spread_std * errors + T.wobble * outlook.unsteadiness
         self._spread = (T.spread0 + growth[:, None, None] * times).astype(np.float32)
         self.range = self._contact + self._space + 0.3
 
     def of(self, people: list[int], paths: Array) -> Array:
         """[path, step, sample]"""
-        gap = step_distances(self._robot - paths) - self._contact
+        offsets = self._robot - paths
+        moves = offsets[:, 1:] - offsets[:, :-1]
+        gap = swept_distance(offsets[:, :-1], moves) - self._contact
+        exposure = T.lingering + (T.passing / self._step) * np.abs(moves)
         spread = self._spread[people]
         intrusion = np.minimum(np.maximum(1 - gap / self._space, 0), 1)
         doubt = np.minimum(np.maximum(spread - gap, 0), 2 * spread)
         overlap = doubt * doubt / (4 * spread) + np.maximum(-gap - spread, 0)
-        return (T.discomfort * intrusion * intrusion + T.overlap * overlap) * self._weight
+        return (T.discomfort * intrusion * intrusion * exposure + T.overlap * overlap) * self._weight
+
+
+def _mixed(spent: Array, left: Array) -> Array:
+    cost = spent + T.value * left
+    return (1 - T.far) * cost[1] + T.far * cost[2]
 
 
 def _encounter_cost(
@@ -114,18 +128,20 @@ def _encounter_cost(
         return spent, -game.value(level, corners, *places[:, _CHECKED]) * under_way
 
     spent, left = spent_and_left(0, steady, walk)
-    avoiding = (spent[1:] + T.value * left[1:]).mean(axis=0)
+    blind_left = left
+    avoiding = _mixed(spent, left)
     # QMDP's premise: the level will soon be known, and a blind walker can be avoided then.
     later = spent[0] + (T.bail * left[0] + T.bail_fixed) / max(1 - levels[0], 1e-3)
     total, paths = levels[0] * np.minimum(avoiding, later), [steady]
+    answers = game.answers(complex(points[0, 0]), outlook.positions[index])
     for level in range(1, len(levels)):
-        answer = T.trust * game.answer(level, complex(points[0, 0]), outlook.positions[index])
+        answer = T.trust * answers[level - 1]
         aside = theirs.place(*(walk + answer)) - theirs.place(*walk)
         paths.append(steady + _BETWEEN_MOVES @ aside[:, None].astype(np.complex64))
         cost = avoiding  # whoever is avoided anyway has no need to give way
         if levels[level] > _NEGLIGIBLE:
             spent, left = spent_and_left(level, paths[-1], walk + answer)
             imposed = T.courtesy * config.courtesy * (0.3 * abs(answer[0, -1]) + 0.3 * abs(answer[1]).max())
-            cost = np.minimum(cost, (spent[1:] + T.value * left[1:]).mean(axis=0) + imposed)
+            cost = np.minimum(cost, _mixed(spent, blind_left + T.value_trust * (left - blind_left)) + imposed)
         total += levels[level] * cost
     return total, paths

@@ -15,6 +15,7 @@ from tom_planner.navigation.values import Array, RobotState
 from tom_planner.navigation.wayfinder import Wayfinder
 
 SPEED, OFFSET = 0, 1  # the first axis of plans[2, step, sample]
+_LEAD = 0.5
 _STEERING = 3.0  # 1/s
 _BRAKING_SHARE = 0.95
 _OVERSHOOT = 0.2  # of the tolerance; braking lags, so the robot stops a little later still
@@ -50,7 +51,10 @@ def roll_out(
     commands = np.empty((2, samples))
     for step in range(STEPS):
         point, yaw, speed, rate = points[step], yaws[step], speeds[step], rates[step]
-        error = wrap(wayfinder.heading(as_xy(point)) + plans[OFFSET, step] - yaw)
+        if step < 2 or step % 2:  # it changes slowly, and costs more than all the rest
+            ahead = point + (point - points[step - 1]) * _LEAD if step else point
+            way = wayfinder.heading(as_xy(ahead))
+        error = wrap(way + plans[OFFSET, step] - yaw)
         wanted_rate = _within(steering * error, config.max_turn_rate)
         to_goal = np.abs(point - goal) + _OVERSHOOT * config.goal_tolerance
         limit = np.sqrt(braking * np.maximum(to_goal, 0.01))
