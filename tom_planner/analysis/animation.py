@@ -81,7 +81,8 @@ def _font(size: int) -> Any:
 
 
 def _short(name: str) -> str:
-    """Pillow's own fonts have few letters."""
+    """Pillow's own fonts have few letters, and a bare number would read as a level."""
+    name = f"person {name}" if name.lstrip("#").isdigit() else name
     return name[:16].encode("ascii", "replace").decode().replace("\n", " ")
 
 

@@ -69,7 +69,7 @@ class TopicChoice:
         if "odom" not in self.used:
             return lines
         if not ("people" in self.used or self.people_on_tf or self.candidates.get("people")):
-            lines.append("no people were found: no tracker's topic, and no person_* frames on tf")
+            lines.append("no people were recorded: no tracker's topic, no person_* frames on tf")
         return lines + self._unread()
 
     def _unread(self) -> list[str]:

@@ -106,6 +106,8 @@ def _clock_seconds(cell: str) -> float:
 
 def person_id(cell: str) -> str:
     """One spelling for 1, 1.0, 1,0 and 1.000e+00. Any other name stays as it is."""
+    if _NUMERIC_ID.fullmatch(plain := unicodedata.normalize("NFKC", cell)):
+        cell = plain
     if _NUMERIC_ID.fullmatch(cell) and not cell.isdigit():
         number = Decimal(cell.replace(",", "."))
         if number == number.to_integral_value():

@@ -200,6 +200,17 @@ def test_one_undecodable_topic_stops_no_other(tmp_path):
     assert (bag.topics["/odd"].count, bag.topics["/odd"].dropped) == (4, 4)
 
 
+@pytest.mark.parametrize(("spare", "count"), [(4, 3), (8, 3), (40, 0)])
+def test_a_little_padding_after_a_message_is_forgiven(tmp_path, spare, count):
+    file = write(tmp_path / "bag", "sqlite", chatter(3))
+    with closing(sqlite3.connect(file)) as database, database:
+        for key, data in database.execute("SELECT id, data FROM messages").fetchall():
+            database.execute(
+                "UPDATE messages SET data = ? WHERE id = ?", (data + bytes(spare), key)
+            )
+    assert read(file) == chatter(count)
+
+
 @pytest.mark.parametrize("form", ["mcap", "sqlite", "ros1"])
 def test_unwanted_images_are_never_held(tmp_path, form):
     images = [(n * 10**7, "/camera", "x" * 2_000_000) for n in range(5)]

@@ -1,6 +1,8 @@
 import pytest
 from analysis.made_up_bags import meeting_entries, meeting_rows, write_bag, write_table
 
+from tom_planner.reasoning import GammaBelief
+
 
 @pytest.fixture(scope="module")
 def sources(tmp_path_factory):
@@ -20,7 +22,10 @@ def test_one_bad_bag_stops_no_other_and_every_way_of_running_agrees(replay, sour
     assert (run.code, summary["people"], len(summary["encounters"])) == (1, 2, 2)
     (failure,) = summary["failed"]
     assert "broken.mcap: is not an MCAP" in failure["reason"] and failure["reason"] in run.errors
-    assert summary["belief"]["mean"] > max(each["belief"]["mean"] for each in summary["runs"])
+    first, second = (entry["likelihood"] for entry in summary["encounters"])
+    pooled = GammaBelief(1, 1).observe_likelihood(first).observe_likelihood(second)
+    assert summary["belief"]["mean"] == pytest.approx(pooled.mean, rel=0.02)
+    assert all(summary["belief"] != each["belief"] for each in summary["runs"])
     overview = (run.out / "report.html").read_text(encoding="utf-8")
     for name in "run", "run-2":
         assert f'href="{name}/report.html"' in overview

@@ -5,6 +5,7 @@ from analysis.made_up_bags import (
     START,
     meeting_entries,
     meeting_rows,
+    meeting_steps,
     poses,
     write_bag,
     write_table,
@@ -32,10 +33,10 @@ def test_a_bag_gives_the_three_files_and_a_belief_for_the_node(replay, tmp_path)
     run = replay(bag, "--save-belief", tmp_path / "belief.json")
     assert (run.code, run.errors, run.summary["people"]) == (0, "", 1)
     (encounter,) = run.summary["encounters"]
-    assert (encounter["person"], encounter["outcome"]) == ("=<script>", "person gave way")
+    assert encounter["person"] == "=<script>" and encounter["start"] < 3.5 < encounter["end"]
     assert encounter["closest_gap"] == pytest.approx(0.55, abs=0.05)
     saved = load_belief(tmp_path / "belief.json")
-    assert saved.mean == run.summary["belief"]["mean"] > run.summary["prior"]["mean"]
+    assert saved.mean == run.summary["belief"]["mean"] != run.summary["prior"]["mean"]
     assert '"\'=<script>"' in (run.out / "encounters.csv").read_text()
     assert "=<script>" not in (run.out / "report.html").read_text(encoding="utf-8")
     assert {file: file.read_bytes() for file in bag.iterdir()} == before
@@ -120,6 +121,21 @@ def test_a_missing_transform_is_one_line_and_no_files(replay, tmp_path):
     run = replay(write_bag(tmp_path / "bag", entries))
     assert (run.code, run.errors.count("\n"), run.out.exists()) == (1, 1, False)
     assert "no transform from map to laser" in run.errors
+
+
+@pytest.mark.parametrize(
+    ("role", "message", "code"),
+    [("map", messages.grid(0, room()), 1), ("goal", messages.goal(0, 1, 1, None), 0)],
+)
+def test_what_cannot_be_placed_comes_with_a_way_round_it(replay, tmp_path, role, message, code):
+    steps = meeting_steps(seconds=0.5)
+    entries = [(1 + t, "/odom", messages.odometry(1 + t, robot, "odom")) for t, robot, _ in steps]
+    bag = write_bag(
+        tmp_path / "bag", [*entries, (1.2 if role == "goal" else 0, f"/{role}", message)]
+    )
+    run = replay(bag)
+    assert run.code == code and f"--{role}-topic none" in run.errors
+    assert "transform" not in replay(bag, f"--{role}-topic", "none").errors
 
 
 def test_no_input_is_ever_overwritten(replay, tmp_path):

@@ -56,8 +56,8 @@ def test_nobody_is_made_up_across_a_long_gap(tmp_path):
 
 def test_rows_left_out_and_an_empty_floor_are_noted(tmp_path):
     rows = [(0, "robot", 0, 0), (1, "robot", 1, 0), (1, "Ada", "", ""), (5, "Bo", 0, 0)]
-    left_out, alone = source(tmp_path, rows).notes()
-    assert "left out line 4" in left_out and "Nobody else" in alone
+    row, person, alone = source(tmp_path, rows).notes()
+    assert "left out line 4" in row and person.endswith("2 s: 'Bo'") and "Nobody else" in alone
 
 
 @pytest.mark.parametrize(

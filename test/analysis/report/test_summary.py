@@ -34,7 +34,14 @@ def test_it_counts_goals_and_says_how_the_run_ended():
     for step, status in enumerate(["arrived", "driving", "arrived", "stopped", "stopped"], 1):
         recording.add(10 + step, None, Decision(0, 0, status, reason="no odometry"), PRIOR)
     assert "reached 2 goals. At the end the planner was stopped (no odometry)" in text_of(recording)
-    assert summary.warnings(recording) == ["The planner was stopped for 1.0 s."]
+    assert summary.warnings(recording) == ["The planner was stopped for 1.0 s (no odometry)."]
+
+
+def test_a_note_on_the_whole_run_is_a_warning():
+    recording = meeting()
+    recording.note(None, "the bag is cut off")
+    recording.note(3.0, "a short gap")
+    assert summary.warnings(recording) == ["the bag is cut off"]
 
 
 def test_contact_is_a_warning():

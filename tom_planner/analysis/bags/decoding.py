@@ -15,6 +15,8 @@ from tom_planner.errors import InputError
 from tom_planner.textfiles import read_yaml
 
 _IDL_HEADING = re.compile(r"^={80}\nIDL: .*\n", re.MULTILINE)
+# rclpy can leave padding after a message, and rosbags forgives only three bytes of it.
+_SPARE_BYTES = (0, 4, 8)
 
 
 class Decoder:
@@ -32,12 +34,13 @@ class Decoder:
             raise InputError(f"its encoding is {encoding!r}, not one of ROS's")
         if encoding == "cdr" and data.startswith(ZSTD_MAGIC):  # compressed message by message
             data, _ = unpack(BytesIO(data), len(data), "zstd")
-        for store in self._candidates():
-            decode = store.deserialize_cdr if encoding == "cdr" else store.deserialize_ros1
-            try:
-                return decode(data, type_name)
-            except Exception:  # generated code meets arbitrary bytes, and fails in many ways
-                continue
+        for spare in _SPARE_BYTES if encoding == "cdr" else (0,):
+            for store in self._candidates():
+                decode = store.deserialize_cdr if encoding == "cdr" else store.deserialize_ros1
+                try:
+                    return decode(data[: len(data) - spare], type_name)
+                except Exception:  # generated code meets arbitrary bytes, and fails in many ways
+                    continue
         if self._stores:
             raise InputError(f"its data does not fit {type_name}")
         raise InputError(f"the bag has no usable definition of {type_name or 'its type'}")

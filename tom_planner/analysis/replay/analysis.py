@@ -65,6 +65,8 @@ def replay(settings: ReplaySettings, path: Path, progress: Progress | None = Non
     pilot.planner.belief = settings.prior or pilot.planner.belief
     log = _Log(path, pilot)
     log.recording.facts = dict(source.facts)
+    if "cmd_vel" not in source.roles:
+        log.recording.facts["Recorded speeds"] = "from the robot's motion"
 
     events = playback.events(source.roles)
     if source.roles.isdisjoint({"goal", "plan"}):
@@ -109,6 +111,7 @@ class _Log:
         self.problems: Counter[str] = Counter()
         self._pilot = pilot
         self._first_tick: float | None = None
+        self._goal_failed = False
         self._speeding_steps, self._top_speed = 0, 0.0
 
     def add(self, now: float, decision: Decision) -> None:
@@ -120,7 +123,8 @@ class _Log:
             self._first_tick = now if self._first_tick is None else self._first_tick
             if abs(now - self._first_tick) < _WARM_UP:
                 return
-        recording.goal = pilot.goal
+        self._goal_failed |= any(p.startswith("goal") or p.endswith("goal") for p in problems)
+        recording.goal = pilot.goal[:2] if pilot.goal else None
         recording.add(now, pilot.robot, decision, pilot.planner.belief, self._recorded(now))
         for problem in problems:
             recording.note(now, problem)
@@ -135,6 +139,10 @@ class _Log:
         recording.facts["Frame"] = pilot.frame
         for name, count in sorted(pilot.dropped.items()):
             notes.append(f"{name}: {count:,} of its messages could not be used")
+        if self._goal_failed and not any(frame.goal for frame in recording.frames.kept):
+            notes.append(
+                "no recorded goal was usable; `--goal-topic none` follows the driven route"
+            )
         if self._speeding_steps > _SPEEDING_SHARE * recording.steps:
             notes.append(
                 f"The robot drove at up to {self._top_speed:.1f} m/s, but the planner assumed "

@@ -29,6 +29,7 @@ def tracks_of(path: str | Path, arguments: argparse.Namespace) -> dict[str, Arra
     `arguments` holds the flags of `add_source_arguments`. Damage is reported on stderr.
     """
     path, options = Path(path), source_options(arguments)
+    robot: Array | None
     if is_bag(path):
         robot, people = _from_bag(path, options)
     else:

@@ -66,6 +66,9 @@ class Playback:
     def failure(self, problems: Counter[str]) -> InputError:
         """Why not one step could be planned, from the pilot's problems as `input: text`."""
         causes = [text for text, _ in problems.most_common(1)] + self.source.notes()
+        misses_pose = any(text.endswith("needed for odom") for text in causes)
+        if misses_pose and "map" in self.source.roles:
+            causes.append("`--map-topic none` replays it without the map")
         cause = "; ".join(causes) or "it has no usable odometry"
         return InputError(f"{self._path}: no step could be replayed: {cause}")
 
@@ -82,7 +85,7 @@ class Onlooker(Planner):
         self,
         t: float,
         robot: RobotState,
-        people: Iterable[Person],
+        people: Iterable[Person] = (),
         observed_at: float | None = None,
     ) -> Decision:
         """Only keep the arguments."""

@@ -33,7 +33,7 @@ class TableSource:
         self._warnings: list[str] = []
         robot, people = read_table(path, options, self._warnings.append)
         if robot is None:
-            raise InputError(f"{path}: name the robot with --robot; {_listed(people)}")
+            raise InputError(f"{path}: name the robot with --robot; its ids are {_listed(people)}")
         if not (pieces := _pieces(robot)):
             raise InputError(f"{path}: the robot needs two rows within {_LONGEST_BRIDGE:g} s")
         self._states = np.concatenate([_driven(piece, period) for piece in pieces])
@@ -41,6 +41,10 @@ class TableSource:
             ((name, piece) for name, track in people.items() for piece in _pieces(track)),
             key=lambda walk: walk[1][0, 0],
         )
+        if lone := sorted(people.keys() - {name for name, _ in self._walks}):
+            self._warnings.append(
+                f"Left out, with no two rows within {_LONGEST_BRIDGE:g} s: {_listed(lone)}"
+            )
         self._frame = frame
         self.roles = {"odom", "people"}
         self.duration = float(np.ptp(self._states[:, 0]))
@@ -94,13 +98,13 @@ def read_table(
     if options.robot is None and not options.robot_table:
         return None, people
     source = options.robot_table or path
-    raise InputError(f"{source}: has no id {wanted!r}; set --robot; {_listed(holder)}")
+    raise InputError(f"{source}: has no id {wanted!r}; set --robot; its ids are {_listed(holder)}")
 
 
 def _listed(tracks: Collection[str]) -> str:
     names = [repr(name[:40]) for name in list(tracks)[:_IDS_LISTED]]
     more = f" and {len(tracks) - len(names):,} more" if len(tracks) > len(names) else ""
-    return f"its ids are {', '.join(names)}{more}"
+    return ", ".join(names) + more
 
 
 def _pieces(track: Array) -> list[Array]:

@@ -6,6 +6,7 @@ from collections import Counter
 from tom_planner.analysis.recording import Recording
 from tom_planner.analysis.report.levels import describe_evidence, is_telling
 
+_MOST_GENERAL_NOTES = 3  # in the summary; the list below it has all
 _ENDINGS = {
     "idle": "At the end it had no goal",
     "planning": "At the end it was still looking for a route",
@@ -49,8 +50,10 @@ def warnings(recording: Recording) -> list[str]:
     if (gap := _closest_gap(recording)) < 0:
         found.append(f"The robot and a person overlapped, by up to {-gap:.2f} m as tracked.")
     if seconds := recording.status_seconds["stopped"]:
-        found.append(f"The planner was stopped for {_duration(seconds)}.")
-    return found
+        stopped = "would have stopped" if recording.shadow else "was stopped"
+        found.append(f"The planner {stopped} for {_duration(seconds)}{_main_cause(recording)}.")
+    general = [note.text for note in recording.notes if note.start is None]
+    return found + general[:_MOST_GENERAL_NOTES]
 
 
 def thinning(recording: Recording) -> str:
@@ -70,6 +73,13 @@ def thinning(recording: Recording) -> str:
 def count_of(number: int, one: str, many: str = "") -> str:
     """Such as "1 note" or "1,200 notes"."""
     return f"1 {one}" if number == 1 else f"{number:,} {many or one + 's'}"
+
+
+def _main_cause(recording: Recording) -> str:
+    frames = recording.frames.kept
+    reasons = Counter(f.reason for f in frames if f.status == "stopped" and f.reason)
+    share = "mostly " if len(reasons) > 1 else ""
+    return "".join(f" ({share}{reason})" for reason, _ in reasons.most_common(1))
 
 
 def _drive(recording: Recording) -> str:
@@ -121,7 +131,8 @@ def _lesson(recording: Recording) -> str:
         evidence = describe_evidence(recording.encounters[0].likelihood)
         source = f"The evidence on how that person reasoned was {evidence}."
     else:
-        source = f"{count_of(telling, 'encounter')} showed how the person reasoned."
+        share = f"{telling:,}" if telling else "none"
+        source = f"In {share} of them the person's walk told something of how they reasoned."
     return (
         f"{source} The robot's estimate of λ, the mean level of people here, {moved} "
         f"(90% credible range {low:.2f} to {high:.2f}). It now expects {math.exp(-last.mean):.0%} "

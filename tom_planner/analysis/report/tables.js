@@ -66,8 +66,10 @@ function listNotes(jump) {
   const notes = [...(run.notesLeftOut ? [leftOut] : []), ...run.notes];
   notes.sort((a, b) => (a.span[0] ?? -1e18) - (b.span[0] ?? -1e18));
   paginate(notes, byId("notes"), byId("note-pages"), ({ text, count, span: [start, end] }) => {
-    const until = end > start ? `, until ${clockText(end)}` : "";
-    const words = element("span", {}, count > 1 ? `${text} (${count} times${until})` : text);
+    // A fault that lasts is noted at every step, so its count says less than its length.
+    const lasts = end > start && count >= end - start;
+    const repeats = count > 1 && !lasts ? `, ${count} times` : "";
+    const words = element("span", {}, text + repeats + (end > start ? `, until ${clockText(end)}` : ""));
     if (start === undefined || !jump) return element("li", {}, words);
     return element("li", {}, element("button", { onclick: () => jump(start) }, clockText(start)), words);
   });

@@ -1,0 +1,1 @@
+"""Fit the person model and λ to recorded people."""
