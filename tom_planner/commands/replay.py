@@ -40,7 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--out", type=Path, required=True, metavar="DIR", help=f"for {', '.join(_OUTPUTS)}"
     )
-    parser.add_argument("--map", type=Path, metavar="YAML", help="a Nav2 map, for any recorded one")
+    parser.add_argument("--map", type=Path, metavar="YAML", help="use this Nav2 map")
     parser.add_argument("--belief", type=Path, metavar="FILE", help="start from this saved belief")
     parser.add_argument(
         "--save-belief", type=Path, metavar="FILE", help="write the last belief, for the node"
@@ -54,7 +54,7 @@ def run(arguments: argparse.Namespace) -> int:
     """Replay each source. If some of several fail, the rest are still written, and it returns 1."""
     settings, out = _settings(arguments), arguments.out
     sources = _by_name(arguments.sources)
-    _check_outputs(arguments)
+    _check_outputs(arguments, [out / name for name in sources if len(arguments.sources) > 1])
     if len(arguments.sources) == 1:
         results, failures = [_replay_one(settings, arguments)], dict[str, str]()
     else:
@@ -108,7 +108,7 @@ def _identity(path: Path) -> tuple[Path, ...]:
         return (path.resolve(),)
 
 
-def _check_outputs(arguments: argparse.Namespace) -> None:
+def _check_outputs(arguments: argparse.Namespace, subfolders: list[Path]) -> None:
     """Refuse before the long work what could not be written, or would harm an input."""
     out, saved = arguments.out, arguments.save_belief
     inputs = [*arguments.sources, arguments.robot_table, arguments.params, arguments.map]
@@ -118,8 +118,20 @@ def _check_outputs(arguments: argparse.Namespace) -> None:
             raise InputError(f"{path} is a folder, and cannot be written as a file")
         if path.resolve() in read or (path.exists() and is_bag(path)):
             raise InputError(f"{path} is an input or part of a bag, and is never overwritten")
-    if not next(folder for folder in (out, *out.absolute().parents) if folder.exists()).is_dir():
-        raise InputError(f"--out {out} cannot be a folder: a file is in the way")
+    for folder in out, *subfolders:
+        if folder.resolve() in read:
+            raise InputError(f"{folder} is an input, and is never written to; choose another --out")
+        if not next(
+            path for path in (folder, *folder.absolute().parents) if path.exists()
+        ).is_dir():
+            raise InputError(f"{folder} cannot be a folder: a file is in the way")
+    if saved and saved.resolve() in {(out / name).resolve() for name in _OUTPUTS}:
+        raise InputError(f"--save-belief {saved} is one of the files that --out holds")
+    if saved and saved.is_file() and saved.stat().st_size:
+        try:
+            load_belief(saved)
+        except InputError as error:
+            raise InputError(f"--save-belief replaces nothing but a belief: {error}") from None
 
 
 def _replay_one(settings: ReplaySettings, arguments: argparse.Namespace) -> Result:

@@ -1,4 +1,6 @@
 import json
+import sqlite3
+from contextlib import closing
 
 import pytest
 from analysis.made_up_bags import (
@@ -13,6 +15,7 @@ from analysis.made_up_bags import (
 from analysis.made_up_runs import room
 
 from tom_planner.analysis import messages
+from tom_planner.analysis.bags.decoding import known_types
 from tom_planner.analysis.replay import analysis
 from tom_planner.cli import main
 from tom_planner.inputs.belief_file import load_belief, save_belief
@@ -144,6 +147,9 @@ def test_no_input_is_ever_overwritten(replay, tmp_path):
     before = (bag / "bag.mcap").read_bytes(), table.read_bytes()
     for words in (bag, "--save-belief", bag / "bag.mcap"), (table, "--out", tmp_path):
         assert "is never overwritten" in replay(*words).errors
+    for words in (bag, "--out", bag), (bag, table, "--out", tmp_path / "bag" / ".."):
+        assert "is never" in replay(*words).errors
+    assert "nothing but a belief" in replay(bag, "--save-belief", table).errors
     assert "a file is in the way" in replay(bag, "--out", table / "results").errors
     assert ((bag / "bag.mcap").read_bytes(), table.read_bytes()) == before
 
@@ -152,3 +158,30 @@ def test_a_missing_file_is_one_line(replay, tmp_path):
     run = replay(tmp_path / "gone")
     assert run.code == 1
     assert run.errors == f"tom-planner: {tmp_path / 'gone'}: no such file or folder\n"
+
+
+def test_a_simulation_that_restarts_is_replayed_to_its_end(replay, tmp_path):
+    entries = [
+        (START + 10 * lap + 2 * t, topic, message)  # recorded in wall time, at half speed
+        for lap in range(2)
+        for t, topic, message in meeting_entries(start=1.0, seconds=1)
+    ]
+    run = replay(write_bag(tmp_path / "bag", entries))
+    assert run.summary["runs"][0]["duration"] == pytest.approx(2.1, abs=0.11)
+    assert [note[:19] for note in notes_of(run)] == ["The clock went back"]
+
+
+def test_an_old_database_with_no_definitions_or_metadata_is_replayed(replay, tmp_path):
+    with closing(sqlite3.connect(tmp_path / "old.db3")) as database, database:
+        database.execute("CREATE TABLE topics(id, name, type, serialization_format)")
+        database.execute("CREATE TABLE messages(id INTEGER PRIMARY KEY, topic_id, timestamp, data)")
+        entries = meeting_entries(seconds=1)
+        for key, (_, topic, message) in enumerate(entries[:2]):
+            row = key, topic, message.__msgtype__
+            database.execute("INSERT INTO topics VALUES (?, ?, ?, 'cdr')", row)
+        for number, (t, _, message) in enumerate(entries):
+            data = bytes(known_types().serialize_cdr(message, message.__msgtype__))
+            row = number, number % 2, round(t * 1e9), data
+            database.execute("INSERT INTO messages VALUES (?, ?, ?, ?)", row)
+    run = replay(tmp_path / "old.db3")
+    assert (run.code, run.errors, run.summary["people"]) == (0, "", 1)
