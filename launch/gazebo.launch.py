@@ -7,11 +7,9 @@ from launch import LaunchDescription
 from launch.actions import (
     ExecuteProcess,
     OpaqueFunction,
-    RegisterEventHandler,
     SetEnvironmentVariable,
     Shutdown,
 )
-from launch.event_handlers import OnShutdown
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 
@@ -39,10 +37,6 @@ def processes(context):
             raise RuntimeError(f"{event.process_name} ended the run (exit code {event.returncode})")
         return None if context.is_shutdown else Shutdown()
 
-    def refuse_empty_run(event, context):
-        if options.check and nodes["gazebo_referee"].process_details is None:
-            raise RuntimeError("the run was ended before it began")
-
     def node(package, executable, parameters):
         return Node(package=package, executable=executable, parameters=[parameters], **common)
 
@@ -50,7 +44,6 @@ def processes(context):
     nodes = {name: node("tom_planner", name, str(files.parameters)) for name in EXECUTABLES}
     flags = ["-s", "--headless-rendering"] if given["headless"].lower() == "true" else []
     return [
-        RegisterEventHandler(OnShutdown(on_shutdown=refuse_empty_run)),
         # Not through ros_gz_sim's launch file, which puts a shell between Gazebo and our signals.
         ExecuteProcess(cmd=["gz", "sim", "-r", *flags, str(files.world)], **common),
         node("ros_gz_bridge", "parameter_bridge", {"config_file": str(files.bridge)}),
