@@ -37,7 +37,7 @@ def test_what_nav2_publishes_with_the_same_types_is_passed_over(choose):
     estimates = [(t, "/ekf_pose", GOAL) for t in range(30)]
     choice = choose(topics | {"/local_plan": PATH, "/trail": PATH, "/plan": PATH}, *estimates)
     assert choice.used == {"odom": "/odom", "plan": "/plan"}
-    assert "no people were recorded" in choice.remarks()[-1]
+    assert "no people were recorded" in choice.remarks()[0]
 
 
 def test_the_best_of_several_is_used_and_the_others_are_listed(choose):

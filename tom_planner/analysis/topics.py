@@ -69,8 +69,8 @@ class TopicChoice:
         if "odom" not in self.used:
             return lines
         if not ("people" in self.used or self.people_on_tf or self.candidates.get("people")):
-            lines.append("no people were recorded: no tracker's topic, no person_* frames on tf")
-        return lines + self._unread()
+            lines.insert(0, "no people were recorded: no tracker's topic, no person_* frames on tf")
+        return self._unread() + lines
 
     def _unread(self) -> list[str]:
         return [f"{name} is left out: {reason}" for name, reason in self.undecodable.items()]

@@ -132,11 +132,12 @@ class _Log:
             self._speeding_steps += 1
             self._top_speed = max(self._top_speed, abs(pilot.robot.linear))
 
-    def finish(self, notes: list[str]) -> Recording:
+    def finish(self, source_notes: list[str]) -> Recording:
         pilot, recording = self._pilot, self.recording
         recording.add_encounters(pilot.planner.end_encounters(), pilot.planner.belief)
         recording.map = pilot.map
         recording.facts["Frame"] = pilot.frame
+        notes = []
         for name, count in sorted(pilot.dropped.items()):
             notes.append(f"{name}: {count:,} of its messages could not be used")
         if self._goal_failed and not any(frame.goal for frame in recording.frames.kept):
@@ -148,7 +149,7 @@ class _Log:
                 f"The robot drove at up to {self._top_speed:.1f} m/s, but the planner assumed "
                 f"{recording.config.max_speed:g}; give its real limit with --set max_speed=…"
             )
-        for text in notes:
+        for text in notes + source_notes:
             recording.note(None, text)
         return recording
 
