@@ -10,7 +10,7 @@ from tom_planner.reasoning.checks import Array
 
 
 class WrittenOut(StochasticGame):
-    """The same states, actions, level 0 and ties. An impossible action stays put, at a huge cost."""
+    """The same states, actions, level 0 and ties. Impossible actions stay put, at a huge cost."""
 
     tie_tolerance = LaneGame.tie_tolerance
 

@@ -1,4 +1,4 @@
-"""Time solve_mdp, checks included, beside quantecon and mdpsolver: python -m benchmarks.solve_mdp"""
+"""Time solve_mdp, with its checks, beside the general solvers: python -m benchmarks.solve_mdp"""
 
 import argparse
 from collections.abc import Callable

@@ -24,7 +24,7 @@ def small_game(scene):
     floor = Floor(OccupancyMap(cells, 0.1, (-3, -3, 0)))
     costs = 0.6 + 0.13 * np.abs(ACTION_COLUMNS) + 0.21 * (ACTION_ROWS < 0)
     shape = {"radius": 0.25, "column_width": 0.3}
-    robot = lay_lane(floor, np.linspace(-1.2, 1.2, 8) + 0j, columns=5, action_costs=costs, **shape)
+    robot = lay_lane(floor, np.linspace(-1.2, 1.2, 9) + 0j, columns=5, action_costs=costs, **shape)
     heading = {"crossing": 1j, "standing": -0.01}.get(scene, -1)
     walk = np.linspace(-1.1, 1.0, 7) * heading + 0.07j
     standing = scene == "standing"

@@ -102,7 +102,7 @@ def test_its_response_follows_its_belief_with_no_new_solves_in_level_k():
 
 @pytest.mark.parametrize("kind", ["level_k", "poisson"])
 def test_it_responds_to_the_round_so_far_without_learning_from_it(kind):
-    prior = GammaBelief(0.3, 1)
+    prior = GammaBelief(0.1, 1)
     learner, twin = (ModellingAgent(undercutting_game(), 0, prior, kind=kind) for _ in range(2))
     so_far = [0] * 4, [(0, 5)] * 4
     assert (learner.act(0), learner.act(0, *so_far), learner.act(0, [], [])) == (5, 4, 5)
