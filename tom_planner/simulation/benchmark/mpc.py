@@ -33,14 +33,14 @@ _REVERSING_COST = 2.0
 class MpcWeights:
     """Costs are in metres of progress. The defaults are tuned: see docs/simulation.md."""
 
-    comfort_gap: float = 0.36  # m below which closeness costs
+    comfort_gap: float = 0.3  # m below which closeness costs
     gap_growth: float = 0.03  # m/s by which that gap widens along the prediction
-    closeness: float = 36.13  # for each second at no gap
-    contact: float = 91.68  # for each second in contact
-    foresight: float = 1.59  # s over which the costs of people fall to 1/e
-    smoothness: float = 0.04
-    terminal: float = 1.55  # share of the last distance to go, against its mean
-    exploration: float = 0.39  # the widest noise, as a share of the limits
+    closeness: float = 36.2  # for each second at no gap
+    contact: float = 136.17  # for each second in contact
+    foresight: float = 1.03  # s over which the costs of people fall to 1/e
+    smoothness: float = 0.03
+    terminal: float = 2.15  # share of the last distance to go, against its mean
+    exploration: float = 0.52  # the widest noise, as a share of the limits
 
 
 class Mpc:
