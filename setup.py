@@ -12,7 +12,16 @@ setup(
     python_requires=">=3.10",
     packages=find_packages(include=["tom_planner*"]),
     package_data={"": ["py.typed", "*.yaml", "*.html", "*.css", "*.js", "*.cpp"]},
-    install_requires=["numpy>=1.21", "scipy>=1.8", "PyYAML", "Pillow", "rosbags", "tqdm"],
+    install_requires=[
+        "numpy>=1.21",
+        "scipy>=1.8",
+        "PyYAML",
+        "Pillow",
+        "tqdm",
+        "rosbags>=0.11",
+        "lz4",
+        'backports.zstd; python_version < "3.14"',
+    ],
     extras_require={"benchmark": ["pyrvo", "matplotlib"], "dask": ["distributed"]},
     entry_points={"console_scripts": ["tom-planner = tom_planner.cli:main"]},
     ext_modules=[
