@@ -108,6 +108,13 @@ class Evidence:
         logs = self.log_likelihoods()
         return np.maximum(np.exp(logs - logs.max(axis=1, keepdims=True)), LEAST_LIKELIHOOD)
 
+    def positions(self, prior: Array) -> Array:
+        """Each person's expected position, given the prior probability of each level."""
+        axes = (1, *_STYLE_AXES)
+        logs = self._log_weight + np.log(prior + 1e-300).reshape(-1, 1, 1, 1)
+        weight = np.exp(logs - logs.max(axis=axes, keepdims=True))
+        return (weight * self._mean[..., 0]).sum(axis=axes) / weight.sum(axis=axes)
+
     def _responses(self, floor: Floor, other: Mover, reasoning: Reasoning) -> tuple[Array, Array]:
         """Each hypothesis's wanted departure and its square. One game serves each manner."""
         heeding = self._log_weight[:, 1:]
