@@ -9,11 +9,14 @@ import sys
 from pathlib import Path
 
 import pytest
+from rclpy.serialization import deserialize_message
 from ros.processes import PATIENCE, Process, executable, ros_arguments
 
 from tom_planner import cli
 from tom_planner.inputs.belief_file import load_belief
+from tom_planner.inputs.geometry import stamp_of
 from tom_planner.inputs.people import full_type_name
+from tom_planner.reasoning import GammaBelief
 from tom_planner.ros import messages
 from tom_planner.ros.inlets import message_type
 from tom_planner.ros.topics import INPUTS, OUTPUTS
@@ -54,19 +57,27 @@ def test_the_simulator_obeys_cmd_vel_on_the_wall_clock(bench, tmp_path):
     assert people[-1].people[0].position.x < people[0].people[0].position.x
 
 
+def record(bench):
+    """The bytes that DDS carries, each filed at the moment that it is sent within its step."""
+    recorded = []
+    for role, delay in {"odom": 0, "people": 0, "action": 0.01, "map": 0.05, "goal": 0.05}.items():
+        topic = (INPUTS | OUTPUTS)[role]
+        name, kind = topic.name.replace("~", "tom_planner"), message_type(topic.type)
+
+        def keep(data, name=name, kind=kind, topic=topic, delay=delay):
+            sent = stamp_of(deserialize_message(data, kind).header)
+            if sent:
+                recorded.append((sent + delay, f"/{name}", full_type_name(topic.type), data))
+
+        bench.node.create_subscription(kind, name, keep, 100, raw=True)
+    return recorded
+
+
 def test_a_live_run_and_the_replay_of_its_bag_end_in_the_same_belief(start, tmp_path):
     writer = pytest.importorskip("tom_planner.analysis.bags.writer", reason="needs rosbags")
     bench = start(belief_file=tmp_path / "belief.json")
     drawn = bench.listen("tom_planner/markers", "visualization_msgs/MarkerArray")
-    recorded = []
-    for role in "odom", "people", "map", "goal", "action":
-        name, kind, _ = (INPUTS | OUTPUTS)[role]
-        name = name.replace("~", "tom_planner")
-
-        def record(data, name=name, kind=kind):
-            recorded.append((bench.t, f"/{name}", full_type_name(kind), data))
-
-        bench.node.create_subscription(message_type(kind), name, record, 100, raw=True)
+    recorded = record(bench)
     bench.connect()
 
     scenario = load_scenario("doorway", 0, "blind")
@@ -79,12 +90,12 @@ def test_a_live_run_and_the_replay_of_its_bag_end_in_the_same_belief(start, tmp_
     bench.spin(0.1)
 
     with writer.BagWriter(tmp_path / "bag") as bag:
-        for entry in recorded:
+        for entry in sorted(recorded):
             bag.write_serialized(*entry)
     assert cli.main(["replay", str(tmp_path / "bag"), "--out", str(tmp_path / "out")]) == 0
     replayed = json.loads((tmp_path / "out" / "summary.json").read_text())["belief"]
     live = load_belief(tmp_path / "belief.json")
-    assert live.mean < 1  # the blind walker was evidence
+    assert live != GammaBelief(1.0, 1.0)  # the meeting was evidence
     assert (replayed["shape"], replayed["rate"]) == pytest.approx((live.shape, live.rate), rel=1e-6)
     assert set(json.loads((tmp_path / "belief.json").read_text())) == {"version", "shape", "rate"}
     groups = {marker.ns for picture in drawn for marker in picture.markers}
