@@ -19,9 +19,8 @@ from tom_planner.navigation.values import Array, RobotState
 from tom_planner.navigation.wayfinder import Wayfinder
 
 
-class D:
-    change = 0.1
-    right = 0.01
+_CHANGE_COST = 0.25  # s for each metre from the last plan
+_KEEP_RIGHT = 0.01  # s/rad
 
 
 @dataclass(frozen=True)
@@ -71,4 +70,4 @@ class Driver:
 def _fickleness(plans: Array, points: Array) -> Array:
     """A small price on leaving the last plan and on passing left, so that ties do not flip."""
     moved = np.abs(points[::3] - points[::3, KEPT, None]).mean(axis=0)
-    return D.change * np.minimum(moved, 1) + D.right * plans[OFFSET, :6].mean(axis=0)
+    return _CHANGE_COST * np.minimum(moved, 1) + _KEEP_RIGHT * plans[OFFSET, :6].mean(axis=0)

@@ -1,157 +1,112 @@
-"""The lane game with one person: how it is laid out, solved a piece at a time, and consulted."""
+"""The lane game with one person: solved a piece at a time, and then consulted at each step."""
 
 from collections.abc import Iterator
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
 from tom_planner.navigation.config import PlannerConfig
-from tom_planner.navigation.floor import Floor
-from tom_planner.navigation.lane_game import PERSON, ROBOT, Closeness, LaneGame
-from tom_planner.navigation.lanes import (
-    ACTION_COLUMNS,
-    ACTION_ROWS,
-    FULL_PACE,
-    Lane,
-    lay_lane,
-)
-from tom_planner.navigation.pace import MOVES, Pace
-from tom_planner.navigation.person_model import PersonModel
-from tom_planner.navigation.plane import as_complex, unit
+from tom_planner.navigation.lane_game import PERSON, ROBOT, LaneGame
+from tom_planner.navigation.lanes import FULL_PACE
+from tom_planner.navigation.pace import MOVES, STEPS, SUBSTEPS, Pace
 from tom_planner.navigation.values import Array
-from tom_planner.navigation.walking import walking_paths
-from tom_planner.navigation.wayfinder import Wayfinder
 from tom_planner.reasoning.hierarchy import Hierarchy
 
-ROWS_BEHIND, ROWS_AHEAD, ROBOT_COLUMNS = 3, 19, 7
-PERSON_ROWS, PERSON_COLUMNS = 18, 5
-
-DISCOMFORT = 1.0  # s of delay that one move at a gap of zero is worth
-OVERLAP = 30.0  # s/m
-_LAG = 1
-_PERSON_ACTIONS = 9  # they never walk backwards
-_SIDE_EFFORT = np.array([0.15, 0.3, 1.0, 0.8])  # moves lost by a side step at each pace
-_REVERSE_EFFORT = 0.3
-_PERSON_EFFORT = 0.15  # s that a unit of the model's effort is worth
-
-
-def lay_robot_lane(
-    floor: Floor, wayfinder: Wayfinder, position: complex, config: PlannerConfig
-) -> Lane | None:
-    """The lane along the robot's route, with room behind. None when the goal is all but reached."""
-    move = Pace.of(config).move
-    spacing = config.max_speed * move / FULL_PACE
-    route = wayfinder.route(position.real, position.imag, spacing, spacing * ROWS_AHEAD)
-    ahead = as_complex(route[:ROWS_AHEAD])
-    if len(ahead) < 4:
-        return None
-    behind = position - unit(ahead[1:2] - position) * spacing * np.arange(ROWS_BEHIND, 0, -1)
-    costs = 1 + np.repeat(_SIDE_EFFORT, 3) * np.abs(ACTION_COLUMNS)
-    costs[ACTION_ROWS < 0] += _REVERSE_EFFORT if config.max_reverse_speed else np.inf
-    return lay_lane(
-        floor,
-        np.concatenate([behind, ahead]),
-        radius=config.robot_radius,
-        columns=ROBOT_COLUMNS,
-        column_width=_column_width(config),
-        action_costs=move * costs,
-    )
+_LAG = 2  # moves before a person starts to give way; a yield that is due now must be seen
+_TRUST = 0.8  # share of the game's yield that people are expected to make
+_SIDE_STEP_DELAY = 0.2  # s/m
+# Values are interpolated as exp(value / this), so that a cell in contact does not spoil its
+# neighbours: between cells, the robot has room that the lattice lacks.
+_SOFTNESS = 1.0  # s
+_BETWEEN_MOVES = np.maximum(
+    1 - np.abs(np.arange(STEPS + 1) / SUBSTEPS - np.arange(MOVES + 1)[:, None]), 0
+)
 
 
-def lay_person_lane(
-    floor: Floor, position: complex, velocity: complex, config: PlannerConfig, model: PersonModel
-) -> Lane:
-    """The lane along which the person would walk on."""
-    move, width = Pace.of(config).move, _column_width(config)
-    times = np.arange(PERSON_ROWS) * move / FULL_PACE
-    slowing = abs(velocity) * (1 - ACTION_ROWS / FULL_PACE)
-    change = (slowing**2 + (ACTION_COLUMNS * width / move) ** 2)[:_PERSON_ACTIONS]
-    return lay_lane(
-        floor,
-        walking_paths(floor, np.array([position]), np.array([velocity]), times)[0],
-        radius=config.person_radius,
-        columns=PERSON_COLUMNS,
-        column_width=width,
-        action_costs=move * (1 + _PERSON_EFFORT * model.effort * change),
-    )
+@dataclass(frozen=True)
+class Forecast:
+    """How the person would walk at each level. Levels that walk alike share a path."""
 
-
-def lane_game(robot: Lane, person: Lane, config: PlannerConfig, model: PersonModel) -> LaneGame:
-    contact = config.robot_radius + config.person_radius
-    closeness = (
-        Closeness(contact, config.personal_space, DISCOMFORT, OVERLAP),
-        Closeness(contact, model.comfort_distance, DISCOMFORT, OVERLAP),
-    )
-    return LaneGame((robot, person), closeness, config.courtesy)
-
-
-def _column_width(config: PlannerConfig) -> float:
-    return max(0.3, 0.62 * (config.robot_radius + config.person_radius))
+    paths: Array  # complex [path, time]; the first is level 0's
+    path_of_level: Array
+    places: Array  # [(row, offset), level, move]
+    delays: Array  # [level]: seconds that the person loses
 
 
 class EncounterGame:
     """Keeps what driving needs of a solved game: the robot's values and the person's policies."""
 
-    def __init__(self, game: LaneGame) -> None:
-        self._game = game
+    def __init__(self, game: LaneGame, config: PlannerConfig) -> None:
+        self._game, self._config = game, config
         self.robot_lane, self.person_lane = game.lanes
         self._q: list[Array] = []  # by level: [state, robot action]
-        self._values: list[Array] = []
         self._policies: list[Array] = []  # by level: [state, person action]
+        self._soft_values = np.empty((config.max_level + 1, *game.shape), np.float32)
+        self._answers: dict[tuple[int, int], tuple[Array, Array, Array]] = {}
 
-    def solve(self, config: PlannerConfig, mean_level: float) -> Iterator[None]:
-        """Yields after each MDP, so that the caller can spread the work over steps."""
-        hierarchy = Hierarchy(self._game, config.max_level, config.hierarchy, mean_level)
-        for level in range(config.max_level + 1):
+    def solve(self, mean_level: float) -> Iterator[None]:
+        """Yields between MDPs, so that the caller can spread the work over steps."""
+        top = self._config.max_level
+        hierarchy = Hierarchy(self._game, top, self._config.hierarchy, mean_level)
+        for level in range(top + 1):
             if level:
                 hierarchy.q_against(PERSON, level - 1)
                 yield
             self._policies.append(hierarchy.policy(PERSON, level))
             self._q.append(hierarchy.q_against(ROBOT, level))
-            self._values.append(self._q[-1].max(axis=1))
-            if level < config.max_level:
+            values = np.maximum(self._q[-1].max(axis=1) / _SOFTNESS, -60)
+            self._soft_values[level] = np.exp(values).reshape(self._game.shape)
+            if level < top:
                 yield
 
     def q_values(self, robot: complex, person: complex, levels: Array) -> Array:
         """The QMDP value of each of the robot's actions."""
-        state = self._state(
-            self.robot_lane.cell(*self.robot_lane.locate(np.array([robot]))),
-            self.person_lane.cell(*self.person_lane.locate(np.array([person]))),
-        )
-        return levels @ np.array([q[state[0]] for q in self._q])
+        state = self._state(self.robot_lane.cell_at(robot), self.person_lane.cell_at(person))
+        return levels @ np.array([q[state] for q in self._q])
 
-    def answers(self, robot: complex, person: complex) -> Array:
-        """[level - 1, 2, move]: the rows and metres by which each level leaves the person's walk.
+    def forecast(self, robot: complex, steady: Array) -> Forecast:
+        """Add what each level's policy changes to `steady`, the person's path if alone."""
+        lane = self.person_lane
+        start = self.robot_lane.cell_at(robot), lane.cell_at(steady[0])
+        if start not in self._answers:
+            self._answers = {start: self._answer(*start)}
+        changes, distinct, path_of_level = self._answers[start]
+        places = np.array(lane.locate(steady[::SUBSTEPS]))[:, None] + changes
+        points = lane.place(*places[:, distinct])
+        delays = np.abs(changes[0, :, -1]) * Pace.of(self._config).move / FULL_PACE
+        delays += _SIDE_STEP_DELAY * np.abs(changes[1]).max(axis=1)
+        paths = steady + (points - points[0]) @ _BETWEEN_MOVES
+        return Forecast(paths, path_of_level, places, delays)
 
-        These are their policies, played against a robot that drives on along its lane.
+    def values(self, robot: Array, places: Array) -> Array:
+        """[level, time, sample]: what the rest of the encounter adds to the robot's value.
+
+        The robot is at points [time, sample], and the person at places [2, level, time].
         """
+        robot_cells, robot_weights = self.robot_lane.corners(*self.robot_lane.locate(robot))
+        person_cells, person_weights = self.person_lane.corners(*places)
+        levels, times = person_cells.shape[1:]
+        tables = self._soft_values[np.arange(levels)[:, None], person_cells]
+        tables = (tables * person_weights[..., None]).sum(axis=0).reshape(levels, -1)
+        corners = tables.take(robot_cells + np.arange(times)[:, None] * self._game.shape[1], axis=1)
+        return _SOFTNESS * np.log((corners * robot_weights).sum(axis=1))
+
+    def _answer(self, robot_cell: int, person_cell: int) -> tuple[Array, Array, Array]:
+        """Play each policy against a robot that drives on along its lane."""
         ours, theirs = self.robot_lane, self.person_lane
-        row, offset = ours.locate(np.array([robot]))
-        robot_cells = ours.cell(row + FULL_PACE * np.arange(MOVES), offset).tolist()
-        start = int(theirs.cell(*theirs.locate(np.array([person])))[0])
-        walks = [[start] for _ in self._policies]
-        for move, robot_cell in enumerate(robot_cells):
+        walks = [[person_cell] for _ in self._policies]
+        for move in range(MOVES):
             for walk, policy in zip(walks, self._policies, strict=True):
                 played = policy if move >= _LAG else self._policies[0]
                 action = played[self._state(robot_cell, walk[-1])].argmax()
                 walk.append(int(theirs.successor[action, walk[-1]]))
+            robot_cell = int(ours.successor[ours.best_actions[robot_cell], robot_cell])
         cells = np.array(walks)
         rows = cells // theirs.columns
         offsets = ((theirs.points.flat[cells] - theirs.centre[rows]) / theirs.normal[rows]).real
-        places = np.stack([rows, offsets], axis=1).astype(np.float32)
-        return places[1:] - places[0]
+        changes = _TRUST * np.array([rows - rows[0], offsets - offsets[0]])
+        distinct, path_of_level = np.unique([walks.index(walk) for walk in walks], return_inverse=True)
+        return changes, distinct, path_of_level
 
-    def value(self, level: int, robot: tuple[Array, Array], rows: Array, offsets: Array) -> Array:
-        """[time, sample]: what the rest of the encounter adds to the robot's value.
-
-        `robot` is the lane's corners of its places [time, sample]; the person has one a time.
-        """
-        robot_cells, robot_weights = robot
-        person_cells, person_weights = self.person_lane.corners(rows, offsets)
-        table = self._values[level].reshape(-1, self.robot_lane.points.size)
-        by_time = np.einsum("ctr,ct->tr", table[person_cells], person_weights)
-        times = np.arange(len(by_time))[:, None]
-        return (by_time[times, robot_cells] * robot_weights).sum(axis=0)
-
-    def _state(self, robot_cells: Array | int, person_cells: Array | int) -> Any:
-        return person_cells * self.robot_lane.points.size + robot_cells
+    def _state(self, robot_cell: int, person_cell: int) -> int:
+        return person_cell * self._game.shape[1] + robot_cell

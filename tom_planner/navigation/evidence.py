@@ -19,7 +19,8 @@ LEAST_LIKELIHOOD = 0.01  # no model of people deserves more certainty than this
 
 REACTION_TIME = 0.25  # s
 # The axes of a hypothesis are [level, manner, habit, steadiness].
-_MANNERS = [(0.6, 0.5), (0.9, 0.5), (1.4, 0.5), (0.9, 1.5)]  # look-ahead and comfort distance
+# Multiples of the look-ahead and of the comfort distance. Recorded people often take a wide berth.
+_MANNERS = [(0.6, 0.5), (0.9, 0.5), (1.4, 0.5), (0.9, 1.5), (1.1, 5.0)]
 _HABITS = 2
 _GAIN = 0.75
 _DRIFTS = np.array([0.07, 1.0])  # of the model's noise

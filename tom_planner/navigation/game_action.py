@@ -29,5 +29,5 @@ def q_values(
         total += game.q_values(robot, outlook.positions[index], levels[index])
         if order:  # the robot's own regret is in every game, and counts once
             lane = game.robot_lane
-            total += lane.regret[:, lane.cell(*lane.locate(np.array([robot])))[0]]
+            total += lane.regret[:, lane.cell_at(robot)]
     return {name: q for name, q in zip(ACTIONS, total.tolist(), strict=True) if q > IMPOSSIBLE / 2}

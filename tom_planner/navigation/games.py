@@ -5,15 +5,17 @@ from collections.abc import Iterator
 import numpy as np
 
 from tom_planner.navigation.config import PlannerConfig
-from tom_planner.navigation.encounter_game import (
+from tom_planner.navigation.encounter_game import EncounterGame
+from tom_planner.navigation.lane_layout import (
     ROWS_BEHIND,
-    EncounterGame,
     lane_game,
     lay_person_lane,
     lay_robot_lane,
 )
 from tom_planner.navigation.floor import Floor
+from tom_planner.navigation.lanes import FULL_PACE
 from tom_planner.navigation.outlook import Outlook
+from tom_planner.navigation.pace import SUBSTEPS
 from tom_planner.navigation.person_model import PersonModel
 from tom_planner.navigation.walking import STANDING_SPEED
 from tom_planner.navigation.wayfinder import Wayfinder
@@ -22,6 +24,8 @@ MOST_GAMES = 3
 WORK_PER_STEP = 2  # MDPs solved, or pairs of lanes laid
 
 _THREAT_GAP = 1.0  # m
+_SOON = 3  # moves
+_WORN_ROWS, _WORN_PACE = 6, 0.3
 _WORN, _USELESS = 1.0, 2.5  # wear at which a game is laid again, and at which it is dropped
 
 
@@ -61,9 +65,9 @@ class Games:
             if robot_lane is not None:
                 motion = outlook.positions[index], outlook.velocities[index]
                 person_lane = lay_person_lane(floor, *motion, config, model)
-                game = EncounterGame(lane_game(robot_lane, person_lane, config, model))
+                game = EncounterGame(lane_game(robot_lane, person_lane, config, model), config)
                 yield
-                yield from game.solve(config, mean_level)
+                yield from game.solve(mean_level)
                 self._ready[keys[index]] = game
 
         wears = {index: wear(index) for index in threats}
@@ -88,14 +92,13 @@ def _is_threat(outlook: Outlook, index: int) -> bool:
 def _wear(game: EncounterGame, robot: complex, outlook: Outlook, index: int) -> float:
     """How badly the lanes now fit the two players; 1 is as much as is welcome."""
     ours, theirs = game.robot_lane, game.person_lane
-    robot_row, robot_offset = ours.locate(np.array([robot]))
-    soon = 9
-    rows, offsets = theirs.locate(outlook.paths[index, [0, soon]])
-    rows_expected = soon * 2 / 3
+    robot_row, robot_offset = ours.locate_one(robot)
+    row, _ = theirs.locate_one(outlook.positions[index])
+    later_row, later_offset = theirs.locate_one(outlook.paths[index, _SOON * SUBSTEPS])
     return max(
-        abs(float(robot_row[0]) - ROWS_BEHIND) / 6,
-        abs(float(robot_offset[0])) / (2 * ours.column_width),
-        abs(float(rows[0])) / 6,
-        abs(float(offsets[1])) / (1.5 * theirs.column_width),
-        abs(float(rows[1] - rows[0]) - rows_expected) / 1.8,
+        abs(robot_row - ROWS_BEHIND) / _WORN_ROWS,
+        abs(robot_offset) / (2 * ours.column_width),
+        abs(row) / _WORN_ROWS,
+        abs(later_offset) / (1.5 * theirs.column_width),
+        abs((later_row - row) / (_SOON * FULL_PACE) - 1) / _WORN_PACE,
     )

@@ -84,7 +84,8 @@ class LaneGame:
         terms += [self._other_weight(agent), DISCOUNT, _TOLERANCE, IMPOSSIBLE]
         arrays = [np.array(sizes, np.int32), np.array(terms, np.float32)]
         for lane in self.lanes:
-            arrays += map(np.ascontiguousarray, (lane.points, lane.successor, lane.regret))
+            points = (lane.points - self.lanes[ROBOT].centre[0]).astype(np.complex64)
+            arrays += map(np.ascontiguousarray, (points, lane.successor, lane.regret))
         pointers = [ctypes.c_void_p(array.ctypes.data) for array in (*arrays, policy, q)]
         if library.solve_lane_game(agent, *pointers):
             raise ArithmeticError("the lane game's values did not converge")

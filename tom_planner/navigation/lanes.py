@@ -1,6 +1,7 @@
 """A lane: the lattice on which one player moves, laid along that player's own route."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -28,7 +29,6 @@ class Lane:
     row_length: float
     column_width: float
     points: Array  # [row, column]
-    room: Array  # [2, row]: the least and greatest offset that walls leave round the centre
     successor: Array  # [action, cell]; -1 where the action is impossible
     regret: Array  # [action, cell]: what the action costs beyond the best way when alone
 
@@ -40,40 +40,48 @@ class Lane:
     def columns(self) -> int:
         return int(self.points.shape[1])
 
+    @cached_property
+    def best_actions(self) -> Array:
+        """[cell]: the best action when alone."""
+        return np.where(self.successor >= 0, self.regret, np.inf).argmin(axis=0)
+
     def locate(self, points: Array) -> tuple[Array, Array]:
         """The fractional row and the offset in metres of each point."""
-        nearest = np.argmin(np.abs(points[..., None] - self.centre), axis=-1)
+        centre = as_xy(self.centre - self.centre[0])
+        relative = as_xy(points - self.centre[0])
+        nearest = (relative @ centre.T - 0.5 * (centre * centre).sum(axis=1)).argmax(axis=-1)
         local = (points - self.centre[nearest]) * self.normal[nearest].conj()
         return nearest - local.imag / self.row_length, local.real
 
+    def locate_one(self, point: complex) -> tuple[float, float]:
+        """As `locate`, and far quicker for one point."""
+        nearest = int(np.abs(self.centre - point).argmin())
+        local = complex((point - self.centre[nearest]) / self.normal[nearest])
+        return nearest - local.imag / self.row_length, local.real
+
+    def cell_at(self, point: complex) -> int:
+        """The nearest cell."""
+        row, offset = self.locate_one(point)
+        column = min(max(round(offset / self.column_width) + self.columns // 2, 0), self.columns - 1)
+        return min(max(round(row), 0), self.rows - 1) * self.columns + column
+
     def place(self, rows: Array, offsets: Array) -> Array:
         """The inverse of `locate`."""
-        nearest = self.nearest_row(rows)
+        nearest = np.minimum(np.maximum(np.rint(rows), 0), self.rows - 1).astype(np.intp)
         local = offsets - 1j * (rows - nearest) * self.row_length
         return self.centre[nearest] + self.normal[nearest] * local
-
-    def nearest_row(self, rows: Array) -> Array:
-        return np.minimum(np.maximum(np.rint(rows), 0), self.rows - 1).astype(np.intp)
-
-    def cell(self, rows: Array, offsets: Array) -> Array:
-        """The nearest cell."""
-        columns = np.rint(self._column(offsets)).astype(np.intp)
-        return self.nearest_row(rows) * self.columns + columns
 
     def corners(self, rows: Array, offsets: Array) -> tuple[Array, Array]:
         """The four cells round each place and their bilinear weights, each [4, ...]."""
         rows = np.minimum(np.maximum(rows, 0), self.rows - 1.001)
-        columns = np.minimum(self._column(offsets), self.columns - 1.001)
+        columns = offsets / self.column_width + self.columns // 2
+        columns = np.minimum(np.maximum(columns, 0), self.columns - 1.001)
         row, column = rows.astype(np.intp), columns.astype(np.intp)
         up, left = (rows - row).astype(np.float32), (columns - column).astype(np.float32)
         first = row * self.columns + column
         cells = np.array([first, first + 1, first + self.columns, first + self.columns + 1])
         down, right = 1 - up, 1 - left
         return cells, np.array([down * right, down * left, up * right, up * left])
-
-    def _column(self, offsets: Array) -> Array:
-        columns = offsets / self.column_width + self.columns // 2
-        return np.minimum(np.maximum(columns, 0), self.columns - 1)
 
 
 def lay_lane(
@@ -96,18 +104,12 @@ def lay_lane(
     costs = np.where(successor >= 0, action_costs[:, None], np.inf)
     costs[:, -columns:] = np.where(np.arange(len(costs)) == 0, 0.0, np.inf)[:, None]
     successor[np.isinf(costs)] = -1
-    free = home == np.arange(columns)
-    middle = columns // 2
-    to_right = np.logical_and.accumulate(free[:, middle::-1], axis=1).sum(axis=1) - 1
-    to_left = np.logical_and.accumulate(free[:, middle:], axis=1).sum(axis=1) - 1
-    rows = np.arange(len(centre))
     return Lane(
-        centre=centre.astype(np.complex64),
-        normal=normal.astype(np.complex64),
+        centre=centre,
+        normal=normal,
         row_length=max(float(np.abs(np.diff(centre)).max()), 1e-3),
         column_width=column_width,
-        points=(centre[:, None] + normal[:, None] * offsets).astype(np.complex64),
-        room=np.array([offsets[rows, middle - to_right], offsets[rows, middle + to_left]]),
+        points=centre[:, None] + normal[:, None] * offsets,
         successor=successor.astype(np.int32),
         regret=_regret(successor, costs).astype(np.float32),
     )

@@ -11,6 +11,7 @@ from tom_planner.navigation.tracker import Track
 from tom_planner.navigation.values import Array
 from tom_planner.navigation.walking import walking_paths
 
+_TURN_TIME, _TURN_DOUBT = 2.0, 0.25
 MOST_PEOPLE = 24  # more cannot all be near one robot; the farthest are left out
 
 
@@ -39,6 +40,10 @@ def look_out(
         straight = positions[:, None] + velocities[:, None] * times
         kept = np.argsort(_threat(np.abs(straight - robot_path), times))[:MOST_PEOPLE]
     paths = walking_paths(floor, positions[kept], velocities[kept], times)
+    # Nobody can say just where a person will take a turn that the walls are about to force.
+    turn = int(np.searchsorted(times, _TURN_TIME))
+    bend = np.abs((paths[:, turn] - paths[:, turn - 1]) / times[1] - velocities[kept])
+    unsteady = np.array(unsteadiness)[kept] + _TURN_DOUBT * bend
     distances = np.abs(paths - robot_path)
     order = np.argsort(_threat(distances, times), kind="stable")
     kept, distances = kept[order], distances[order]
@@ -46,7 +51,7 @@ def look_out(
         tracks=[tracks[index] for index in kept],
         positions=positions[kept],
         velocities=velocities[kept],
-        unsteadiness=np.array(unsteadiness)[kept],
+        unsteadiness=unsteady[order],
         times=times,
         paths=paths[order],
         gaps=distances.min(axis=1) - contact,
