@@ -93,7 +93,7 @@ def _corner(random: Generator) -> Scenario:
     near, far, end = _HALF_WALL, width + _HALF_WALL, _END + _HALF_WALL
     outline = [(-near, near), (-end, near), (-end, -far), (far, -far), (far, end), (-near, end)]
     # They take the turn wide enough for a robot that first sees them there to keep clear.
-    lane, speed = random.uniform(1.0, 1.3), random.uniform(*WALKING_SPEEDS)
+    lane, speed = random.uniform(1.1, 1.3), random.uniform(*WALKING_SPEEDS)
     away = min(speed * (_AT_MIDDLE + random.uniform(-0.8, 0.4)), 6.6)
     turn = _points(*(cmath.rect(lane, -k * math.pi / 6) for k in range(4)))
     route = (lane, away), *turn, (-6.3, -lane)
