@@ -10,9 +10,10 @@ from tom_planner.navigation.values import Array
 
 _DISCOMFORT = 0.6  # s for each metre passed at a gap of zero
 _LINGERING = 0.5  # m/s; staying near costs as much as passing at this speed
-_OVERLAP = 28.0  # s for each second and metre
+_CONTACT = 6.0  # s for each metre passed in certain contact
+_DEPTH = 0.3  # m of overlap that double it
 _FADE = 2.2  # s ahead at which a cost counts half, since there is time to mend it
-_SPREAD = 0.045  # m
+_SPREAD = 0.1  # m
 _DRIFT = 0.015  # m/s, for anyone
 _FROM_VELOCITY_ERROR, _FROM_UNSTEADINESS = 0.15, 0.45
 _MOST_VELOCITY_ERROR = 0.4  # m/s
@@ -35,8 +36,7 @@ def closeness_costs(
     moves = offsets[:, 1:] - offsets[:, :-1]
     gap = swept_distance(offsets[:, :-1], moves) - (config.robot_radius + config.person_radius)
     intrusion = np.minimum(np.maximum(1 - gap / config.personal_space, 0), 1)
-    discomfort = intrusion * intrusion * (np.abs(moves) + _LINGERING * pace.step)
-    # The mean overlap, if the gap is off by up to the spread.
-    doubt = np.minimum(np.maximum(spread - gap, 0), 2 * spread)
-    overlap = doubt * doubt / (4 * spread) + np.maximum(-gap - spread, 0)
-    return (_DISCOMFORT * discomfort + _OVERLAP * pace.step * overlap) / (1 + (times / _FADE) ** 2)
+    doubt = np.minimum(np.maximum(1 - gap / spread, 0), 1)
+    contact = doubt * doubt + np.maximum(gap / -_DEPTH, 0)
+    exposure = (np.abs(moves) + _LINGERING * pace.step) / (1 + (times / _FADE) ** 2)
+    return (_DISCOMFORT * intrusion * intrusion + _CONTACT * contact) * exposure

@@ -17,7 +17,7 @@ _TRUST = 0.8  # share of the game's yield that people are expected to make
 _SIDE_STEP_DELAY = 0.2  # s/m
 # Values are interpolated as exp(value / this), so that a cell in contact does not spoil its
 # neighbours: between cells, the robot has room that the lattice lacks.
-_SOFTNESS = 1.0  # s
+_SOFTNESS = 2.0  # s
 _BETWEEN_MOVES = np.maximum(
     1 - np.abs(np.arange(STEPS + 1) / SUBSTEPS - np.arange(MOVES + 1)[:, None]), 0
 )
@@ -64,8 +64,11 @@ class EncounterGame:
         state = self._state(self.robot_lane.cell_at(robot), self.person_lane.cell_at(person))
         return levels @ np.array([q[state] for q in self._q])
 
-    def forecast(self, robot: complex, steady: Array) -> Forecast:
-        """Add what each level's policy changes to `steady`, the person's path if alone."""
+    def forecast(self, robot: complex, steady: Array, halting: Array) -> Forecast:
+        """Add what each level's policy changes to `steady`, the person's path if alone.
+
+        Someone who ought to give way and heads for a wall will wait there, at the end of `halting`.
+        """
         lane = self.person_lane
         start = self.robot_lane.cell_at(robot), lane.cell_at(steady[0])
         if start not in self._answers:
@@ -76,6 +79,9 @@ class EncounterGame:
         delays = np.abs(changes[0, :, -1]) * Pace.of(self._config).move / FULL_PACE
         delays += _SIDE_STEP_DELAY * np.abs(changes[1]).max(axis=1)
         paths = steady + (points - points[0]) @ _BETWEEN_MOVES
+        if halting[-1] == halting[-2] != halting[0]:
+            paths[1:] = halting
+            places[:, path_of_level > 0] = np.array(lane.locate(halting[::SUBSTEPS]))[:, None]
         return Forecast(paths, path_of_level, places, delays)
 
     def values(self, robot: Array, places: Array) -> Array:

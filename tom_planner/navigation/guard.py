@@ -17,14 +17,8 @@ from tom_planner.navigation.plane import as_xy, step_distances
 from tom_planner.navigation.rollouts import Rollouts
 from tom_planner.navigation.values import Array, RobotState
 
-
-class G:
-    margin = 0.05
-    growth = 0.05
-    steps = 15
-    cap = 0.12
-
-
+_STEPS = 15  # of a rollout that must be clear
+_MARGIN, _MARGIN_GROWTH, _WIDEST_MARGIN = 0.05, 0.05, 0.12  # m, m/s and m, from people
 _WALL_MARGIN = 0.01  # m
 _MOST_WATCHED = 8
 
@@ -48,7 +42,7 @@ def guard(
     config: PlannerConfig,
 ) -> Verdict:
     """Pass the cheapest rollout's command if a way out remains after it. Else take a way out."""
-    times = Pace.of(config).times(G.steps)
+    times = Pace.of(config).times(_STEPS)
     watch = _Watch(outlook, times, float(wall_gaps[0, 0]), config)
 
     def verdict(sample: int, overruled: bool) -> Verdict:
@@ -98,7 +92,7 @@ class _Watch:
         self, outlook: Outlook, times: Array, wall_gap: float, config: PlannerConfig
     ) -> None:
         self._times = times
-        self._paths = outlook.paths[:_MOST_WATCHED, : len(times) + 1, None]
+        self._paths = outlook.halting_paths[:_MOST_WATCHED, : len(times) + 1, None]
         self._contact = config.robot_radius + config.person_radius
         # A robot that is already too near to something must only not get nearer.
         self._wall_margin = min(_WALL_MARGIN, wall_gap - 1e-3)
@@ -111,7 +105,7 @@ class _Watch:
             paths = self._paths[:, :-1] + np.diff(self._paths, axis=1) * (delay / times[0])
             paths = (paths - points[0, 0]).astype(np.complex64)
             offsets = (points[:count] - points[0, 0]).astype(np.complex64) - paths
-            wanted = self._contact + np.minimum(G.margin + G.growth * times, G.cap)
+            wanted = self._contact + np.minimum(_MARGIN + _MARGIN_GROWTH * times, _WIDEST_MARGIN)
             wanted = np.minimum(wanted, np.maximum(np.abs(paths[:, :1]) - 0.02, self._contact))
             lacking = np.maximum(wanted.astype(np.float32) - step_distances(offsets), 0)
             danger = danger + (lacking / (1 + times)).max(axis=1).sum(axis=0)

@@ -62,7 +62,7 @@ def lay_person_lane(
     change = (slowing**2 + (ACTION_COLUMNS * width / move) ** 2)[:_PERSON_ACTIONS]
     return lay_lane(
         floor,
-        walking_paths(floor, np.array([position]), np.array([velocity]), times)[0],
+        walking_paths(floor, np.array([position]), np.array([velocity]), times)[0][0],
         radius=config.person_radius,
         columns=PERSON_COLUMNS,
         column_width=width,

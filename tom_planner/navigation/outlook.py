@@ -24,7 +24,8 @@ class Outlook:
     velocities: Array
     unsteadiness: Array  # m/s
     times: Array
-    paths: Array  # [person, time]
+    paths: Array  # [person, time], turning at walls
+    halting_paths: Array  # straight on, as far as the first wall
     gaps: Array  # the least, were the robot to go as planned
     meeting_times: Array  # when that gap is reached
 
@@ -39,7 +40,7 @@ def look_out(
     if len(tracks) > MOST_PEOPLE:
         straight = positions[:, None] + velocities[:, None] * times
         kept = np.argsort(_threat(np.abs(straight - robot_path), times))[:MOST_PEOPLE]
-    paths = walking_paths(floor, positions[kept], velocities[kept], times)
+    paths, halting = walking_paths(floor, positions[kept], velocities[kept], times)
     # Nobody can say just where a person will take a turn that the walls are about to force.
     turn = int(np.searchsorted(times, _TURN_TIME))
     bend = np.abs((paths[:, turn] - paths[:, turn - 1]) / times[1] - velocities[kept])
@@ -54,6 +55,7 @@ def look_out(
         unsteadiness=unsteady[order],
         times=times,
         paths=paths[order],
+        halting_paths=halting[order],
         gaps=distances.min(axis=1) - contact,
         meeting_times=times[distances.argmin(axis=1)],
     )

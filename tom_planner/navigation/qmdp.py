@@ -38,7 +38,10 @@ def social_cost(
     reach = config.robot_radius + config.person_radius + config.personal_space + _RANGE
     near = np.flatnonzero(outside.min(axis=1) < reach).tolist()
     others = [index for index in near if index not in games][:_MOST_NEAR]
-    forecasts = {index: game.forecast(points[0, 0], steady[index]) for index, game in games.items()}
+    forecasts = {
+        index: game.forecast(points[0, 0], steady[index], outlook.halting_paths[index, : STEPS + 1])
+        for index, game in games.items()
+    }
     people = others + [index for index, ahead in forecasts.items() for _ in ahead.paths]
     if not people:
         return np.zeros(points.shape[1]), {}

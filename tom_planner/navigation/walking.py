@@ -9,6 +9,7 @@ from tom_planner.navigation.values import Array
 STANDING_SPEED = 0.25  # m/s; a tracker's noise alone gives nearly this
 
 _STRIDE = 0.7  # m between choices of direction
+_MOST_STRIDES = 9  # after which they go straight on
 _BRUSH = 0.2  # m; people pass no closer to a wall than this
 _RAY = np.arange(1, 11) * 0.28
 _TURNS = np.array([0.0, 0.06, 0.13, 0.22, 0.33, 0.47, 0.65, 0.85, 1.1, 1.4])
@@ -16,20 +17,29 @@ _TURNS = np.concatenate([_TURNS, -_TURNS[1:]])
 _TURN_COST = 2.2  # m of free way that a turn of one radian must buy
 
 
-def walking_paths(floor: Floor, positions: Array, velocities: Array, times: Array) -> Array:
-    """Positions [person, time] of people who keep their speed."""
-    paths = positions[:, None] + velocities[:, None] * times
+def walking_paths(
+    floor: Floor, positions: Array, velocities: Array, times: Array
+) -> tuple[Array, Array]:
+    """Positions [person, time] of people who keep their speed, and of those who keep their heading.
+
+    The first turn at a wall, and the second halt there.
+    """
+    turning = positions[:, None] + velocities[:, None] * times
     if not len(positions):
-        return paths
+        return turning, turning
     speeds = np.abs(velocities)
-    clearance = floor.clearance(as_xy(paths), 2 * _BRUSH)
+    clearance = floor.clearance(as_xy(turning), 2 * _BRUSH)
     # Someone inside a wall shows that the map is wrong there, so it cannot steer them.
-    bent = (clearance.min(axis=1) < _BRUSH) & (clearance[:, 0] > 0) & (speeds > STANDING_SPEED)
-    if bent.any():
-        strides = speeds[bent, None] * times / _STRIDE
-        count = int(min(strides.max(), 16)) + 1
-        paths[bent] = along(_steer(floor, positions[bent], unit(velocities[bent]), count), strides)
-    return paths
+    hits = (clearance < np.minimum(_BRUSH, clearance[:, :1] - 0.05)) & (clearance[:, :1] > 0)
+    bent = hits.any(axis=1) & (speeds > STANDING_SPEED)
+    if not bent.any():
+        return turning, turning
+    last = np.where(bent, hits.argmax(axis=1) - 1, len(times))
+    halting = np.take_along_axis(turning, np.minimum(np.arange(len(times)), last[:, None]), axis=1)
+    strides = speeds[bent, None] * times / _STRIDE
+    count = int(min(strides.max(), _MOST_STRIDES)) + 1
+    turning[bent] = along(_steer(floor, positions[bent], unit(velocities[bent]), count), strides)
+    return turning, halting
 
 
 def _steer(floor: Floor, positions: Array, headings: Array, strides: int) -> Array:
