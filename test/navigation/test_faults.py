@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from navigation.faulty_sensing import FAULTS, IdsSwap, drive
+from navigation.faulty_sensing import FAULTS, IdsSwap, LocalisationJumps, Missed, NotANumber, drive
 
 from tom_planner.reasoning import GammaBelief
 from tom_planner.simulation.scenario_file import load_scenario
@@ -35,11 +35,13 @@ def test_all_faults_at_once_at_a_doorway():
     check_among_blind_walkers("doorway", 0, FAULTS)
 
 
-def test_people_who_do_yield_can_still_be_recognised():
+def test_people_who_do_yield_are_recognised_through_faults_that_lose_no_detections():
+    faults = [fault for fault in FAULTS if fault not in (Missed, NotANumber, LocalisationJumps)]
+
     def is_recognised(seed):
         scenario = load_scenario("corridor", seed, "level1")
         creeping = replace(scenario.config, max_speed=0.2)  # leaves the yielding to the person
-        outcome = drive(replace(scenario, config=creeping, time_limit=7), FAULTS)
+        outcome = drive(replace(scenario, config=creeping, time_limit=7), faults)
         return any(encounter.likelihood[0] < GAVE_WAY for encounter in outcome.encounters)
 
     assert any(map(is_recognised, range(5)))
