@@ -56,7 +56,10 @@ def run(arguments: argparse.Namespace) -> int:
     fitted, tested = _thinned(fitted, _MOST_FITTED), _thinned(tested, _MOST_TESTED)
     with tqdm(total=TRIALS, desc="Fitting", unit="trial", leave=False, disable=None) as progress:
         model, steady = fit(fitted, config, progress.update)
-    scores = {"hierarchy": score(tested, model, config), "constant velocity": score(tested, steady, config)}
+    scores = {
+        "hierarchy": score(tested, model, config),
+        "constant velocity": score(tested, steady, config),
+    }
     notes = {
         "fitted_to": [path.name for path in arguments.files],
         "meetings": len(fitted),
@@ -81,7 +84,9 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _target(arguments: argparse.Namespace) -> Path:
     out: Path = arguments.out / "calibration.yaml" if arguments.out.is_dir() else arguments.out
-    fitted, tested = ({path.resolve() for path in paths or ()} for paths in (arguments.files, arguments.test))
+    fitted, tested = (
+        {path.resolve() for path in paths or ()} for paths in (arguments.files, arguments.test)
+    )
     if fitted & tested:
         raise InputError(f"{min(fitted & tested)} cannot be both fitted to and tested on")
     if any(path in (out.resolve(), *out.resolve().parents) for path in fitted | tested):

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tom_planner import sweeps
 from tom_planner.navigation.config import PlannerConfig
 from tom_planner.navigation.outlook import Outlook
 from tom_planner.navigation.pace import Pace
@@ -29,14 +30,24 @@ def closeness_costs(
     drift = _DRIFT + _FROM_VELOCITY_ERROR * np.minimum(errors, _MOST_VELOCITY_ERROR)
     drift += _FROM_UNSTEADINESS * outlook.unsteadiness[people]
     spread = _SPREAD + drift[:, None, None].astype(np.float32) * times
+    fading = 1 / (1 + (times / _FADE) ** 2)
+    contact_distance = config.robot_radius + config.person_radius
+    prices = [contact_distance, config.personal_space, _DISCOMFORT, _CONTACT, _DEPTH]
+    terms = np.array([*prices, _LINGERING * pace.step], np.float32)
+    library = sweeps.library()
+    if library is None:
+        return _in_numpy(terms, robot, paths, spread, fading)
+    costs = np.empty((len(paths), len(times), robot.shape[1]), np.float32)
+    arrays = sweeps.addresses(terms, robot, paths, spread, fading, costs)
+    library.closeness_costs(*costs.shape, *arrays)
+    return costs
 
-    # Near the robot, single precision is ample.
-    offsets = (robot - robot[0, 0]).astype(np.complex64)
-    offsets = offsets - (paths - robot[0, 0]).astype(np.complex64)[..., None]
+
+def _in_numpy(terms: Array, robot: Array, paths: Array, spread: Array, fading: Array) -> Array:
+    contact_distance, space, discomfort, contact, depth, lingering = terms
+    offsets = (robot - paths[..., None]).astype(np.complex64)
     moves = offsets[:, 1:] - offsets[:, :-1]
-    gap = swept_distance(offsets[:, :-1], moves) - (config.robot_radius + config.person_radius)
-    intrusion = np.minimum(np.maximum(1 - gap / config.personal_space, 0), 1)
-    doubt = np.minimum(np.maximum(1 - gap / spread, 0), 1)
-    contact = doubt * doubt + np.maximum(gap / -_DEPTH, 0)
-    exposure = (np.abs(moves) + _LINGERING * pace.step) / (1 + (times / _FADE) ** 2)
-    return (_DISCOMFORT * intrusion * intrusion + _CONTACT * contact) * exposure
+    gap = swept_distance(offsets[:, :-1], moves) - contact_distance
+    intrusion, doubt = np.clip(1 - gap / space, 0, 1), np.clip(1 - gap / spread, 0, 1)
+    cost = discomfort * intrusion**2 + contact * (doubt**2 + np.maximum(-gap / depth, 0))
+    return cost * (np.abs(moves) + lingering) * fading

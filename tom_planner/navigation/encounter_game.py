@@ -42,7 +42,7 @@ class EncounterGame:
         self._q: list[Array] = []  # by level: [state, robot action]
         self._policies: list[Array] = []  # by level: [state, person action]
         self._soft_values = np.empty((config.max_level + 1, *game.shape), np.float32)
-        self._answers: dict[tuple[int, int], tuple[Array, Array, Array]] = {}
+        self._answers: dict[tuple[int, int], Forecast] = {}
 
     def solve(self, mean_level: float) -> Iterator[None]:
         """Yields between MDPs, so that the caller can spread the work over steps."""
@@ -73,32 +73,26 @@ class EncounterGame:
         start = self.robot_lane.cell_at(robot), lane.cell_at(steady[0])
         if start not in self._answers:
             self._answers = {start: self._answer(*start)}
-        changes, distinct, path_of_level = self._answers[start]
-        places = np.array(lane.locate(steady[::SUBSTEPS]))[:, None] + changes
-        points = lane.place(*places[:, distinct])
-        delays = np.abs(changes[0, :, -1]) * Pace.of(self._config).move / FULL_PACE
-        delays += _SIDE_STEP_DELAY * np.abs(changes[1]).max(axis=1)
-        paths = steady + (points - points[0]) @ _BETWEEN_MOVES
+        change = self._answers[start]
+        paths, path_of_level = steady + change.paths, change.path_of_level
+        places = np.array(lane.locate(steady[::SUBSTEPS]))[:, None] + change.places
         if halting[-1] == halting[-2] != halting[0]:
             paths[1:] = halting
             places[:, path_of_level > 0] = np.array(lane.locate(halting[::SUBSTEPS]))[:, None]
-        return Forecast(paths, path_of_level, places, delays)
+        return Forecast(paths, path_of_level, places, change.delays)
 
     def values(self, robot: Array, places: Array) -> Array:
         """[level, time, sample]: what the rest of the encounter adds to the robot's value.
 
         The robot is at points [time, sample], and the person at places [2, level, time].
         """
-        robot_cells, robot_weights = self.robot_lane.corners(*self.robot_lane.locate(robot))
-        person_cells, person_weights = self.person_lane.corners(*places)
-        levels, times = person_cells.shape[1:]
-        tables = self._soft_values[np.arange(levels)[:, None], person_cells]
-        tables = (tables * person_weights[..., None]).sum(axis=0).reshape(levels, -1)
-        corners = tables.take(robot_cells + np.arange(times)[:, None] * self._game.shape[1], axis=1)
-        return _SOFTNESS * np.log((corners * robot_weights).sum(axis=1))
+        cells, weights = self.person_lane.corners(*places)
+        tables = self._soft_values[np.arange(cells.shape[1])[:, None], cells]
+        tables = np.ascontiguousarray((tables * weights[..., None]).sum(axis=0))
+        return _SOFTNESS * np.log(self.robot_lane.read(tables, robot))
 
-    def _answer(self, robot_cell: int, person_cell: int) -> tuple[Array, Array, Array]:
-        """Play each policy against a robot that drives on along its lane."""
+    def _answer(self, robot_cell: int, person_cell: int) -> Forecast:
+        """What each policy changes in level 0's walk, against a robot that drives on."""
         ours, theirs = self.robot_lane, self.person_lane
         walks = [[person_cell] for _ in self._policies]
         for move in range(MOVES):
@@ -108,11 +102,15 @@ class EncounterGame:
                 walk.append(int(theirs.successor[action, walk[-1]]))
             robot_cell = int(ours.successor[ours.best_actions[robot_cell], robot_cell])
         cells = np.array(walks)
-        rows = cells // theirs.columns
-        offsets = ((theirs.points.flat[cells] - theirs.centre[rows]) / theirs.normal[rows]).real
+        rows, points = cells // theirs.columns, theirs.points.take(cells)
+        offsets = ((points - theirs.centre[rows]) / theirs.normal[rows]).real
         changes = _TRUST * np.array([rows - rows[0], offsets - offsets[0]])
-        distinct, path_of_level = np.unique([walks.index(walk) for walk in walks], return_inverse=True)
-        return changes, distinct, path_of_level
+        delays = np.abs(changes[0, :, -1]) * (Pace.of(self._config).move / FULL_PACE)
+        delays += _SIDE_STEP_DELAY * np.abs(changes[1]).max(axis=1)
+        alike = [walks.index(walk) for walk in walks]
+        distinct = sorted(set(alike))
+        paths = _TRUST * (points[distinct] - points[0]) @ _BETWEEN_MOVES
+        return Forecast(paths, np.searchsorted(distinct, alike), changes, delays)
 
     def _state(self, robot_cell: int, person_cell: int) -> int:
         return person_cell * self._game.shape[1] + robot_cell

@@ -28,6 +28,7 @@ _LONGEST = 60.0  # s
 _LONGEST_SILENCE = 0.75  # s without detections that the filters may bridge
 _GAVE_WAY = 0.2  # m/s of change in the robot's velocity
 _BEND_DRIFT = 0.15  # m²/s³ for each (m/s)² of turn that the map is about to force
+_OPENING_DRIFT = 0.3  # m²/s³ where they are free to turn off
 _CROWD_DRIFT = 0.03  # m²/s³ while about to meet somebody else
 
 
@@ -177,5 +178,7 @@ def _distraction(keys: list[int], outlook: Outlook) -> Array:
     apart = swept_distance(outlook.positions[:, None] - outlook.positions, moves[:, None] - moves)
     crossing = np.abs(moves[:, None] - moves) > 0.8
     drift = _BEND_DRIFT * bend + _CROWD_DRIFT * ((apart < 0.9) & crossing).any(axis=1)
+    for index, junction in outlook.junctions.items():
+        drift[index] += _OPENING_DRIFT * junction.at_opening
     by_key = {track.key: value for track, value in zip(outlook.tracks, drift, strict=True)}
     return np.array([by_key.get(key, 0.0) for key in keys])

@@ -20,7 +20,9 @@ def escapes(robot: RobotState, times: Array, config: PlannerConfig) -> tuple[Arr
     stop_at = _DRIVE_TIME * times[-1] / 3
     speed = _ramp(robot.linear, aim, accel * np.minimum(middles, stop_at))
     speed = _ramp(speed, 0.0, accel * np.maximum(middles - stop_at, 0))
-    rate_aim = np.sign(_TURN) * np.minimum(np.sqrt(turn_accel * np.abs(_TURN)), config.max_turn_rate)
+    rate_aim = np.sign(_TURN) * np.minimum(
+        np.sqrt(turn_accel * np.abs(_TURN)), config.max_turn_rate
+    )
     ease_at = np.abs(_TURN) / np.maximum(np.abs(rate_aim), 1e-9)
     rate = _ramp(robot.angular, rate_aim, turn_accel * np.minimum(middles, ease_at))
     turns = _ramp(rate, 0.0, turn_accel * np.maximum(middles - ease_at, 0)) * dt

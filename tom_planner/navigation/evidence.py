@@ -127,7 +127,9 @@ class Evidence:
             spread = (np.repeat(part, styles) for part in (other.position, other.preferred))
             other = Mover(*spread, np.repeat(other.departure, styles), other.radius)
         person = Mover(position, preferred, departure, self._radius)
-        game = ResponseGame(floor, self._model, other, person, np.tile(np.transpose(_MANNERS), people))
+        game = ResponseGame(
+            floor, self._model, other, person, np.tile(np.transpose(_MANNERS), people)
+        )
         mean, square = (
             values.reshape(people, styles, -1, _HABITS).swapaxes(1, 2)[..., None]
             for values in game.departures(reasoning.max_level, reasoning.kind, reasoning.mean_level)

@@ -21,7 +21,7 @@ from tom_planner.navigation.walking import STANDING_SPEED
 from tom_planner.navigation.wayfinder import Wayfinder
 
 MOST_GAMES = 3
-WORK_PER_STEP = 2  # MDPs solved, or pairs of lanes laid
+WORK_PER_STEP = 1  # MDPs solved, or pairs of lanes laid
 
 _THREAT_GAP = 1.0  # m
 _SOON = 3  # moves

@@ -14,7 +14,7 @@ from tom_planner.navigation.floor import Floor
 from tom_planner.navigation.outlook import Outlook
 from tom_planner.navigation.pace import Pace
 from tom_planner.navigation.plane import as_xy, step_distances
-from tom_planner.navigation.rollouts import Rollouts
+from tom_planner.navigation.rollouts import Rollouts, reachable
 from tom_planner.navigation.values import Array, RobotState
 
 _STEPS = 15  # of a rollout that must be clear
@@ -67,9 +67,7 @@ def guard(
         last_resorts = escape_dangers(points, 0.0)
         escape = int(last_resorts.argmin())
         if last_resorts[escape] < dangers[safest] - 0.003:
-            now = np.array([robot.linear, robot.angular])
-            most = period * np.array([config.max_accel, config.max_turn_accel])
-            linear, angular = np.clip(aims[:, escape], now - most, now + most).tolist()
+            linear, angular = reachable(aims, robot, config, period)[:, escape].tolist()
             return Verdict((linear, angular), points[:, escape], safest, True)
     return verdict(safest, safest != best)
 

@@ -86,7 +86,7 @@ class LaneGame:
         for lane in self.lanes:
             points = (lane.points - self.lanes[ROBOT].centre[0]).astype(np.complex64)
             arrays += map(np.ascontiguousarray, (points, lane.successor, lane.regret))
-        pointers = [ctypes.c_void_p(array.ctypes.data) for array in (*arrays, policy, q)]
+        pointers = sweeps.addresses(*arrays, policy, q)
         if library.solve_lane_game(agent, *pointers):
             raise ArithmeticError("the lane game's values did not converge")
         return q

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from tom_planner import sweeps
 from tom_planner.navigation.floor import Floor
 from tom_planner.navigation.plane import as_xy, unit
 from tom_planner.navigation.values import Array
@@ -47,9 +48,7 @@ class Lane:
 
     def locate(self, points: Array) -> tuple[Array, Array]:
         """The fractional row and the offset in metres of each point."""
-        centre = as_xy(self.centre - self.centre[0])
-        relative = as_xy(points - self.centre[0])
-        nearest = (relative @ centre.T - 0.5 * (centre * centre).sum(axis=1)).argmax(axis=-1)
+        nearest = np.abs(points[..., None] - self.centre).argmin(axis=-1)
         local = (points - self.centre[nearest]) * self.normal[nearest].conj()
         return nearest - local.imag / self.row_length, local.real
 
@@ -62,14 +61,22 @@ class Lane:
     def cell_at(self, point: complex) -> int:
         """The nearest cell."""
         row, offset = self.locate_one(point)
-        column = min(max(round(offset / self.column_width) + self.columns // 2, 0), self.columns - 1)
+        column = min(
+            max(round(offset / self.column_width) + self.columns // 2, 0), self.columns - 1
+        )
         return min(max(round(row), 0), self.rows - 1) * self.columns + column
 
-    def place(self, rows: Array, offsets: Array) -> Array:
-        """The inverse of `locate`."""
-        nearest = np.minimum(np.maximum(np.rint(rows), 0), self.rows - 1).astype(np.intp)
-        local = offsets - 1j * (rows - nearest) * self.row_length
-        return self.centre[nearest] + self.normal[nearest] * local
+    def read(self, tables: Array, points: Array) -> Array:
+        """Interpolate `tables` [level, time, cell] at `points` [time, sample]."""
+        library = sweeps.library()
+        if library is None:
+            cells, weights = self.corners(*self.locate(points))
+            return (tables[:, np.arange(len(points))[:, None], cells] * weights).sum(axis=1)
+        values = np.empty((len(tables), *points.shape), np.float32)
+        spacing = np.array([self.row_length, self.column_width])
+        arrays = sweeps.addresses(spacing, self.centre, self.normal, points, tables, values)
+        library.read_lane_tables(*values.shape, self.rows, self.columns, *arrays)
+        return values
 
     def corners(self, rows: Array, offsets: Array) -> tuple[Array, Array]:
         """The four cells round each place and their bilinear weights, each [4, ...]."""
@@ -105,8 +112,8 @@ def lay_lane(
     costs[:, -columns:] = np.where(np.arange(len(costs)) == 0, 0.0, np.inf)[:, None]
     successor[np.isinf(costs)] = -1
     return Lane(
-        centre=centre,
-        normal=normal,
+        centre=np.ascontiguousarray(centre, complex),
+        normal=normal.astype(complex),
         row_length=max(float(np.abs(np.diff(centre)).max()), 1e-3),
         column_width=column_width,
         points=centre[:, None] + normal[:, None] * offsets,

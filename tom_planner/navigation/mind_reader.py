@@ -14,6 +14,8 @@ from tom_planner.navigation.tracker import Track
 from tom_planner.navigation.values import Array, Encounter, RobotState
 from tom_planner.reasoning.belief import GammaBelief
 
+_CHANGE_OF_MIND = 0.06  # the chance that a person's next encounter is unlike their last
+
 
 class MindReader:
     """What one encounter showed stays with the person for as long as they are tracked."""
@@ -21,7 +23,7 @@ class MindReader:
     def __init__(self, config: PlannerConfig, model: PersonModel, belief: GammaBelief) -> None:
         self.config, self.belief = config, belief
         self._encounters = Encounters(config, model)
-        self._shown: dict[int, Array] = {}  # likelihoods, by track key
+        self._shown: dict[int, Array] = {}  # posteriors, by track key
         self._time = -math.inf
 
     def watch(
@@ -50,11 +52,10 @@ class MindReader:
         levels = np.tile(prior + 1e-12, (len(tracks), 1))
         current = self._encounters.likelihoods()
         for row, track in zip(levels, tracks, strict=True):
+            if track.key in self._shown:
+                row[:] = self._shown[track.key]
             if track.key in current:
                 row *= current[track.key]
-            if track.key in self._shown:
-                # People change: the past counts, but can be overturned.
-                row *= np.maximum(self._shown[track.key], 0.2)
         return levels / levels.sum(axis=1, keepdims=True)
 
     def _conclude(self, meetings: Iterable[Meeting]) -> tuple[Encounter, ...]:
@@ -62,9 +63,12 @@ class MindReader:
         for meeting in meetings:
             likelihood = meeting.likelihood
             levels = (self.belief.level_probabilities(self.config.max_level) + 1e-12) * likelihood
+            levels /= levels.sum()
             if meeting.informative:
                 self.belief = self.belief.forget(self.config.belief_retention)
-                self._shown[meeting.key] = likelihood
+                self._shown[meeting.key] = (1 - _CHANGE_OF_MIND) * levels + _CHANGE_OF_MIND / len(
+                    levels
+                )
             self.belief = self.belief.observe_likelihood(likelihood)
             ended.append(
                 Encounter(
@@ -72,7 +76,7 @@ class MindReader:
                     start=meeting.start,
                     end=self._time,
                     likelihood=tuple(likelihood.tolist()),
-                    levels=tuple((levels / levels.sum()).tolist()),
+                    levels=tuple(levels.tolist()),
                     closest_gap=meeting.closest_gap,
                     outcome=meeting.outcome,
                 )

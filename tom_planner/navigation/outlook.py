@@ -6,12 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from tom_planner.navigation.floor import Floor
+from tom_planner.navigation.junctions import Junctions, junctions
 from tom_planner.navigation.plane import as_complex
 from tom_planner.navigation.tracker import Track
 from tom_planner.navigation.values import Array
-from tom_planner.navigation.walking import walking_paths
+from tom_planner.navigation.walking import STANDING_SPEED, walking_paths
 
 _TURN_TIME, _TURN_DOUBT = 2.0, 0.25
+_JUNCTION_GAP, _MOST_AT_JUNCTIONS = 1.2, 2
 MOST_PEOPLE = 24  # more cannot all be near one robot; the farthest are left out
 
 
@@ -28,10 +30,16 @@ class Outlook:
     halting_paths: Array  # straight on, as far as the first wall
     gaps: Array  # the least, were the robot to go as planned
     meeting_times: Array  # when that gap is reached
+    junctions: dict[int, Junctions]  # of the first few
 
 
 def look_out(
-    floor: Floor, tracks: Sequence[Track], unsteadiness: Sequence[float], robot_path: Array, times: Array, contact: float
+    floor: Floor,
+    tracks: Sequence[Track],
+    unsteadiness: Sequence[float],
+    robot_path: Array,
+    times: Array,
+    contact: float,
 ) -> Outlook:
     """Rank the tracks by how near they come to `robot_path`, and how soon."""
     positions = as_complex(np.array([track.position for track in tracks]).reshape(-1, 2))
@@ -48,6 +56,9 @@ def look_out(
     distances = np.abs(paths - robot_path)
     order = np.argsort(_threat(distances, times), kind="stable")
     kept, distances = kept[order], distances[order]
+    gaps = distances.min(axis=1) - contact
+    walking = np.abs(velocities[kept]) > STANDING_SPEED
+    watched = np.flatnonzero(walking & (gaps < _JUNCTION_GAP) & (floor.map is not None))
     return Outlook(
         tracks=[tracks[index] for index in kept],
         positions=positions[kept],
@@ -56,8 +67,12 @@ def look_out(
         times=times,
         paths=paths[order],
         halting_paths=halting[order],
-        gaps=distances.min(axis=1) - contact,
+        gaps=gaps,
         meeting_times=times[distances.argmin(axis=1)],
+        junctions={
+            index: junctions(floor, positions[kept[index]], velocities[kept[index]], times)
+            for index in watched[:_MOST_AT_JUNCTIONS].tolist()
+        },
     )
 
 

@@ -43,7 +43,9 @@ class Planner:
     With no map the floor is open. It reads no clock: the same calls give the same decisions.
     """
 
-    def __init__(self, map: OccupancyMap | None = None, config: PlannerConfig | None = None) -> None:
+    def __init__(
+        self, map: OccupancyMap | None = None, config: PlannerConfig | None = None
+    ) -> None:
         self._config = config = config or PlannerConfig()
         model, belief = _starting_point(config)
         self._floor = Floor(map)

@@ -12,6 +12,7 @@ from tom_planner.navigation.walking import STANDING_SPEED
 PATIENCE = 8.0  # s without progress, after which the robot is blocked
 
 _PROGRESS = 0.15  # m
+_HELD_UP = 1.5  # s
 _STANDING_TIME = 1.0  # s
 _STANDING_RANGE = 7.0  # m from the robot
 _SHUFFLE = 0.3  # m that a person may move and still stand
@@ -20,6 +21,7 @@ _SHUFFLE = 0.3  # m that a person may move and still stand
 class Progress:
     def __init__(self) -> None:
         self._best, self._best_at = math.inf, math.inf
+        self._held_up = False
         self._still: dict[int, tuple[float, complex]] = {}
 
     def is_stalled(self, t: float, distance: float) -> bool:
@@ -29,7 +31,10 @@ class Progress:
         return t - self._best_at > PATIENCE
 
     def standing(self, t: float, robot: complex, tracks: Sequence[Track]) -> Array:
-        """[person, xy] of those near by who have stood for a while."""
+        """[person, xy] of those near by who stand, once they have held the robot up.
+
+        Most are simply driven round, and need no new route.
+        """
         still = {}
         for track in tracks:
             place = complex(*track.position)
@@ -44,4 +49,5 @@ class Progress:
             for since, place in still.values()
             if t - since > _STANDING_TIME and abs(place - robot) < _STANDING_RANGE
         ]
-        return np.array(places).reshape(-1, 2)
+        self._held_up = bool(places) and (self._held_up or t - self._best_at > _HELD_UP)
+        return np.array(places if self._held_up else []).reshape(-1, 2)

@@ -15,6 +15,7 @@ from tom_planner.navigation.plane import as_xy
 from tom_planner.navigation.values import Array
 
 _MOST_NEAR = 10  # people who count without a game
+_TURN_OFF = 0.15  # the chance that a walker takes a door beside their way
 _RANGE = 0.3  # m beyond personal space
 _CHECKED = np.array([2, MOVES - 2, MOVES])  # the moves after which the game's value is read
 _LAST_SHARE = 0.5  # of the last two of those
@@ -42,15 +43,20 @@ def social_cost(
         index: game.forecast(points[0, 0], steady[index], outlook.halting_paths[index, : STEPS + 1])
         for index, game in games.items()
     }
-    people = others + [index for index, ahead in forecasts.items() for _ in ahead.paths]
-    if not people:
+    lone = [(index, 1.0, steady[index]) for index in others] + [
+        (index, _TURN_OFF, path[: STEPS + 1])
+        for index, junction in outlook.junctions.items()
+        for path in junction.turn_offs
+    ]
+    played = [(index, 0.0, path) for index, ahead in forecasts.items() for path in ahead.paths]
+    if not lone + played:
         return np.zeros(points.shape[1]), {}
 
-    paths = np.concatenate([steady[others], *(ahead.paths for ahead in forecasts.values())])
+    people, weights, paths = map(list, zip(*lone, *played, strict=True))
     steps = np.arange(STEPS) < SUBSTEPS * _CHECKED[:, None]
-    closeness = closeness_costs(points, paths, people, outlook, config) * under_way
+    closeness = closeness_costs(points, np.array(paths), people, outlook, config) * under_way
     spent = steps.astype(np.float32) @ closeness
-    costs, first = spent[: len(others), -1].sum(axis=0), len(others)
+    costs, first = np.array(weights) @ spent[:, -1], len(lone)
     for index, ahead in forecasts.items():
         values = games[index].values(points[SUBSTEPS * _CHECKED], ahead.places[..., _CHECKED])
         left = -values * under_way[SUBSTEPS * _CHECKED - 1]

@@ -4,10 +4,14 @@ A plan holds, for each step, a speed and a heading relative to the way to the go
 plan follows corridors and finds doors, and a few hundred samples are enough.
 """
 
+import math
 from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
+from tom_planner import sweeps
 from tom_planner.navigation.config import PlannerConfig
 from tom_planner.navigation.pace import STEPS, Pace
 from tom_planner.navigation.plane import as_xy, wrap
@@ -15,10 +19,11 @@ from tom_planner.navigation.values import Array, RobotState
 from tom_planner.navigation.wayfinder import Wayfinder
 
 SPEED, OFFSET = 0, 1  # the first axis of plans[2, step, sample]
-_LEAD = 0.5
+
 _STEERING = 3.0  # 1/s
 _BRAKING_SHARE = 0.95
-_OVERSHOOT = 0.2  # of the tolerance; braking lags, so the robot stops a little later still
+_OVERSHOOT = 0.2  # of the goal's tolerance, so that the robot does not creep into it
+_LOOKS = (0, 1, 3, 5, 7, 9, 12, 15, STEPS)  # the steps at which the way is looked up again
 
 
 @dataclass(frozen=True)
@@ -31,48 +36,85 @@ class Rollouts:
     turn_rates: Array
     commands: Array  # [2, sample]: the speed and turn rate to send now
 
-    def path(self, sample: int) -> Array:
-        return self.points[:, sample]
+
+class _Limits(NamedTuple):
+    step: float
+    max_speed: float
+    max_turn_rate: float
+    max_accel: float
+    max_turn_accel: float
+    steering: float
+    braking: float
+    overshoot: float
+    goal_x: float
+    goal_y: float
 
 
 def roll_out(
     plans: Array, robot: RobotState, wayfinder: Wayfinder, config: PlannerConfig, period: float
 ) -> Rollouts:
     """Follow each plan within the limits. `period` is the time until the next command."""
-    dt, samples = Pace.of(config).step, plans.shape[2]
+    plans, samples = np.ascontiguousarray(plans, np.float32), plans.shape[2]
+    limits = _limits(config, wayfinder.goal or (robot.x, robot.y))
     points = np.empty((STEPS + 1, samples), complex)
-    yaws, speeds, rates = np.empty((3, STEPS + 1, samples), np.float32)
-    points[0], yaws[0] = complex(robot.x, robot.y), robot.yaw
-    speeds[0], rates[0] = robot.linear, robot.angular
-    goal = complex(*(wayfinder.goal or (robot.x, robot.y)))
-    steering, braking = min(_STEERING, 0.7 / dt), 2 * _BRAKING_SHARE * config.max_accel
-    # Faster than this, a turn could not be ended on the heading wanted.
-    steering = min(steering, 1.5 * config.max_turn_accel / config.max_turn_rate)
-    commands = np.empty((2, samples))
-    for step in range(STEPS):
-        point, yaw, speed, rate = points[step], yaws[step], speeds[step], rates[step]
-        if step < 2 or step % 2:  # it changes slowly, and costs more than all the rest
-            ahead = point + (point - points[step - 1]) * _LEAD if step else point
-            way = wayfinder.heading(as_xy(ahead))
+    motion = np.empty((3, STEPS + 1, samples), np.float32)
+    points[0] = complex(robot.x, robot.y)
+    motion[:, 0] = [[math.remainder(robot.yaw, math.tau)], [robot.linear], [robot.angular]]
+    way, wanted, terms = np.empty(samples, np.float32), np.empty((2, samples)), np.array(limits)
+    library, pointers = (
+        sweeps.library(),
+        sweeps.addresses(terms, plans, way, points, motion, wanted),
+    )
+    for first, last in pairwise(_LOOKS):
+        stride = points[first] - points[max(first - 1, 0)]
+        way[:] = wayfinder.heading(as_xy(points[first] + stride * ((last - first - 1) / 2)))
+        if library is None:
+            _roll_in_numpy(range(first, last), limits, plans, way, points, motion, wanted)
+        else:
+            library.roll_steps(first, last, STEPS, samples, *pointers)
+    return Rollouts(
+        points, motion[0], motion[1], motion[2], reachable(wanted, robot, config, period)
+    )
+
+
+def reachable(wanted: Array, robot: RobotState, config: PlannerConfig, period: float) -> Array:
+    """The commands [2, ...] nearest to the wanted ones that the limits allow next."""
+    most = np.array([[config.max_accel], [config.max_turn_accel]]) * period
+    now = np.array([[robot.linear], [robot.angular]])
+    low = np.maximum(now - most, [[-config.max_reverse_speed], [-config.max_turn_rate]])
+    high = np.minimum(now + most, [[config.max_speed], [config.max_turn_rate]])
+    return np.minimum(np.maximum(wanted, low), high)
+
+
+def _limits(config: PlannerConfig, goal: tuple[float, float]) -> _Limits:
+    step = Pace.of(config).step
+    # With sharper steering, a turn could not be ended on the heading wanted.
+    steering = min(_STEERING, 0.7 / step, 1.5 * config.max_turn_accel / config.max_turn_rate)
+    rates = config.max_speed, config.max_turn_rate, config.max_accel, config.max_turn_accel
+    stopping = 2 * _BRAKING_SHARE * config.max_accel, _OVERSHOOT * config.goal_tolerance
+    return _Limits(step, *rates, steering, *stopping, *goal)
+
+
+def _roll_in_numpy(
+    steps: range, c: _Limits, plans: Array, way: Array, points: Array, motion: Array, wanted: Array
+) -> None:
+    for step in steps:
+        yaw, speed, rate = motion[:, step]
         error = wrap(way + plans[OFFSET, step] - yaw)
-        wanted_rate = _within(steering * error, config.max_turn_rate)
-        to_goal = np.abs(point - goal) + _OVERSHOOT * config.goal_tolerance
-        limit = np.sqrt(braking * np.maximum(to_goal, 0.01))
-        aligned = np.maximum(0.25 + 1.2 * np.cos(error), 0) * config.max_speed
-        wanted_speed = np.minimum(plans[SPEED, step] * config.max_speed, np.minimum(limit, aligned))
+        wanted_rate = _within(c.steering * error, c.max_turn_rate)
+        to_goal = np.abs(points[step] - complex(c.goal_x, c.goal_y))
+        # It slows down while it faces far from where it wants to go.
+        pace = np.minimum(plans[SPEED, step], np.maximum(0.25 + 1.2 * np.cos(error), 0))
+        wanted_speed = np.minimum(pace * c.max_speed, np.sqrt(c.braking * (to_goal + c.overshoot)))
         if step == 0:
-            commands[0] = speed + _within(wanted_speed - speed, config.max_accel * period)
-            commands[1] = rate + _within(wanted_rate - rate, config.max_turn_accel * period)
-        speeds[step + 1] = speed + _within(wanted_speed - speed, config.max_accel * dt)
-        rates[step + 1] = rate + _within(wanted_rate - rate, config.max_turn_accel * dt)
+            wanted[:] = wanted_speed, wanted_rate
+        next_speed = speed + _within(wanted_speed - speed, c.max_accel * c.step)
+        next_rate = rate + _within(wanted_rate - rate, c.max_turn_accel * c.step)
         # A command holds from the start of its period, so the later speed weighs more.
-        turn = (0.25 * dt) * rate + (0.75 * dt) * rates[step + 1]
-        stride = (0.25 * dt) * speed + (0.75 * dt) * speeds[step + 1]
-        middle = yaw + 0.5 * turn
-        yaws[step + 1] = yaw + turn
-        points[step + 1].real = point.real + stride * np.cos(middle)
-        points[step + 1].imag = point.imag + stride * np.sin(middle)
-    return Rollouts(points, yaws, speeds, rates, commands)
+        turn = c.step * (0.25 * rate + 0.75 * next_rate)
+        stride = c.step * (0.25 * speed + 0.75 * next_speed)
+        motion[:, step + 1] = yaw + turn, next_speed, next_rate
+        points[step + 1] = points[step] + stride * np.exp(1j * (yaw + turn / 2))
 
 
 def _within(values: Array, limit: float) -> Array:

@@ -4,6 +4,9 @@ import ctypes
 import sys
 from functools import cache
 from pathlib import Path
+from typing import Any
+
+from numpy.typing import NDArray
 
 
 @cache
@@ -15,3 +18,9 @@ def library() -> ctypes.CDLL | None:
         for path in sorted(folder.glob("_compiled*.so")):
             return ctypes.CDLL(str(path))
     return None
+
+
+def addresses(*arrays: NDArray[Any]) -> list[ctypes.c_void_p]:
+    """Pointers to C-contiguous arrays, which the caller keeps alive."""
+    assert all(array.flags.c_contiguous for array in arrays)
+    return [ctypes.c_void_p(array.ctypes.data) for array in arrays]

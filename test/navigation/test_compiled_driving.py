@@ -1,0 +1,40 @@
+"""The compiled loops give what their NumPy twins give, on the calls of a real drive."""
+
+from dataclasses import astuple
+
+import numpy as np
+import pytest
+
+from navigation.closed_loop import travel, walker
+from navigation.floor_plans import plan
+from tom_planner import Planner, RobotState, sweeps
+from tom_planner.navigation import driver, qmdp
+from tom_planner.navigation.lanes import Lane
+
+
+@pytest.mark.skipif(sweeps.library() is None, reason="the C++ module was not built")
+@pytest.mark.parametrize(
+    ("owner", "name"), [(driver, "roll_out"), (qmdp, "closeness_costs"), (Lane, "read")]
+)
+def test_twins_agree(owner, name, monkeypatch):
+    function, agreed = getattr(owner, name), []
+
+    def both(*arguments):
+        compiled = function(*arguments)
+        with monkeypatch.context() as patch:
+            patch.setattr(sweeps, "library", lambda: None)
+            plain = function(*arguments)
+        pairs = (
+            zip(astuple(compiled), astuple(plain), strict=True)
+            if name == "roll_out"
+            else [(compiled, plain)]
+        )
+        # Rounding can tip a rollout that faces exactly away from the goal to the other side.
+        agreed.extend(np.isclose(a, b, rtol=1e-3, atol=1e-3).mean() for a, b in pairs)
+        return compiled
+
+    monkeypatch.setattr(owner, name, both)
+    planner = Planner(plan(10, 5, (5, 0, 5.2, 2)))
+    planner.set_goal(8, 1.5)
+    travel(planner, walker(8, 2.8, -1.1), start=RobotState(2, 2.5, 0.3, 0.8), seconds=2)
+    assert len(agreed) > 5 and min(agreed) > 0.99
