@@ -104,6 +104,20 @@ def test_a_standing_person_stands_still_while_the_robot_spins(latency, skew, tf_
             assert rig.seen() == pytest.approx([4, 1], abs=1e-3)
 
 
+@pytest.mark.parametrize("frame", ["base_link", "odom", "map"])
+def test_corrections_of_localisation_set_nobody_in_motion(frame):
+    rig = Rig()
+    for count in range(16):
+        wobble = count // 3 % 2
+        rig.tf(tf(rig.now, "map", "odom", (0.0, 0.05 * wobble, 0.0), (0, 0, 0.02 * wobble)))
+        rig.odom(frame="odom")
+        rig.people([(4.0, 0.0)], frame)
+        (person,) = rig.tick().people
+        assert (person.x, person.y, person.vx, person.vy) == pytest.approx(
+            (*rig.seen(), 0, 0), abs=1e-6
+        )
+
+
 def test_an_unknown_frame_is_named():
     rig = Rig()
     rig.odom()

@@ -100,6 +100,18 @@ class LocalisationJumps(Sound):
         return -1.0 * (self.world.t < self.right_at), 0.0, 0.0
 
 
+class LocalisationJitters(Sound):
+    """Small corrections three times a second, as AMCL makes them."""
+
+    def __init__(self, world, rng):
+        super().__init__(world, rng)
+        self.errors = rng.normal(0, (0.04, 0.04, 0.01), (1000, 3))
+
+    def localisation(self):
+        x, y, yaw = self.errors[int(3 * self.world.t)].tolist()
+        return x, y, yaw
+
+
 FAULTS = [
     IdsChange,
     IdsSwap,
@@ -110,6 +122,7 @@ FAULTS = [
     NotANumber,
     StampedAhead,
     LocalisationJumps,
+    LocalisationJitters,
 ]
 
 

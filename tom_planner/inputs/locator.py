@@ -81,6 +81,14 @@ class Locator:
         self._require(self.frame, frame)
         return self.transforms.lookup(self.frame, frame, stamp, self._corrections)
 
+    def correction(self) -> Transform:
+        """Where localisation now puts the odometry's frame."""
+        return self.place(self._poses.parent, self._now)
+
+    def is_corrected(self, frame: str) -> bool:
+        """Whether a frame moves along when localisation corrects the robot's pose."""
+        return set(self._corrections) <= set(self.transforms.links(self.frame, frame or self.frame))
+
     def covers(self, frame: str, stamp: float) -> bool:
         """Whether `place` has samples up to this time, give or take a moment."""
         frame = frame or self.frame

@@ -15,7 +15,7 @@ from tom_planner.errors import InputError
 from tom_planner.inputs.errand import read_goal, read_plan
 from tom_planner.inputs.errand_keeper import ErrandKeeper
 from tom_planner.inputs.feed import Feed
-from tom_planner.inputs.geometry import frame_name, stamp_of, transform_of
+from tom_planner.inputs.geometry import IDENTITY, frame_name, stamp_of, transform_of
 from tom_planner.inputs.locator import Locator, MissingTransform
 from tom_planner.inputs.options import InputOptions
 from tom_planner.inputs.sightings import Sightings
@@ -51,6 +51,7 @@ class Pilot:
         self._sightings = Sightings(options, self._locator)
         self._scans: Feed[Scan] = Feed(options.input_timeout)
         self._refused: dict[str, str] = {}  # the map or the goal, until a good one comes
+        self._correction = IDENTITY  # as of the last step
         self._frame_of_map: str | None = None
         self._errands = ErrandKeeper(self._locator)
         self._now = self._stepped_at = -math.inf
@@ -165,6 +166,7 @@ class Pilot:
             return None
         observed_at, self.people = sighting
         self._stepped_at = t
+        self._pass_on_correction()
         decision = self.planner.step(t, self.robot, self.people, observed_at)
         if not math.isfinite(decision.linear + decision.angular):
             raise ArithmeticError("the command is not finite")
@@ -181,6 +183,13 @@ class Pilot:
         return max(
             stamp + period * max(0, math.floor((now - stamp) / period + 1e-3)), self._stepped_at
         )
+
+    def _pass_on_correction(self) -> None:
+        """A correction of a few centimetres would look like a side step by everybody."""
+        old, self._correction = self._correction, self._locator.correction()
+        if old != self._correction and self._sightings.on_board:
+            change = self._correction @ old.inverse()
+            self.planner.relocate(*change.translation[:2], change.yaw)
 
     def _pass_on_scan(self) -> None:
         stamp, scan = self._scans.recent[-1]

@@ -36,6 +36,7 @@ class Sightings:
         self._locator = locator
         self.feed: Feed[list[Detection]] = Feed(options.input_timeout)
         self._markers = MarkerBoard(options)
+        self.on_board = False  # the last people seen were placed by way of localisation
         self._from_markers = False
         self._has_lists = False
         self._has_frames = False
@@ -153,6 +154,8 @@ class Sightings:
     def _place(self, detections: list[Detection], stamp: float) -> list[Person]:
         frames = dict.fromkeys(detection.frame for detection in detections)
         poses = {frame: self._locator.place(frame, stamp) for frame in frames}
+        if frames:
+            self.on_board = all(map(self._locator.is_corrected, frames))
         people = []
         for name, position, velocity, frame in detections:
             x, y, _ = poses[frame].apply(position)

@@ -70,6 +70,15 @@ class Encounters:
         """By track key."""
         return {meeting.key: meeting.likelihood for meeting in self._meetings}
 
+    def move(self, turn: complex, offset: complex) -> None:
+        """Change frames: a point p becomes turn * p + offset."""
+        self._evidence.move(turn, offset)
+        robot = self._robot
+        position, velocity = turn * robot.position + offset, turn * robot.preferred
+        self._robot = Mover(position, velocity, turn * robot.departure, robot.radius)
+        for meeting in self._meetings:
+            meeting.robot_velocity *= turn
+
     def end_all(self) -> list[Meeting]:
         return self._end(np.zeros(len(self._meetings), bool))
 

@@ -63,6 +63,10 @@ class Evidence:
         self._mean, self._covariance = self._mean[kept], self._covariance[kept]
         self._log_weight, self._response_age = self._log_weight[kept], np.inf
 
+    def move(self, turn: complex, offset: complex) -> None:
+        """Change frames: a point p becomes turn * p + offset."""
+        self._mean, self._response_age = turn * self._mean + np.array([offset, 0, 0]), np.inf
+
     def restart(self, person: int, position: complex, velocity: complex, spread: float) -> None:
         """Forget the motion, but keep the evidence. `spread` is the velocity's error."""
         self._response_age = np.inf

@@ -43,6 +43,9 @@ class MindReader:
             self._shown = {k.key: self._shown[k.key] for k in tracks if k.key in self._shown}
         return ended
 
+    def move(self, turn: complex, offset: complex) -> None:
+        self._encounters.move(turn, offset)
+
     def end_encounters(self) -> tuple[Encounter, ...]:
         return self._conclude(self._encounters.end_all())
 

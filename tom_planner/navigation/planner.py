@@ -106,6 +106,20 @@ class Planner:
         """Replace the scanned points[N, 2]. Those on tracked people are left out."""
         self._scan = np.array(points, float).reshape(-1, 2)
 
+    def relocate(self, x: float, y: float, yaw: float) -> None:
+        """Localisation has moved the robot and its detections: the old frame is now at this pose.
+
+        Optional, but without it a correction too small to notice looks like people's own motion.
+        """
+        turn, offset = cmath.rect(1, yaw), complex(x, y)
+        if self._last is None or not cmath.isfinite(turn + offset):
+            return
+        t, robot = self._last
+        point = turn * complex(robot.x, robot.y) + offset
+        self._last = t, replace(robot, x=point.real, y=point.imag, yaw=robot.yaw + yaw)
+        self._tracker.move(turn, offset)
+        self._reader.move(turn, offset)
+
     def end_encounters(self) -> tuple[Encounter, ...]:
         """Close the encounters under way, so that the belief holds all that has been seen."""
         return self._reader.end_encounters()
