@@ -44,6 +44,7 @@ class Driver:
         period: float,
         floor: Floor,
         wayfinder: Wayfinder,
+        given_route: Array | None,
         outlook: Outlook,
         games: dict[int, EncounterGame],
         levels: Array,
@@ -62,6 +63,8 @@ class Driver:
             + social
             + _fickleness(plans, rollouts.points)
         )
+        if given_route is not None:
+            costs += own_costs.straying_cost(rollouts.points, given_route)
         verdict = guard(robot, period, rollouts, costs, wall_gaps, floor, outlook, config)
         self._sampler.remember(plans, verdict.sample, costs)
         return Motion(*verdict.command, verdict.overruled, verdict.path, answers)

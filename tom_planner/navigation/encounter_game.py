@@ -9,11 +9,13 @@ from tom_planner.navigation.config import PlannerConfig
 from tom_planner.navigation.lane_game import PERSON, ROBOT, LaneGame
 from tom_planner.navigation.lanes import FULL_PACE
 from tom_planner.navigation.pace import MOVES, STEPS, SUBSTEPS, Pace
+from tom_planner.navigation.plane import along
 from tom_planner.navigation.values import Array
 from tom_planner.reasoning.hierarchy import Hierarchy
 
-_LAG = 2  # moves before a person starts to give way; a yield that is due now must be seen
-_TRUST = 0.8  # share of the game's yield that people are expected to make
+_NOTICE = 1.8  # s before a meeting from which people give way; the game's players start far sooner
+# Shares of the game's yield that people really make. They would rather step aside than slow down.
+_TRUST_IN_SLOWING, _TRUST_IN_SIDE_STEP = 0.4, 0.9
 _SIDE_STEP_DELAY = 0.2  # s/m
 # Values are interpolated as exp(value / this), so that a cell in contact does not spoil its
 # neighbours: between cells, the robot has room that the lattice lacks.
@@ -42,7 +44,7 @@ class EncounterGame:
         self._q: list[Array] = []  # by level: [state, robot action]
         self._policies: list[Array] = []  # by level: [state, person action]
         self._soft_values = np.empty((config.max_level + 1, *game.shape), np.float32)
-        self._answers: dict[tuple[int, int], Forecast] = {}
+        self._answers: dict[tuple[int, int, int], Forecast] = {}
 
     def solve(self, mean_level: float) -> Iterator[None]:
         """Yields between MDPs, so that the caller can spread the work over steps."""
@@ -64,22 +66,16 @@ class EncounterGame:
         state = self._state(self.robot_lane.cell_at(robot), self.person_lane.cell_at(person))
         return levels @ np.array([q[state] for q in self._q])
 
-    def forecast(self, robot: complex, steady: Array, halting: Array) -> Forecast:
-        """Add what each level's policy changes to `steady`, the person's path if alone.
-
-        Someone who ought to give way and heads for a wall will wait there, at the end of `halting`.
-        """
+    def forecast(self, robot: complex, steady: Array, meeting_time: float) -> Forecast:
+        """Add what each level's policy changes to `steady`, the person's path if alone."""
         lane = self.person_lane
-        start = self.robot_lane.cell_at(robot), lane.cell_at(steady[0])
+        lag = max(round((meeting_time - _NOTICE) / Pace.of(self._config).move), 0)
+        start = self.robot_lane.cell_at(robot), lane.cell_at(steady[0]), lag
         if start not in self._answers:
             self._answers = {start: self._answer(*start)}
         change = self._answers[start]
-        paths, path_of_level = steady + change.paths, change.path_of_level
         places = np.array(lane.locate(steady[::SUBSTEPS]))[:, None] + change.places
-        if halting[-1] == halting[-2] != halting[0]:
-            paths[1:] = halting
-            places[:, path_of_level > 0] = np.array(lane.locate(halting[::SUBSTEPS]))[:, None]
-        return Forecast(paths, path_of_level, places, change.delays)
+        return Forecast(steady + change.paths, change.path_of_level, places, change.delays)
 
     def values(self, robot: Array, places: Array) -> Array:
         """[level, time, sample]: what the rest of the encounter adds to the robot's value.
@@ -91,25 +87,29 @@ class EncounterGame:
         tables = np.ascontiguousarray((tables * weights[..., None]).sum(axis=0))
         return _SOFTNESS * np.log(self.robot_lane.read(tables, robot))
 
-    def _answer(self, robot_cell: int, person_cell: int) -> Forecast:
+    def _answer(self, robot_cell: int, person_cell: int, lag: int) -> Forecast:
         """What each policy changes in level 0's walk, against a robot that drives on."""
         ours, theirs = self.robot_lane, self.person_lane
         walks = [[person_cell] for _ in self._policies]
         for move in range(MOVES):
             for walk, policy in zip(walks, self._policies, strict=True):
-                played = policy if move >= _LAG else self._policies[0]
+                played = policy if move >= lag else self._policies[0]
                 action = played[self._state(robot_cell, walk[-1])].argmax()
                 walk.append(int(theirs.successor[action, walk[-1]]))
             robot_cell = int(ours.successor[ours.best_actions[robot_cell], robot_cell])
         cells = np.array(walks)
         rows, points = cells // theirs.columns, theirs.points.take(cells)
         offsets = ((points - theirs.centre[rows]) / theirs.normal[rows]).real
-        changes = _TRUST * np.array([rows - rows[0], offsets - offsets[0]])
+        changes = np.array(
+            [_TRUST_IN_SLOWING * (rows - rows[0]), _TRUST_IN_SIDE_STEP * (offsets - offsets[0])]
+        )
         delays = np.abs(changes[0, :, -1]) * (Pace.of(self._config).move / FULL_PACE)
         delays += _SIDE_STEP_DELAY * np.abs(changes[1]).max(axis=1)
         alike = [walks.index(walk) for walk in walks]
         distinct = sorted(set(alike))
-        paths = _TRUST * (points[distinct] - points[0]) @ _BETWEEN_MOVES
+        lagging, aside = changes[:, distinct]
+        behind = along(theirs.centre[None], (rows[0] + lagging)[None])[0] - theirs.centre[rows[0]]
+        paths = (behind + aside * theirs.normal[rows[0]]) @ _BETWEEN_MOVES
         return Forecast(paths, np.searchsorted(distinct, alike), changes, delays)
 
     def _state(self, robot_cell: int, person_cell: int) -> int:

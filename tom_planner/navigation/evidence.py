@@ -20,7 +20,8 @@ LEAST_LIKELIHOOD = 0.01  # no model of people deserves more certainty than this
 REACTION_TIME = 0.25  # s
 # The axes of a hypothesis are [level, manner, habit, steadiness].
 # Multiples of the look-ahead and of the comfort distance. Recorded people often take a wide berth.
-_MANNERS = [(0.6, 0.5), (0.9, 0.5), (1.4, 0.5), (0.9, 1.5), (1.1, 5.0)]
+_MANNERS = [(0.6, 0.5), (0.9, 0.5), (1.4, 0.5), (0.9, 1.5), (1.4, 5.0)]
+_UNREST_TIMES = np.array([1e-3, 1e-3, 1e-3, 0.5, 2.5])[:, None, None]  # s that a swerve may run on
 _HABITS = 2
 _GAIN = 0.75
 _DRIFTS = np.array([0.07, 1.0])  # of the model's noise
@@ -50,18 +51,20 @@ class Evidence:
         self._mean = np.empty((*shape, 3), complex)
         self._covariance = np.empty((*shape, 3, 3))
         self._log_weight = np.empty(shape)
+        self._unrest = np.empty((*shape[:-1], 1))
         self._response, self._response_age = (np.empty(0), np.empty(0)), np.inf
 
     def add(self, count: int) -> None:
         """Append people, who must then be given a `restart`."""
-        for name in ("_mean", "_covariance", "_log_weight"):
+        for name in ("_mean", "_covariance", "_log_weight", "_unrest"):
             old = getattr(self, name)
             setattr(self, name, np.concatenate([old, np.zeros((count, *old.shape[1:]), old.dtype)]))
         self._log_weight[len(self._log_weight) - count :] = _DRIFT_PRIOR
 
     def keep(self, kept: Array) -> None:
         self._mean, self._covariance = self._mean[kept], self._covariance[kept]
-        self._log_weight, self._response_age = self._log_weight[kept], np.inf
+        self._log_weight, self._unrest = self._log_weight[kept], self._unrest[kept]
+        self._response_age = np.inf
 
     def move(self, turn: complex, offset: complex) -> None:
         """Change frames: a point p becomes turn * p + offset."""
@@ -81,6 +84,7 @@ class Evidence:
         if self._response_age > _RESPONSE_LIFE:
             self._response, self._response_age = self._responses(floor, other, reasoning), 0.0
         wanted, square = self._response
+        square = self._unrest = np.maximum(square, self._unrest * np.exp(-dt / _UNREST_TIMES))
         blend = -np.expm1(-dt / REACTION_TIME)
         motion = np.array([[1, dt, dt * (1 - blend / 2)], [0, 1, 0], [0, 0, 1 - blend]])
         self._mean = (self._mean.reshape(-1, 3) @ motion.T).reshape(self._mean.shape)

@@ -24,7 +24,7 @@ from tom_planner.navigation.wayfinder import Wayfinder
 
 _STILL = 0.03  # m/s or rad/s
 _LAG = 0.3  # s of acceleration by which the command may lead the measured speed
-_STANDING_ROOM = 0.1  # m that the way leaves round someone who stands
+_STANDING_ROOM = 0.05  # m that the way leaves round someone who stands
 
 
 class Navigator:
@@ -32,7 +32,7 @@ class Navigator:
         self._floor, self._config, self._model = floor, config, model
         self._wayfinder = Wayfinder(floor, config.robot_radius)
         self._goal_yaw: float | None = None
-        self._settling = self._arrived = False
+        self._follows_route = self._settling = self._arrived = False
         self.forget_motion()
 
     def forget_motion(self) -> None:
@@ -50,16 +50,16 @@ class Navigator:
     def set_goal(self, x: float, y: float, yaw: float | None) -> None:
         _check_heading(yaw)
         self._wayfinder.set_goal(x, y)
-        self._start(yaw)
+        self._start(yaw, follows_route=False)
 
     def set_route(self, points: ArrayLike, yaw: float | None) -> None:
         _check_heading(yaw)
         self._wayfinder.set_route(points)
-        self._start(yaw)
+        self._start(yaw, follows_route=True)
 
     def cancel(self) -> None:
         self._wayfinder.clear()
-        self._start(None)
+        self._start(None, follows_route=False)
 
     def route(self, robot: RobotState) -> Array:
         if self._wayfinder.state != "ready" or self._arrived:
@@ -101,8 +101,9 @@ class Navigator:
         self._command = decision.linear, decision.angular
         return decision, answers
 
-    def _start(self, yaw: float | None) -> None:
-        self._goal_yaw, self._settling, self._arrived = yaw, False, False
+    def _start(self, yaw: float | None, follows_route: bool) -> None:
+        self._goal_yaw, self._follows_route = yaw, follows_route
+        self._settling = self._arrived = False
 
     def _as_commanded(self, robot: RobotState) -> RobotState:
         """Go on from the last command: measured speeds lag and jitter, but bound it."""
@@ -155,7 +156,8 @@ class Navigator:
         floor, way, config = self._floor, self._wayfinder, self._config
         position, here = complex(robot.x, robot.y), [(robot.x, robot.y)]
         games = self._games.update(floor, way, position, outlook, config, self._model, mean_level)
-        motion = self._driver.drive(robot, period, floor, way, outlook, games, levels, config)
+        route = self.intended_path(robot, outlook.times) if self._follows_route else None
+        motion = self._driver.drive(robot, period, floor, way, route, outlook, games, levels, config)
         status: Status = "driving"
         reason = "the guard keeps a way out" if motion.guarded else ""
         still = abs(motion.linear) < 2 * _STILL

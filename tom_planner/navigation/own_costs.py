@@ -15,6 +15,7 @@ _WALL_DISCOMFORT = 0.5  # for each second at a gap of zero
 _WALL_HIT = 30.0
 _ACCEL_COST, _TURN_COST = 0.06, 0.12  # for each second at the limit
 _REVERSE_COST = 0.3  # for each metre
+_STRAYING_COST, _ROUTE_SLACK = 5.0, 0.7  # s/m, and m
 _HASTE = 0.15  # share of the cost that is counted half way, so that waiting comes last
 
 
@@ -48,6 +49,12 @@ def wall_cost(wall_gaps: Array, config: PlannerConfig) -> Array:
     near = np.maximum(1 - wall_gaps[1:] / _WALL_SPACE, 0)
     hit = np.logical_or.accumulate(wall_gaps[1:] < margin, axis=0)
     return Pace.of(config).step * (_WALL_DISCOMFORT * near * near + _WALL_HIT * hit).sum(axis=0)
+
+
+def straying_cost(points: Array, route: Array) -> Array:
+    """For leaving a route that was given: a short cut may lead where the robot must not go."""
+    away = np.abs(points[STEPS // 3 :: STEPS // 3, :, None] - route).min(axis=2)
+    return _STRAYING_COST * np.maximum(away - _ROUTE_SLACK, 0).mean(axis=0)
 
 
 def effort_cost(rollouts: Rollouts, config: PlannerConfig) -> Array:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from tom_planner.navigation.plane import as_xy
 from tom_planner.navigation.tracker import Track
 from tom_planner.navigation.values import Array
 from tom_planner.navigation.walking import STANDING_SPEED
@@ -13,8 +14,9 @@ PATIENCE = 8.0  # s without progress, after which the robot is blocked
 
 _PROGRESS = 0.15  # m
 _HELD_UP = 1.5  # s
-_STANDING_TIME = 1.0  # s
+_STANDING_TIME = 0.7  # s
 _STANDING_RANGE = 7.0  # m from the robot
+_GROUP = 1.7  # m
 _SHUFFLE = 0.3  # m that a person may move and still stand
 
 
@@ -31,9 +33,9 @@ class Progress:
         return t - self._best_at > PATIENCE
 
     def standing(self, t: float, robot: complex, tracks: Sequence[Track]) -> Array:
-        """[person, xy] of those near by who stand, once they have held the robot up.
+        """[person, xy] of those near by who stand in a group, or have held the robot up.
 
-        Most are simply driven round, and need no new route.
+        The rest are simply driven round, and need no new route.
         """
         still = {}
         for track in tracks:
@@ -44,10 +46,8 @@ class Progress:
             elif math.hypot(*track.velocity) < STANDING_SPEED:
                 still[track.key] = t, place
         self._still = still
-        places = [
-            (place.real, place.imag)
-            for since, place in still.values()
-            if t - since > _STANDING_TIME and abs(place - robot) < _STANDING_RANGE
-        ]
-        self._held_up = bool(places) and (self._held_up or t - self._best_at > _HELD_UP)
-        return np.array(places if self._held_up else []).reshape(-1, 2)
+        places = np.array([at for since, at in still.values() if t - since > _STANDING_TIME], complex)
+        places = places[np.abs(places - robot) < _STANDING_RANGE]
+        self._held_up = len(places) > 0 and (self._held_up or t - self._best_at > _HELD_UP)
+        in_group = (np.abs(places[:, None] - places) < _GROUP).sum(axis=1) > 2
+        return as_xy(places[in_group | self._held_up])

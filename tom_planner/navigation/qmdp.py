@@ -20,6 +20,7 @@ _RANGE = 0.3  # m beyond personal space
 _CHECKED = np.array([2, MOVES - 2, MOVES])  # the moves after which the game's value is read
 _LAST_SHARE = 0.5  # of the last two of those
 _VALUE_WEIGHT = 0.8
+_TRUST_IN_VALUE = 0.6  # share of the relief that a yield beyond the rollout would bring
 _HESITATION = 0.4  # how much a likely blind walker raises the price of leaving it until later
 _LATE_COST = 0.15  # s
 
@@ -40,7 +41,7 @@ def social_cost(
     near = np.flatnonzero(outside.min(axis=1) < reach).tolist()
     others = [index for index in near if index not in games][:_MOST_NEAR]
     forecasts = {
-        index: game.forecast(points[0, 0], steady[index], outlook.halting_paths[index, : STEPS + 1])
+        index: game.forecast(points[0, 0], steady[index], outlook.meeting_times[index])
         for index, game in games.items()
     }
     lone = [(index, 1.0, steady[index]) for index in others] + [
@@ -68,7 +69,7 @@ def social_cost(
 
 def _expected(spent: Array, left: Array, ahead: Forecast, levels: Array, courtesy: float) -> Array:
     """The mean over levels of costs that are each [level, checked move, sample]."""
-    total = spent + _VALUE_WEIGHT * left
+    total = spent + _VALUE_WEIGHT * (left[0] + _TRUST_IN_VALUE * (left - left[0]))
     costs = (1 - _LAST_SHARE) * total[:, 1] + _LAST_SHARE * total[:, 2]
     # Whoever is avoided anyway has no need to give way, and loses no time.
     costs = np.minimum(costs + courtesy * ahead.delays[:, None], costs[0])

@@ -112,6 +112,8 @@ class Wayfinder:
             self._searched_at, self._job = t, self._search(place, everywhere=False)
         if self._job is not None:
             work, budget = 0, _FIRST_WORK if self._is_quick_start() else _TICK_WORK
+            if self.state == "ready":
+                budget //= 2  # the robot is driving, and has a way meanwhile
             for amount in self._job:
                 work += amount
                 if work >= budget:
