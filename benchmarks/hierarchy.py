@@ -11,9 +11,9 @@ from functools import partial
 import numpy as np
 
 from benchmarks.lane_as_general import WrittenOut
-from benchmarks.peers import cpu_seconds, time_mdpsolver, time_quantecon
+from benchmarks.peers import cpu_seconds, quantecon_solvers, time_mdpsolver
 from tom_planner import OccupancyMap, PlannerConfig, sweeps
-from tom_planner.navigation.encounter_game import lane_game, lay_person_lane, lay_robot_lane
+from tom_planner.navigation.lane_layout import lane_game, lay_person_lane, lay_robot_lane
 from tom_planner.navigation.floor import Floor
 from tom_planner.navigation.lane_game import IMPOSSIBLE, PERSON, ROBOT, LaneGame
 from tom_planner.navigation.lanes import DISCOUNT
@@ -24,7 +24,7 @@ from tom_planner.reasoning.checks import Array
 
 TOLERANCE = 1e-4  # the lane solver's measured error is printed beside it
 METHODS = ("mpi", "vi")
-REPEATS = 3
+REPEATS = 15
 
 
 def walls(*boxes: tuple[float, float, float]) -> Floor:
@@ -73,18 +73,25 @@ def solve_hierarchy(game: LaneGame, max_level: int) -> Hierarchy:
 
 def compare(game: LaneGame, max_level: int) -> list[tuple[float, float]]:
     """CPU seconds and the largest error of the lane solver, quantecon and mdpsolver."""
-    seconds, hierarchy = cpu_seconds(partial(solve_hierarchy, game, max_level), REPEATS)
+    hierarchy = solve_hierarchy(game, max_level)
     general, forbidden = WrittenOut(game), IMPOSSIBLE / 2
-    errors, quantecon, mdpsolver = [], [], []
+    errors, optima, solvers, mdpsolver = [], [], [], []
     for agent, level in planners_mdps(max_level):
         policy = hierarchy.policy(1 - agent, level)
         problem = (*general.induced_mdp(agent, [policy, policy]), DISCOUNT)
         exact = solve_mdp(*problem, TOLERANCE / 100).values
+        optima.append(exact)
         errors.append(np.abs(hierarchy.q_against(agent, level).max(axis=1) - exact).max())
-        runs = time_quantecon(*problem, TOLERANCE, REPEATS, METHODS, forbidden)
-        quantecon.append(_fastest(runs, exact))
+        solvers += quantecon_solvers(*problem, TOLERANCE, METHODS, forbidden)
         mdpsolver.append(_fastest(time_mdpsolver(*problem, TOLERANCE, METHODS, forbidden), exact))
-    peers = [(sum(t for t, _ in runs), max(e for _, e in runs)) for runs in (quantecon, mdpsolver)]
+    (seconds, _), *runs = cpu_seconds(
+        [partial(solve_hierarchy, game, max_level), *solvers], REPEATS
+    )
+    quantecon = [
+        _fastest(runs[index * len(METHODS) : (index + 1) * len(METHODS)], exact)
+        for index, exact in enumerate(optima)
+    ]
+    peers = [(sum(t for t, _ in each), max(e for _, e in each)) for each in (quantecon, mdpsolver)]
     return [(seconds, max(errors)), *peers]
 
 
@@ -102,7 +109,7 @@ def main() -> None:
     for name, scene in SCENES.items():
         game = encounter(*scene)
         runs = compare(game, max_level)
-        cells = " | ".join(f"{1000 * seconds:.0f} ({error:.0e})" for seconds, error in runs)
+        cells = " | ".join(f"{1000 * seconds:.1f} ({error:.0e})" for seconds, error in runs)
         ratio = min(runs[1][0], runs[2][0]) / runs[0][0]
         print(f"| {name} | {np.prod(game.shape):,} | {cells} | {ratio:.1f} |", flush=True)
 

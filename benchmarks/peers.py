@@ -1,5 +1,7 @@
 """Time quantecon and mdpsolver on an MDP. Building their own form of it is never counted."""
 
+import multiprocessing
+import signal
 import time
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -16,14 +18,40 @@ from tom_planner.reasoning.checks import Array
 Result = TypeVar("Result")
 
 
-def cpu_seconds(work: Callable[[], Result], repeats: int) -> tuple[float, Result]:
-    """The least CPU time of several runs, which other load on the machine disturbs least."""
-    times = []
-    for _ in range(repeats):
+def cpu_seconds(works: Sequence[Callable[[], Any]], repeats: int) -> list[tuple[float, Any]]:
+    """The median CPU time of each, and its result. They take turns, so all meet the same load."""
+    times = np.empty((repeats, len(works)))
+    results: list[Any] = [None] * len(works)
+    for repeat, index in np.ndindex(times.shape):
         start = time.process_time()
+        results[index] = works[index]()
+        times[repeat, index] = time.process_time() - start
+    return list(zip(np.median(times, axis=0).tolist(), results, strict=True))
+
+
+def within_cpu_limit(work: Callable[[], Result], seconds: float) -> Result | None:
+    """The result of `work` in a child process, or None if it needs more CPU time than this."""
+    context = multiprocessing.get_context("fork")
+    receiver, sender = context.Pipe(duplex=False)
+
+    def run() -> None:
+        signal.setitimer(signal.ITIMER_PROF, seconds)
         result = work()
-        times.append(time.process_time() - start)
-    return min(times), result
+        signal.setitimer(signal.ITIMER_PROF, 0)
+        sender.send(result)
+
+    child = context.Process(target=run)
+    child.start()
+    sender.close()
+    try:
+        return receiver.recv()
+    except EOFError:
+        child.join()
+        if child.exitcode != -signal.SIGPROF:
+            raise
+        return None
+    finally:
+        child.join()
 
 
 def _allowed_pairs(
@@ -35,28 +63,27 @@ def _allowed_pairs(
     return states, actions, matrix
 
 
-def time_quantecon(
+def quantecon_solvers(
     transitions: Sequence[Any],
     rewards: Array,
     discount: float,
     tolerance: float,
-    repeats: int,
     methods: Sequence[str] = ("mpi",),
     forbidden: float = -np.inf,
-) -> list[tuple[float, Array]]:
-    """CPU time and values by each method. They lie within epsilon / 2 of the optimum.
+) -> list[Callable[[], Array]]:
+    """For each method, a function that returns the values. They lie within epsilon / 2.
 
     Actions whose reward is `forbidden` or less are left out of the problem.
     """
     states, actions, matrix = _allowed_pairs(transitions, rewards, forbidden)
     problem = DiscreteDP(rewards[states, actions], matrix, discount, states, actions)
-    runs = []
+
+    def solve(method: str) -> Array:
+        return problem.solve(method, epsilon=2 * tolerance, max_iter=10**6).v
+
     for method in methods:
         problem.solve(method, max_iter=1)  # Numba compiles here
-        solve = partial(problem.solve, method, epsilon=2 * tolerance, max_iter=10**6)
-        seconds, result = cpu_seconds(solve, repeats)
-        runs.append((seconds, result.v))
-    return runs
+    return [partial(solve, method) for method in methods]
 
 
 def time_mdpsolver(
@@ -66,8 +93,12 @@ def time_mdpsolver(
     tolerance: float,
     methods: Sequence[str] = ("mpi",),
     forbidden: float = -np.inf,
+    limit: float | None = None,
 ) -> list[tuple[float, Array]]:
-    """The same for mdpsolver, on one thread. Each is run once: a second solve would start warm."""
+    """CPU time and values by each method, on one thread and once: a second solve starts warm.
+
+    A run that takes more than `limit` CPU seconds is stopped and left out.
+    """
     states, actions, matrix = _allowed_pairs(transitions, rewards, forbidden)
     first_pairs = np.searchsorted(states, np.arange(len(rewards) + 1))
 
@@ -86,5 +117,10 @@ def time_mdpsolver(
         solve = partial(
             model.solve, method, tolerance=2 * tolerance, parallel=False, makeFinalCheck=False
         )
-        runs.append((cpu_seconds(solve, 1)[0], np.array(model.getValueVector())))
-    return runs
+        timed = partial(_timed_solve, model, solve)
+        runs.append(timed() if limit is None else within_cpu_limit(timed, limit))
+    return [run for run in runs if run is not None]
+
+
+def _timed_solve(model: Any, solve: Callable[[], None]) -> tuple[float, Array]:
+    return cpu_seconds([solve], 1)[0][0], np.array(model.getValueVector())

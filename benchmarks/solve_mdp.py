@@ -7,14 +7,14 @@ from functools import partial
 import numpy as np
 from scipy import sparse
 
-from benchmarks.peers import cpu_seconds, time_mdpsolver, time_quantecon
+from benchmarks.peers import cpu_seconds, quantecon_solvers, time_mdpsolver
 from tom_planner import sweeps
 from tom_planner.reasoning import solve_mdp
 from tom_planner.reasoning.checks import Array
 
 Mdp = tuple[list[sparse.csr_matrix], Array]
 TOLERANCE = 1e-6
-REPEATS = 3
+PATIENCE = 10.0  # CPU seconds after which mdpsolver is stopped, if it has lost already
 
 
 def _moves(side: int) -> list[sparse.csr_matrix]:
@@ -77,14 +77,16 @@ def main() -> None:
         for name, make, discount in PROBLEMS:
             problem = (*make(states), discount)
             exact = solve_mdp(*problem, tolerance=TOLERANCE / 1000).values
-            seconds, solution = cpu_seconds(partial(solve_mdp, *problem, TOLERANCE), REPEATS)
-            runs = [
-                (seconds, solution.values),
-                *time_quantecon(*problem, TOLERANCE, REPEATS),
-                *time_mdpsolver(*problem, TOLERANCE),
-            ]
+            solvers = [partial(solve_mdp, *problem, TOLERANCE)]
+            solvers += quantecon_solvers(*problem, TOLERANCE)
+            repeats = max(3, 500_000 // states)
+            (seconds, solution), *peers = cpu_seconds(solvers, min(repeats, 9))
+            limit = max(PATIENCE, peers[0][0])
+            peers += time_mdpsolver(*problem, TOLERANCE, limit=limit)
+            runs = [(seconds, solution.values), *peers]
             cells = " | ".join(f"{t:.3f} ({np.abs(v - exact).max():.0e})" for t, v in runs)
-            ratio = min(runs[1][0], runs[2][0]) / seconds
+            cells += f" | over {limit:.0f}" if len(peers) == 1 else ""
+            ratio = min(t for t, _ in peers) / seconds
             print(f"| {name} | {discount} | {len(exact):,} | {cells} | {ratio:.1f} |", flush=True)
 
 

@@ -79,7 +79,7 @@ class CompiledSweeper(Sweeper):
         slices = -(-states // _SLICE)
         longest = max(rows.longest for rows in transitions)
         widths = min(slices * longest, sum(int(rows.matrix.nnz) for rows in transitions))
-        self._scratch = [
+        self._scratch: list[Array] = [
             np.empty(slices, np.int32),
             np.empty(widths * _SLICE * (4 + 8), np.uint8),
             np.empty(3 * slices * _SLICE),
