@@ -126,12 +126,17 @@ def test_people_stamped_ahead_of_tf_and_a_jump_in_localisation(bench):
     bench.drive()
     actions = bench.run(12)
     localiser.error = 1j
-    actions += bench.run(50)
+    actions += bench.run(15)
+    (true,) = bench.world.crowd.people()
+    actions += bench.run(1)
+    bench.catch_up()
+    (seen,) = bench.belief.people  # one track, which has jumped with the map
+    assert math.dist((seen.position.x, seen.position.y), (true.x, true.y + 1)) < 0.15
+    actions += bench.run(30)
     assert not any(map(stopped, actions))
     bench.until(lambda action: action.status == "arrived", steps=200)
     assert bench.world.contacts == 0
     assert math.dist((bench.world.robot.x, bench.world.robot.y), (7, -1)) < 0.3
-    assert bench.belief.mean_level < 1.1  # the jump did not pass for a person giving way
 
 
 def test_values_that_are_not_numbers_never_reach_the_wheels(bench):

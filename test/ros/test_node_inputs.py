@@ -183,15 +183,15 @@ def test_a_plan_supplies_the_route_and_can_be_replaced_or_cancelled(bench):
     bench.reset()
     routes = bench.listen("tom_planner/route", "nav_msgs/Path", latched())
     bench.connect()
-    bow = [(x, 2 * math.sin(x * math.pi / 6)) for x in np.linspace(0, 6, 40)]
+    bow = [(x, 3.5 * math.sin(x * math.pi / 6)) for x in np.linspace(0, 6, 40)]
     bench.send("plan", messages.path(bench.header(), bow))
     bench.connect(lambda _: bench.world.robot.x > 3)
-    assert bench.world.robot.y > 1.2
+    assert bench.world.robot.y > 3.5 - 1.5  # it may keep that far to either side
     bench.wait_for(lambda: routes and routes[-1].poses)
     assert routes[-1].poses[-1].pose.position.x == pytest.approx(6, abs=0.1)
 
     bench.send("goal_pose", messages.goal(bench.header(), 3, 9))
-    bench.until(lambda _: bench.world.robot.y > 3)
+    bench.until(lambda _: bench.world.robot.y > 4)
     assert bench.call("cancel", Trigger).success
     assert bench.step().status == "idle"
     bench.until(lambda _: bench.command == (0, 0), steps=12)
