@@ -13,9 +13,9 @@ import numpy as np
 from benchmarks.lane_as_general import WrittenOut
 from benchmarks.peers import cpu_seconds, quantecon_solvers, time_mdpsolver
 from tom_planner import OccupancyMap, PlannerConfig, sweeps
-from tom_planner.navigation.lane_layout import lane_game, lay_person_lane, lay_robot_lane
 from tom_planner.navigation.floor import Floor
 from tom_planner.navigation.lane_game import IMPOSSIBLE, PERSON, ROBOT, LaneGame
+from tom_planner.navigation.lane_layout import lane_game, lay_person_lane, lay_robot_lane
 from tom_planner.navigation.lanes import DISCOUNT
 from tom_planner.navigation.person_model import PersonModel
 from tom_planner.navigation.wayfinder import Wayfinder
