@@ -160,7 +160,7 @@ def main() -> None:
             print(
                 f"Start-up: {node.start_up_cpu / bare.start_up_cpu:.1f} times the bare node's CPU"
             )
-            for part in range(1, 17) if seconds else ():
+            for _ in range(16) if seconds else ():
                 node.drive(round(seconds / 16 / PERIOD))
                 hours = node.bench.world.t / 3600
                 print(f"After {hours:.2f} h and {node.legs} goals: {node.megabytes():.1f} MB")

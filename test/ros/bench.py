@@ -98,9 +98,11 @@ class Bench:
         if name not in self._clients:
             self._clients[name] = self.node.create_client(kind, f"tom_planner/{name}")
         self.wait_for(self._clients[name].service_is_ready)
-        future = self._clients[name].call_async(kind.Request(**fields))
-        self.wait_for(future.done)
-        return future.result()
+        for _ in range(4):  # DDS drops the answer to a client that it has not yet discovered
+            future = self._clients[name].call_async(kind.Request(**fields))
+            if self.wait_for(future.done, seconds=PATIENCE / 4):
+                return future.result()
+        raise AssertionError(f"{name} does not answer:\n{self.planner.output}")
 
     def transition(self, label):
         return self.call("change_state", ChangeState, transition=Transition(label=label)).success

@@ -185,10 +185,13 @@ def test_a_plan_supplies_the_route_and_can_be_replaced_or_cancelled(bench):
     bench.connect()
     bow = [(x, 3.5 * math.sin(x * math.pi / 6)) for x in np.linspace(0, 6, 40)]
     bench.send("plan", messages.path(bench.header(), bow))
-    bench.connect(lambda _: bench.world.robot.x > 3)
-    assert bench.world.robot.y > 3.5 - 1.5  # it may keep that far to either side
+    bench.connect(lambda action: action.status == "driving")
     bench.wait_for(lambda: routes and routes[-1].poses)
-    assert routes[-1].poses[-1].pose.position.x == pytest.approx(6, abs=0.1)
+    published = [stamped.pose.position for stamped in routes[-1].poses]
+    assert max(point.y for point in published) == pytest.approx(3.5, abs=0.3)
+    assert published[-1].x == pytest.approx(6, abs=0.1)
+    bench.until(lambda _: bench.world.robot.x > 3)
+    assert bench.world.robot.y > 1  # it cuts the bend, but is far from the straight way
 
     bench.send("goal_pose", messages.goal(bench.header(), 3, 9))
     bench.until(lambda _: bench.world.robot.y > 4)

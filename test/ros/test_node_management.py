@@ -111,6 +111,12 @@ def test_a_bad_start_gives_one_line(ros, tmp_path, parameters, line):
     assert "Traceback" not in planner.output
 
 
+def test_help_starts_no_node(ros, tmp_path):
+    planner = Process([executable("planner"), "--help"], tmp_path / "log")
+    assert planner.end() == 0
+    assert planner.output.startswith("usage: planner")
+
+
 def test_shadow_mode_publishes_all_but_the_command(bench):
     bench.reset(shadow=True)
     drawn = bench.listen("tom_planner/markers", "visualization_msgs/MarkerArray")

@@ -1,15 +1,18 @@
 """Run a node as a process that always gets to say its last word."""
 
+import argparse
 import gc
 import signal
 import sys
 from collections.abc import Callable
+from itertools import takewhile
 from typing import Any
 
 import rclpy
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
+from tom_planner import __version__
 from tom_planner.errors import InputError
 
 _WAKE_UP = 0.1  # s; Python sees a signal only between waits
@@ -28,6 +31,7 @@ def run(create_node: Callable[[], Any]) -> int:
     Whatever ends it, the node's `close` is called while it can still publish. rclpy's own signal
     handlers would shut ROS down first, and leave the robot with its last speed.
     """
+    _answer_help()
     signals: list[int] = []
     endings = [signal.SIGINT, signal.SIGTERM]
     if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # as under nohup
@@ -47,6 +51,17 @@ def run(create_node: Callable[[], Any]) -> int:
             signal.signal(number, signal.SIG_IGN)
         rclpy.try_shutdown()
     return 0
+
+
+def _answer_help() -> None:
+    """Someone who asks for help must not get a node that drives."""
+    parser = argparse.ArgumentParser(
+        usage="%(prog)s [--ros-args [-p NAME:=VALUE] [--params-file FILE] [-r FROM:=TO] ...]",
+        description="A node of tom_planner. docs/interface.md lists topics and parameters.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"tom_planner {__version__}")
+    parser.parse_known_args(list(takewhile(lambda word: word != "--ros-args", sys.argv[1:])))
 
 
 def _start_ros() -> None:
