@@ -9,14 +9,15 @@ from tom_planner.navigation.pace import Pace
 from tom_planner.navigation.plane import swept_distance
 from tom_planner.navigation.values import Array
 
-_DISCOMFORT = 0.6  # s for each metre passed at a gap of zero
-_LINGERING = 0.5  # m/s; staying near costs as much as passing at this speed
-_CONTACT = 6.0  # s for each metre passed in certain contact
+_DISCOMFORT = 0.5  # s for each metre passed at a gap of zero
+_LINGERING = 0.4  # m/s; staying near costs as much as passing at this speed
+_CONTACT = 3.0  # s for each metre passed in certain contact
 _DEPTH = 0.3  # m of overlap that double it
-_FADE = 2.2  # s ahead at which a cost counts half, since there is time to mend it
-_SPREAD = 0.1  # m
-_DRIFT = 0.015  # m/s, for anyone
-_FROM_VELOCITY_ERROR, _FROM_UNSTEADINESS = 0.15, 0.45
+_FADE = 1.3  # s ahead at which a cost counts half, since there is time to mend it
+_URGENCY, _URGENT_TIME = 10.0, 0.8  # what is about to happen counts more still
+_SPREAD = 0.11  # m
+_DRIFT = 0.012  # m/s, for anyone
+_FROM_VELOCITY_ERROR, _FROM_UNSTEADINESS = 0.17, 0.35
 _MOST_VELOCITY_ERROR = 0.4  # m/s
 
 
@@ -30,7 +31,7 @@ def closeness_costs(
     drift = _DRIFT + _FROM_VELOCITY_ERROR * np.minimum(errors, _MOST_VELOCITY_ERROR)
     drift += _FROM_UNSTEADINESS * outlook.unsteadiness[people]
     spread = _SPREAD + drift[:, None, None].astype(np.float32) * times
-    fading = 1 / (1 + (times / _FADE) ** 2)
+    fading = 1 / (1 + (times / _FADE) ** 2) + _URGENCY * np.exp(-times / _URGENT_TIME)
     contact_distance = config.robot_radius + config.person_radius
     prices = [contact_distance, config.personal_space, _DISCOMFORT, _CONTACT, _DEPTH]
     terms = np.array([*prices, _LINGERING * pace.step], np.float32)

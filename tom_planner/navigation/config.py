@@ -34,7 +34,7 @@ class PlannerConfig:
     )
     control_period: float = setting(0.1, "Time between planning steps", "s", limits=(0.02, 0.25))
     personal_space: float = setting(
-        0.4, "Gap to people below which the robot pays a cost", "m", limits=(0.1, 2.0), live=True
+        0.3, "Gap to people below which the robot pays a cost", "m", limits=(0.1, 2.0), live=True
     )
     courtesy: float = setting(
         0.5, "Cost of delaying a person, against the robot's own delay", limits=(0.0, 5.0)

@@ -7,19 +7,19 @@ import numpy as np
 
 from tom_planner.navigation.config import PlannerConfig
 from tom_planner.navigation.lane_game import PERSON, ROBOT, LaneGame
+from tom_planner.navigation.lane_layout import ROWS_BEHIND
 from tom_planner.navigation.lanes import FULL_PACE
 from tom_planner.navigation.pace import MOVES, STEPS, SUBSTEPS, Pace
 from tom_planner.navigation.plane import along
 from tom_planner.navigation.values import Array
 from tom_planner.reasoning.hierarchy import Hierarchy
 
-_NOTICE = 1.8  # s before a meeting from which people give way; the game's players start far sooner
-# Shares of the game's yield that people really make. They would rather step aside than slow down.
-_TRUST_IN_SLOWING, _TRUST_IN_SIDE_STEP = 0.4, 0.9
+_NOTICE = 2.4  # s before a meeting from which people give way; the game's players start far sooner
+_ELBOW_ROOM = 0.2  # m; with less to spare, two cannot pass
 _SIDE_STEP_DELAY = 0.2  # s/m
 # Values are interpolated as exp(value / this), so that a cell in contact does not spoil its
 # neighbours: between cells, the robot has room that the lattice lacks.
-_SOFTNESS = 2.0  # s
+_SOFTNESS = 1.7  # s
 _BETWEEN_MOVES = np.maximum(
     1 - np.abs(np.arange(STEPS + 1) / SUBSTEPS - np.arange(MOVES + 1)[:, None]), 0
 )
@@ -41,6 +41,8 @@ class EncounterGame:
     def __init__(self, game: LaneGame, config: PlannerConfig) -> None:
         self._game, self._config = game, config
         self.robot_lane, self.person_lane = game.lanes
+        spans = np.abs(self.robot_lane.points[:, -1] - self.robot_lane.points[:, 0])
+        self.is_narrow = bool(spans[ROWS_BEHIND:].min() < config.robot_radius + config.person_radius + _ELBOW_ROOM)
         self._q: list[Array] = []  # by level: [state, robot action]
         self._policies: list[Array] = []  # by level: [state, person action]
         self._soft_values = np.empty((config.max_level + 1, *game.shape), np.float32)
@@ -100,9 +102,7 @@ class EncounterGame:
         cells = np.array(walks)
         rows, points = cells // theirs.columns, theirs.points.take(cells)
         offsets = ((points - theirs.centre[rows]) / theirs.normal[rows]).real
-        changes = np.array(
-            [_TRUST_IN_SLOWING * (rows - rows[0]), _TRUST_IN_SIDE_STEP * (offsets - offsets[0])]
-        )
+        changes = np.array([rows - rows[0], offsets - offsets[0]])
         delays = np.abs(changes[0, :, -1]) * (Pace.of(self._config).move / FULL_PACE)
         delays += _SIDE_STEP_DELAY * np.abs(changes[1]).max(axis=1)
         alike = [walks.index(walk) for walk in walks]

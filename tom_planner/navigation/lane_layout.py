@@ -22,9 +22,9 @@ ROWS_BEHIND, ROWS_AHEAD, ROBOT_COLUMNS = 3, 19, 7
 PERSON_ROWS, PERSON_COLUMNS = 18, 5
 
 DISCOMFORT = 1.0  # s of delay that one move at a gap of zero is worth
-OVERLAP = 30.0  # s/m
+OVERLAP = 40.0  # s/m
 _PERSON_ACTIONS = 9  # they never walk backwards
-_SIDE_EFFORT = np.array([0.15, 0.3, 1.0, 0.8])  # moves lost by a side step at each pace
+_SWERVE_EFFORT, _SHUFFLE_EFFORT = 0.12, 1.5  # moves lost by a side step at full pace, and at rest
 _REVERSE_EFFORT = 0.3
 _PERSON_EFFORT = 0.15  # s that a unit of the model's effort is worth
 
@@ -40,7 +40,8 @@ def lay_robot_lane(
     if len(ahead) < 4:
         return None
     behind = position - unit(ahead[1:2] - position) * spacing * np.arange(ROWS_BEHIND, 0, -1)
-    costs = 1 + np.repeat(_SIDE_EFFORT, 3) * np.abs(ACTION_COLUMNS)
+    slowness = (1 - np.abs(ACTION_ROWS) / FULL_PACE) ** 2
+    costs = 1 + (_SWERVE_EFFORT + _SHUFFLE_EFFORT * slowness) * np.abs(ACTION_COLUMNS)
     costs[ACTION_ROWS < 0] += _REVERSE_EFFORT if config.max_reverse_speed else np.inf
     return lay_lane(
         floor,

@@ -13,10 +13,10 @@ WALL_MARGIN = 0.02  # m
 _WALL_SPACE = 0.15  # m
 _WALL_DISCOMFORT = 0.5  # for each second at a gap of zero
 _WALL_HIT = 30.0
-_ACCEL_COST, _TURN_COST = 0.06, 0.12  # for each second at the limit
+_ACCEL_COST, _TURN_COST = 0.1, 0.08  # for each second at the limit
 _REVERSE_COST = 0.3  # for each metre
 _STRAYING_COST, _ROUTE_SLACK = 5.0, 0.7  # s/m, and m
-_HASTE = 0.15  # share of the cost that is counted half way, so that waiting comes last
+_HASTE = 0.5  # share of the cost that is counted half way, so that waiting comes last
 
 
 def travelling(rollouts: Rollouts, wayfinder: Wayfinder, config: PlannerConfig) -> Array:
