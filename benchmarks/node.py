@@ -128,7 +128,8 @@ def measure(name: str, shuttle: Shuttle) -> list[float]:
     used = shuttle.cpu_seconds() - used
     print(
         f"{name}: start-up {shuttle.start_up:.2f} s ({shuttle.start_up_cpu:.2f} s of CPU); "
-        f"odometry to command {spread(latencies)}; {1000 * used / LATENCY_STEPS:.1f} ms of CPU a "
+        f"odometry to command {spread(latencies[1:])}, after a first step of "
+        f"{latencies[0]:.0f} ms; {1000 * used / LATENCY_STEPS:.1f} ms of CPU a "
         f"step, {used / (time.monotonic() - began):.2f} cores flat out; "
         f"{shuttle.megabytes():.0f} MB"
     )

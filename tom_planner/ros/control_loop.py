@@ -124,6 +124,8 @@ class ControlLoop:
 
     def _tick(self) -> None:
         began = time.monotonic()
+        # The first steps load libraries, which is no fault while the robot stands.
+        is_under_way = self._decision.status not in ("idle", "stopped", "planning")
         self._senses.drain()
         now = self._node.get_clock().now()
         decision = self.pilot.tick(now.nanoseconds / 1e9)
@@ -135,7 +137,8 @@ class ControlLoop:
         self._announce(decision)
         if self._recording:
             self._record(self._recording, now.nanoseconds / 1e9, decision)
-        self._slowest_step = max(self._slowest_step, time.monotonic() - began)
+        if is_under_way:
+            self._slowest_step = max(self._slowest_step, time.monotonic() - began)
 
     def _command(self, decision: Decision) -> None:
         if not self._throttle:
