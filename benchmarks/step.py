@@ -52,7 +52,9 @@ def summary(times: Sequence[float]) -> str:
 def moved(robot: RobotState, decision: Decision, dt: float) -> RobotState:
     move = cmath.rect(decision.linear * dt, robot.yaw + decision.angular * dt / 2)
     yaw = robot.yaw + decision.angular * dt
-    return RobotState(robot.x + move.real, robot.y + move.imag, yaw, decision.linear, decision.angular)
+    return RobotState(
+        robot.x + move.real, robot.y + move.imag, yaw, decision.linear, decision.angular
+    )
 
 
 def endless_crowd(t: float, count: int) -> list[Person]:
@@ -94,7 +96,9 @@ def growth(data: Path) -> None:
     for count, level in [(1, 2), (10, 2), (100, 2), *((10, level) for level in (1, 3, 4, 5, 6))]:
         config = PlannerConfig(max_level=level)
         scenario = Scenario(title="", start=RobotState(-12, 0, 0), goal=(40, 0), config=config)
-        ours, theirs = (timed_walk(make_robot(name, scenario), count) for name in ("poisson", "mpc"))
+        ours, theirs = (
+            timed_walk(make_robot(name, scenario), count) for name in ("poisson", "mpc")
+        )
         means = f"{np.mean(theirs):.1f} | {np.mean(ours) / np.mean(theirs):.1f}"
         print(f"| {count} | {level} | {summary(ours)} | {means} |")
 

@@ -1,6 +1,6 @@
 import pytest
-
 from navigation.closed_loop import travel, walker
+
 from tom_planner import Planner, PlannerConfig
 from tom_planner.errors import InputError
 from tom_planner.navigation.calibration import Calibration

@@ -4,9 +4,9 @@ from dataclasses import astuple
 
 import numpy as np
 import pytest
-
 from navigation.closed_loop import travel, walker
 from navigation.floor_plans import plan
+
 from tom_planner import Planner, RobotState, sweeps
 from tom_planner.navigation import driver, qmdp
 from tom_planner.navigation.lanes import Lane

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-
 from navigation.closed_loop import ORIGIN, travel, walker
 from navigation.floor_plans import plan
+
 from tom_planner import Person, Planner, PlannerConfig, RobotState
 from tom_planner.errors import InputError
 from tom_planner.reasoning import GammaBelief

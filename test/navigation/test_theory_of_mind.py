@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-
 from navigation.closed_loop import ORIGIN, moved, travel, walker
 from navigation.floor_plans import plan
+
 from tom_planner import Person, Planner, PlannerConfig, RobotState
 from tom_planner.reasoning import GammaBelief
 from tom_planner.simulation.benchmark.trial import run_driver, run_trial

@@ -31,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         type=Path,
         metavar="FILE",
-        help="recordings to judge the fit on (default: the last quarter of the meetings is held out)",
+        help="recordings to judge the fit on (default: the last quarter of the meetings)",
     )
     parser.add_argument(
         "--out",

@@ -11,13 +11,11 @@ from tom_planner.navigation.floor import Floor
 from tom_planner.navigation.guard import guard, wall_gaps_of
 from tom_planner.navigation.outlook import Outlook
 from tom_planner.navigation.pace import Pace
-from tom_planner.navigation.plane import as_xy
 from tom_planner.navigation.qmdp import social_cost
 from tom_planner.navigation.rollouts import OFFSET, roll_out
 from tom_planner.navigation.sampling import KEPT, Sampler
 from tom_planner.navigation.values import Array, RobotState
 from tom_planner.navigation.wayfinder import Wayfinder
-
 
 _CHANGE_COST = 0.25  # s for each metre from the last plan
 _KEEP_RIGHT = 0.01  # s/rad

@@ -42,7 +42,8 @@ class EncounterGame:
         self._game, self._config = game, config
         self.robot_lane, self.person_lane = game.lanes
         spans = np.abs(self.robot_lane.points[:, -1] - self.robot_lane.points[:, 0])
-        self.is_narrow = bool(spans[ROWS_BEHIND:].min() < config.robot_radius + config.person_radius + _ELBOW_ROOM)
+        needed = config.robot_radius + config.person_radius + _ELBOW_ROOM
+        self.is_narrow = bool(spans[ROWS_BEHIND:].min() < needed)
         self._q: list[Array] = []  # by level: [state, robot action]
         self._policies: list[Array] = []  # by level: [state, person action]
         self._soft_values = np.empty((config.max_level + 1, *game.shape), np.float32)

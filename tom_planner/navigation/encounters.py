@@ -27,6 +27,7 @@ _LINGER = 0.8  # s for which a meeting must seem over
 _LONGEST = 60.0  # s
 _LONGEST_SILENCE = 0.75  # s without detections that the filters may bridge
 _GAVE_WAY = 0.2  # m/s of change in the robot's velocity
+_TOO_NEAR = 0.9  # m between centres
 _BEND_DRIFT = 0.15  # m²/s³ for each (m/s)² of turn that the map is about to force
 _OPENING_DRIFT = 0.3  # m²/s³ where they are free to turn off
 _CROWD_DRIFT = 0.03  # m²/s³ while about to meet somebody else
@@ -64,7 +65,7 @@ class Encounters:
         self._evidence = Evidence(model, config.max_level, config.person_radius)
         self._meetings: list[Meeting] = []
         self._observed_at = -math.inf
-        self._robot = Mover(*np.zeros((3, 1), complex), config.robot_radius)
+        self._robot = Mover.one(0, 0, config.robot_radius)
 
     def likelihoods(self) -> dict[int, Array]:
         """By track key."""
@@ -114,7 +115,7 @@ class Encounters:
     def follow(self, t: float, robot: RobotState, outlook: Outlook) -> list[Meeting]:
         """Open and close meetings. Returns those that ended and count as encounters."""
         position, velocity = complex(robot.x, robot.y), cmath.rect(robot.linear, robot.yaw)
-        self._robot = Mover(*np.array([[position], [velocity], [0]]), self._config.robot_radius)
+        self._robot = Mover.one(position, velocity, self._config.robot_radius)
         contact = self._config.robot_radius + self._config.person_radius
         index_of = {track.key: index for index, track in enumerate(outlook.tracks)}
         kept = np.zeros(len(self._meetings), bool)
@@ -122,14 +123,15 @@ class Encounters:
             index = index_of.pop(meeting.key, None)
             if index is None:
                 continue
-            gap = float(abs(outlook.positions[index] - position)) - contact
+            offset = complex(outlook.positions[index] - position)
+            gap = abs(offset) - contact
             meeting.person = outlook.tracks[index].id
             meeting.closest_gap = min(meeting.closest_gap, gap)
             ahead = outlook.meeting_times[index] > 0
             if gap < _OPENING_GAP or (ahead and outlook.gaps[index] < _CLOSING_GAP):
                 meeting.active_at = t
             if ahead:
-                _note_robot(meeting, velocity)
+                _note_robot(meeting, velocity, -offset, outlook.velocities[index])
             kept[slot] = t - meeting.active_at < _LINGER and t - meeting.start < _LONGEST
         ended = self._end(kept)
         for index in index_of.values():
@@ -169,14 +171,16 @@ def _is_closing(track: Track, robot: Mover) -> bool:
     return bool((offset.conjugate() * (complex(*track.velocity) - robot.preferred[0])).real < 0)
 
 
-def _note_robot(meeting: Meeting, velocity: complex) -> None:
-    """Speeding up is not giving way; slowing and swerving are."""
+def _note_robot(meeting: Meeting, velocity: complex, offset: complex, walk: complex) -> None:
+    """It gave way if it changed a velocity that would now lead it too near to the person."""
     before = meeting.robot_velocity
-    change = (velocity - before) * cmath.rect(1, -cmath.phase(before))
-    if abs(before) < _GAVE_WAY or (change.real > 0 and abs(change.imag) < _GAVE_WAY / 4):
-        meeting.robot_velocity = velocity
-    else:
-        meeting.robot_gave_way |= max(-change.real, abs(change.imag)) > _GAVE_WAY
+    if abs(velocity) > abs(before) and (
+        abs(before) < _GAVE_WAY or abs(cmath.phase(velocity / before)) < 0.1
+    ):
+        meeting.robot_velocity = velocity  # it is only getting up to speed
+    elif abs(velocity - before) > _GAVE_WAY and not meeting.robot_gave_way:
+        kept, now = swept_distance(np.array(offset), (np.array([before, velocity]) - walk) * 6)
+        meeting.robot_gave_way = bool(kept < min(now - _GAVE_WAY, _TOO_NEAR))
 
 
 def _distraction(keys: list[int], outlook: Outlook) -> Array:

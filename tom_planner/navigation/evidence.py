@@ -19,11 +19,19 @@ LEAST_LIKELIHOOD = 0.01  # no model of people deserves more certainty than this
 
 REACTION_TIME = 0.25  # s
 # The axes of a hypothesis are [level, manner, habit, steadiness].
-# Multiples of the look-ahead and of the comfort distance. Recorded people often take a wide berth.
-_MANNERS = [(0.6, 0.5), (0.9, 0.5), (1.4, 0.5), (0.9, 1.5), (1.4, 5.0)]
-_UNREST_TIMES = np.array([1e-3, 1e-3, 1e-3, 0.5, 2.5])[:, None, None]  # s that a swerve may run on
-_HABITS = 2
-_GAIN = 0.75
+# A manner is a multiple of the look-ahead, one of the comfort distance, the share of the best
+# response that is made, and the seconds for which a swerve may run on.
+_MANNERS = np.array(
+    [
+        (1.0, 1.0, 1.0, 0.3),  # the model itself
+        (0.6, 0.5, 0.75, 0.001),  # close passers, who leave some of the work to the other
+        (0.9, 0.5, 0.75, 0.001),
+        (1.4, 0.5, 0.75, 0.001),
+        (1.4, 5.0, 0.75, 2.5),  # the early, wide berth that recorded people often take
+    ]
+)
+_GAINS, _UNREST_TIMES = _MANNERS.T[2:, :, None, None]
+_HABITS = 2  # keeping right, or left
 _DRIFTS = np.array([0.07, 1.0])  # of the model's noise
 _DRIFT_PRIOR = np.log([0.75, 0.25])
 _DOUBT_IN_DEPARTURE = 2.0  # 1/s: variance gained by a departure, over its predicted square
@@ -132,17 +140,17 @@ class Evidence:
         position, preferred, departure = (state / weight.sum(axis=(1, 3, 4))).reshape(3, -1)
         people, styles = len(weight), len(_MANNERS)
         if len(other.position) > 1:
-            spread = (np.repeat(part, styles) for part in (other.position, other.preferred))
-            other = Mover(*spread, np.repeat(other.departure, styles), other.radius)
+            repeated = np.repeat([other.position, other.preferred, other.departure], styles, axis=1)
+            other = Mover(repeated[0], repeated[1], repeated[2], other.radius)
         person = Mover(position, preferred, departure, self._radius)
         game = ResponseGame(
-            floor, self._model, other, person, np.tile(np.transpose(_MANNERS), people)
+            floor, self._model, other, person, np.tile(_MANNERS.T[:2], people)
         )
         mean, square = (
             values.reshape(people, styles, -1, _HABITS).swapaxes(1, 2)[..., None]
             for values in game.departures(reasoning.max_level, reasoning.kind, reasoning.mean_level)
         )
-        return mean * _GAIN, square * _GAIN**2
+        return mean * _GAINS, square * _GAINS**2
 
 
 def _each(values: Array) -> Array:

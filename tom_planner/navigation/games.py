@@ -6,13 +6,13 @@ import numpy as np
 
 from tom_planner.navigation.config import PlannerConfig
 from tom_planner.navigation.encounter_game import EncounterGame
+from tom_planner.navigation.floor import Floor
 from tom_planner.navigation.lane_layout import (
     ROWS_BEHIND,
     lane_game,
     lay_person_lane,
     lay_robot_lane,
 )
-from tom_planner.navigation.floor import Floor
 from tom_planner.navigation.lanes import FULL_PACE
 from tom_planner.navigation.outlook import Outlook
 from tom_planner.navigation.pace import SUBSTEPS
@@ -21,7 +21,6 @@ from tom_planner.navigation.walking import STANDING_SPEED
 from tom_planner.navigation.wayfinder import Wayfinder
 
 MOST_GAMES = 3
-WORK_PER_STEP = 1  # MDPs solved, or pairs of lanes laid
 
 _THREAT_GAP = 1.0  # m
 _SOON = 3  # moves
@@ -30,7 +29,7 @@ _WORN, _USELESS = 1.0, 2.5  # wear at which a game is laid again, and at which i
 
 
 class Games:
-    """The budget counts work and not time, so that decisions stay deterministic."""
+    """A step lays one pair of lanes or solves one MDP. A budget of time would vary by machine."""
 
     def __init__(self) -> None:
         self._ready: dict[int, EncounterGame] = {}
@@ -76,10 +75,9 @@ class Games:
             due = [index for index in due if _is_threat(outlook, index)]
             if due:
                 self._job = lay_and_solve(max(due, key=lambda index: min(wears[index], _USELESS)))
-        for _ in range(WORK_PER_STEP):
-            if self._job is not None and next(self._job, True):
-                self._job = None
-                wears = {index: wear(index) for index in threats}
+        if self._job is not None and next(self._job, True):
+            self._job = None
+            wears = {index: wear(index) for index in threats}
         return {i: self._ready[keys[i]] for i in threats if wears[i] < _USELESS}
 
 

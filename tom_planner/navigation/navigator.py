@@ -95,7 +95,8 @@ class Navigator:
     ) -> tuple[Decision, dict[int, Array]]:
         """The command, and how each person in a game would answer it at each level."""
         robot = self._as_commanded(robot)
-        decision, answers = self._without_driving(robot, period), {}
+        decision = self._without_driving(robot, period)
+        answers: dict[int, Array] = {}
         if decision is None:
             decision, answers = self._drive(t, period, robot, outlook, levels, mean_level)
         self._command = decision.linear, decision.angular
@@ -157,7 +158,9 @@ class Navigator:
         position, here = complex(robot.x, robot.y), [(robot.x, robot.y)]
         games = self._games.update(floor, way, position, outlook, config, self._model, mean_level)
         route = self.intended_path(robot, outlook.times) if self._follows_route else None
-        motion = self._driver.drive(robot, period, floor, way, route, outlook, games, levels, config)
+        motion = self._driver.drive(
+            robot, period, floor, way, route, outlook, games, levels, config
+        )
         status: Status = "driving"
         reason = "the guard keeps a way out" if motion.guarded else ""
         still = abs(motion.linear) < 2 * _STILL

@@ -12,9 +12,12 @@ from tom_planner.navigation.tracker import Track
 from tom_planner.navigation.values import Array
 from tom_planner.navigation.walking import STANDING_SPEED, walking_paths
 
-_TURN_TIME, _TURN_DOUBT = 2.0, 0.25
-_JUNCTION_GAP, _MOST_AT_JUNCTIONS = 1.2, 2
 MOST_PEOPLE = 24  # more cannot all be near one robot; the farthest are left out
+
+_TURN_TIME = 2.0  # s ahead
+_TURN_DOUBT = 0.25  # share of the change of velocity that a turn brings
+_JUNCTION_GAP = 1.2  # m, as predicted, within which doors beside a walker matter
+_MOST_AT_JUNCTIONS = 2
 
 
 @dataclass(frozen=True)
@@ -60,7 +63,7 @@ def look_out(
     walking = np.abs(velocities[kept]) > STANDING_SPEED
     watched = np.flatnonzero(walking & (gaps < _JUNCTION_GAP) & (floor.map is not None))
     return Outlook(
-        tracks=[tracks[index] for index in kept],
+        tracks=[tracks[index] for index in kept.tolist()],
         positions=positions[kept],
         velocities=velocities[kept],
         unsteadiness=unsteady[order],

@@ -46,7 +46,9 @@ class Progress:
             elif math.hypot(*track.velocity) < STANDING_SPEED:
                 still[track.key] = t, place
         self._still = still
-        places = np.array([at for since, at in still.values() if t - since > _STANDING_TIME], complex)
+        places = np.array(
+            [at for since, at in still.values() if t - since > _STANDING_TIME], complex
+        )
         places = places[np.abs(places - robot) < _STANDING_RANGE]
         self._held_up = len(places) > 0 and (self._held_up or t - self._best_at > _HELD_UP)
         in_group = (np.abs(places[:, None] - places) < _GROUP).sum(axis=1) > 2

@@ -26,8 +26,7 @@ _WALL = 6.0  # per metre
 _WALL_TIMES = np.array([0.5, 1.1])[:, None, None]
 _PERSISTENCE = 0.4  # share of the effort that goes to changing a departure once begun
 _TEMPERATURE = 0.02
-_SIDE = 0.05
-_HABITS = np.array([[-1], [1]], np.float32) * np.clip(_SIDESTEP / 0.3, -1, 1).astype(np.float32)
+_HABITS = np.float32(0.05) * np.outer([-1, 1], np.clip(_SIDESTEP / 0.3, -1, 1)).astype(np.float32)
 
 
 @dataclass(frozen=True)
@@ -38,6 +37,12 @@ class Mover:
     preferred: Array  # velocity
     departure: Array  # from that velocity, now
     radius: float
+
+    @classmethod
+    def one(
+        cls, position: complex, preferred: complex, radius: float, departure: complex = 0
+    ) -> "Mover":
+        return cls(np.array([position]), np.array([preferred]), np.array([departure]), radius)
 
     @cached_property
     def options(self) -> Array:
@@ -104,7 +109,7 @@ class ResponseGame:
         q = [-self.own_cost(PERSON)]
         q += [hierarchy.qmdp(PERSON, hierarchy.level_weights(k)) for k in range(1, max_level + 1)]
         values = np.stack(q, axis=1)[:, :, None]
-        values = (values - values.max(axis=3, keepdims=True) + _HABITS * _SIDE) / _TEMPERATURE
+        values = (values - values.max(axis=3, keepdims=True) + _HABITS) / _TEMPERATURE
         chances = np.exp(np.maximum(values, -30), dtype=np.float32)
         options = self._movers[PERSON].options
         terms = np.stack([np.ones_like(options), options, options * options.conj()], axis=2)

@@ -9,10 +9,11 @@ from tom_planner.navigation.pace import STEPS
 from tom_planner.navigation.rollouts import OFFSET, SPEED
 from tom_planner.navigation.values import Array
 
-KEPT, STRAIGHT, BRAKE, ELITE = range(4)  # the samples that are always there
+KEPT = 0  # the sample that is the last plan
 _VARIATIONS, _FRESH = 124, 128
 _ELITE = 8
 _KNOTS = 5
+_STOPPED, _STRAIGHTER = np.array([[[0], [1]], [[1], [0.97]]], np.float32)
 _LIBRARY = 4096
 _WIDEST = 2.6  # rad
 
@@ -42,9 +43,8 @@ class Sampler:
         start = self._draws * 131 % (_LIBRARY - _FRESH)
         plans = np.concatenate(
             [
-                np.stack([kept, straight, kept * np.float32([[0], [1]]), elite], axis=2),
-                kept[..., None] * np.float32([[[1]], [[0.97]]])
-                + noise[..., start : start + _VARIATIONS],
+                np.stack([kept, straight, kept * _STOPPED, elite], axis=2),
+                (kept * _STRAIGHTER)[..., None] + noise[..., start : start + _VARIATIONS],
                 fresh[..., start : start + _FRESH],
             ],
             axis=2,

@@ -25,9 +25,9 @@ class HierarchyWalker:
     def velocity(self, position: complex, wanted: complex, robot: RobotState, dt: float) -> complex:
         if self._level:
             config = self._config
-            motion = complex(robot.x, robot.y), cmath.rect(robot.linear, robot.yaw), 0
-            other = Mover(*np.array(motion)[:, None], config.robot_radius)
-            me = Mover(*np.array([[position], [wanted], [self._departure]]), config.person_radius)
+            driving = cmath.rect(robot.linear, robot.yaw)
+            other = Mover.one(complex(robot.x, robot.y), driving, config.robot_radius)
+            me = Mover.one(position, wanted, config.person_radius, self._departure)
             game = ResponseGame(self._floor, self._model, other, me, np.ones((2, 1)))
             response = game.departures(self._level, config.hierarchy, MEAN_LEVEL)[0][0, -1, 0]
             self._departure -= (response - self._departure) * np.expm1(-dt / REACTION_TIME)
