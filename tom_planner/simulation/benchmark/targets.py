@@ -52,6 +52,7 @@ def paired(runs: Iterable[Run], rival: str) -> Pairs:
 def confusion(runs: Iterable[Run]) -> Array:
     """Encounters with hierarchy agents, [true level, likeliest level], and last the untold.
 
+    An encounter tells the levels apart if one fits clearly better than every other.
     It goes by the likelihood, since the belief of a block with one level would give that away.
     """
     guesses = [
@@ -63,7 +64,7 @@ def confusion(runs: Iterable[Run]) -> Array:
     levels = len(guesses[0].likelihood) if guesses else 0
     counts = np.zeros((levels, levels + 1), int)
     for level, likelihood in guesses:
-        counts[level, np.argmax(likelihood) if is_telling(likelihood) else -1] += 1
+        counts[level, np.argmax(likelihood) if is_telling(sorted(likelihood)[-2:]) else -1] += 1
     return counts
 
 
