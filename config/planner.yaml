@@ -36,7 +36,7 @@
     control_period: 0.1
 
     # Gap to people below which the robot pays a cost (m, 0.1 to 2, live)
-    personal_space: 0.4
+    personal_space: 0.3
 
     # Cost of delaying a person, against the robot's own delay (0 to 5)
     courtesy: 0.5
