@@ -10,14 +10,14 @@ from tom_planner.navigation.plane import swept_distance
 from tom_planner.navigation.values import Array
 
 _DISCOMFORT = 0.5  # s for each metre passed at a gap of zero
-_LINGERING = 0.4  # m/s; staying near costs as much as passing at this speed
+_LINGERING = 0.32  # m/s; staying near costs as much as passing at this speed
 _CONTACT = 3.0  # s for each metre passed in certain contact
-_DEPTH = 0.3  # m of overlap that double it
-_FADE = 1.3  # s ahead at which a cost counts half, since there is time to mend it
-_URGENCY, _URGENT_TIME = 10.0, 0.8  # what is about to happen counts more still
-_SPREAD = 0.11  # m
+_DEPTH = 0.14  # m of overlap that double it
+_FADE = 1.45  # s ahead at which a cost counts half, since there is time to mend it
+_URGENCY, _URGENT_TIME = 8.0, 0.55  # what is about to happen counts more still
+_SPREAD = 0.095  # m
 _DRIFT = 0.012  # m/s, for anyone
-_FROM_VELOCITY_ERROR, _FROM_UNSTEADINESS = 0.17, 0.35
+_FROM_VELOCITY_ERROR, _FROM_UNSTEADINESS = 0.22, 0.35
 _MOST_VELOCITY_ERROR = 0.4  # m/s
 
 

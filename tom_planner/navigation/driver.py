@@ -17,7 +17,7 @@ from tom_planner.navigation.sampling import KEPT, Sampler
 from tom_planner.navigation.values import Array, RobotState
 from tom_planner.navigation.wayfinder import Wayfinder
 
-_CHANGE_COST = 0.25  # s for each metre from the last plan
+_CHANGE_COST = 0.38  # s for each metre from the last plan
 _KEEP_RIGHT = 0.01  # s/rad
 
 

@@ -14,12 +14,12 @@ from tom_planner.navigation.plane import along
 from tom_planner.navigation.values import Array
 from tom_planner.reasoning.hierarchy import Hierarchy
 
-_NOTICE = 2.4  # s before a meeting from which people give way; the game's players start far sooner
+_NOTICE = 2.35  # s before a meeting from which people give way; the game's players start far sooner
 _ELBOW_ROOM = 0.2  # m; with less to spare, two cannot pass
 _SIDE_STEP_DELAY = 0.2  # s/m
 # Values are interpolated as exp(value / this), so that a cell in contact does not spoil its
 # neighbours: between cells, the robot has room that the lattice lacks.
-_SOFTNESS = 1.7  # s
+_SOFTNESS = 1.0  # s
 _BETWEEN_MOVES = np.maximum(
     1 - np.abs(np.arange(STEPS + 1) / SUBSTEPS - np.arange(MOVES + 1)[:, None]), 0
 )

@@ -143,9 +143,7 @@ class Evidence:
             repeated = np.repeat([other.position, other.preferred, other.departure], styles, axis=1)
             other = Mover(repeated[0], repeated[1], repeated[2], other.radius)
         person = Mover(position, preferred, departure, self._radius)
-        game = ResponseGame(
-            floor, self._model, other, person, np.tile(_MANNERS.T[:2], people)
-        )
+        game = ResponseGame(floor, self._model, other, person, np.tile(_MANNERS.T[:2], people))
         mean, square = (
             values.reshape(people, styles, -1, _HABITS).swapaxes(1, 2)[..., None]
             for values in game.departures(reasoning.max_level, reasoning.kind, reasoning.mean_level)

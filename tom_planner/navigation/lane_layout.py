@@ -21,10 +21,10 @@ from tom_planner.navigation.wayfinder import Wayfinder
 ROWS_BEHIND, ROWS_AHEAD, ROBOT_COLUMNS = 3, 19, 7
 PERSON_ROWS, PERSON_COLUMNS = 18, 5
 
-DISCOMFORT = 1.0  # s of delay that one move at a gap of zero is worth
+DISCOMFORT = 1.8  # s of delay that one move at a gap of zero is worth
 OVERLAP = 40.0  # s/m
 _PERSON_ACTIONS = 9  # they never walk backwards
-_SWERVE_EFFORT, _SHUFFLE_EFFORT = 0.12, 1.5  # moves lost by a side step at full pace, and at rest
+_SWERVE_EFFORT, _SHUFFLE_EFFORT = 0.1, 1.1  # moves lost by a side step at full pace, and at rest
 _REVERSE_EFFORT = 0.3
 _PERSON_EFFORT = 0.15  # s that a unit of the model's effort is worth
 

@@ -11,12 +11,12 @@ from tom_planner.navigation.wayfinder import Wayfinder
 
 WALL_MARGIN = 0.02  # m
 _WALL_SPACE = 0.15  # m
-_WALL_DISCOMFORT = 0.5  # for each second at a gap of zero
+_WALL_DISCOMFORT = 0.65  # for each second at a gap of zero
 _WALL_HIT = 30.0
-_ACCEL_COST, _TURN_COST = 0.1, 0.08  # for each second at the limit
-_REVERSE_COST = 0.3  # for each metre
+_ACCEL_COST, _TURN_COST = 0.075, 0.05  # for each second at the limit
+_REVERSE_COST = 0.48  # for each metre
 _STRAYING_COST, _ROUTE_SLACK = 5.0, 0.7  # s/m, and m
-_HASTE = 0.5  # share of the cost that is counted half way, so that waiting comes last
+_HASTE = 0.58  # share of the cost that is counted half way, so that waiting comes last
 
 
 def travelling(rollouts: Rollouts, wayfinder: Wayfinder, config: PlannerConfig) -> Array:

@@ -10,7 +10,7 @@ from tom_planner.navigation.closeness import closeness_costs
 from tom_planner.navigation.config import PlannerConfig
 from tom_planner.navigation.encounter_game import EncounterGame, Forecast
 from tom_planner.navigation.outlook import Outlook
-from tom_planner.navigation.pace import MOVES, STEPS, SUBSTEPS
+from tom_planner.navigation.pace import MOVES, STEPS, SUBSTEPS, Pace
 from tom_planner.navigation.plane import as_xy
 from tom_planner.navigation.values import Array
 
@@ -20,13 +20,14 @@ _RANGE = 0.3  # m beyond personal space
 _CHECKED = np.array([2, MOVES - 2, MOVES])  # the moves after which the game's value is read
 _STEPS_BEFORE = (np.arange(STEPS) < SUBSTEPS * _CHECKED[:, None]).astype(np.float32)
 _LAST_SHARE = 0.5  # of the last two of those
-_VALUE_WEIGHT = 0.4
+_VALUE_WEIGHT = 0.6
 # People who yield at a door often stop in its mouth, and a late retreat from one is dear. There,
 # the odds of level 0 count this many times.
-_DISTRUST_AT_DOORS = 6.0
-_HESITATION = 0.2  # how much a likely blind walker raises the price of leaving it until later
-_HALT_COST = 0.6  # s, for counting on someone to wait at the wall that they head for
-_LATE_COST = 0.05  # s
+_DISTRUST_AT_DOORS = 3.0
+_HESITATION = 0.6  # how much a likely blind walker raises the price of leaving it until later
+_HALT_COST = 0.35  # s, for counting on someone to wait at the wall that they head for
+_LAST_MOMENT = 4.9  # moves before a meeting; the lattice has no inertia, and would leave it later
+_LATE_COST = 0.08  # s
 
 
 def social_cost(
@@ -59,7 +60,10 @@ def social_cost(
         weights = levels[index].copy()
         weights[0] *= _DISTRUST_AT_DOORS if game.is_narrow else 1
         weights /= weights.sum()
-        by_level = _level_costs(spent[ahead.path_of_level], left, ahead, weights[0], config)
+        may_wait = outlook.meeting_times[index] > _LAST_MOMENT * Pace.of(config).move
+        by_level = _level_costs(
+            spent[ahead.path_of_level], left, ahead, weights[0], may_wait, config
+        )
         if halts:
             by_level[1:] = np.minimum(by_level[1:], spent[-1, -1] + _HALT_COST)
         costs += weights @ by_level
@@ -85,14 +89,20 @@ def _without_a_game(
 
 
 def _level_costs(
-    spent: Array, left: Array, ahead: Forecast, chance_blind: float, config: PlannerConfig
+    spent: Array,
+    left: Array,
+    ahead: Forecast,
+    chance_blind: float,
+    may_wait: bool,
+    config: PlannerConfig,
 ) -> Array:
     """[level, sample], from the costs spent and left at each [level, checked move, sample]."""
     total = spent + _VALUE_WEIGHT * left
     costs = (1 - _LAST_SHARE) * total[:, 1] + _LAST_SHARE * total[:, 2]
     # Whoever is avoided anyway has no need to give way, and loses no time.
     costs = np.minimum(costs + config.courtesy * ahead.delays[:, None], costs[0])
-    # QMDP's premise is that the level will soon be known, and a blind walker avoided then.
-    price = 1 + _HESITATION * chance_blind / max(1 - chance_blind, 1e-3)
-    costs[0] = np.minimum(costs[0], spent[0, 0] + price * (left[0, 0] + _LATE_COST))
+    if may_wait:
+        # QMDP's premise is that the level will soon be known, and a blind walker avoided then.
+        price = 1 + _HESITATION * chance_blind / max(1 - chance_blind, 1e-3)
+        costs[0] = np.minimum(costs[0], spent[0, 0] + price * (left[0, 0] + _LATE_COST))
     return costs
