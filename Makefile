@@ -7,6 +7,8 @@ PACE ?= 1
 REPORT ?= out/demo/report.html
 
 current := scripts/with-python current
+# As a prerequisite it would send the longest job to the back of the queue.
+compile := $(current) flock setup.py python setup.py --quiet build_ext --inplace
 isolated_ros := scripts/with-ros scripts/isolated
 ros_tests := test/ros test/gazebo/test_gazebo_nodes.py
 # A sourced ROS 2 brings pytest plugins that may not suit this pytest.
@@ -16,7 +18,7 @@ distros := $(if $(ROS_DISTRO),test-ros,test-kilted test-jazzy)
 export OMP_NUM_THREADS := 1
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: help demo test lint compiled test-library test-oldest test-ros test-kilted test-jazzy \
+.PHONY: help demo test lint test-library test-oldest test-ros test-kilted test-jazzy \
 	test-gazebo interface
 
 help:
@@ -25,8 +27,8 @@ help:
 demo: ## both nodes over DDS, cut off from any robot; takes SCENARIO, PEOPLE, SEED, PACE and REPORT
 	@$(isolated_ros) scripts/demo "$(SCENARIO)" "$(PEOPLE)" "$(SEED)" "$(PACE)" "$(REPORT)"
 
-test: ## lint, types and all tests but Gazebo's closed loop, two jobs at a time
-	@$(MAKE) --no-print-directory --jobs=2 --keep-going --output-sync=target \
+test: ## lint, types and all tests but Gazebo's closed loop, three jobs at a time
+	@$(MAKE) --no-print-directory --jobs=3 --keep-going --output-sync=target \
 		test-library $(distros) test-oldest lint
 
 lint: ## ruff on all code, and mypy on the source
@@ -34,13 +36,12 @@ lint: ## ruff on all code, and mypy on the source
 	$(current) ruff format --check .
 	$(current) mypy
 
-compiled:
-	@$(current) python setup.py --quiet build_ext --inplace
-
-test-library: compiled ## the tests that need no ROS
+test-library: ## the tests that need no ROS
+	@$(compile)
 	$(current) pytest -q
 
-test-oldest: compiled ## the library's tests on Python 3.10, NumPy 1.21 and SciPy 1.8
+test-oldest: ## the library's tests on Python 3.10, NumPy 1.21 and SciPy 1.8
+	@$(compile)
 	scripts/with-python oldest pytest -q -p no:cacheprovider test/reasoning test/navigation test/inputs
 
 test-ros: ## the nodes' tests, on the sourced ROS 2 or else on the Kilted wheels
