@@ -79,9 +79,9 @@ def test_a_goal_can_be_replaced_and_cancelled():
 
 def test_a_given_route_is_followed():
     planner = Planner()
-    planner.set_route([(0, 0), (2, 3), (4, 0)])
+    planner.set_route([(x, 3.5 * math.sin(math.pi * x / 6)) for x in np.linspace(0, 6, 40)])
     trip = travel(planner)
-    assert trip.statuses[-1] == "arrived" and max(robot.y for robot in trip.robots) > 1.8
+    assert trip.statuses[-1] == "arrived" and max(robot.y for robot in trip.robots) > 2.5
 
 
 def test_an_unreachable_goal_gets_a_reason_and_no_motion():

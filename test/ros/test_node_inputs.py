@@ -191,7 +191,7 @@ def test_a_plan_supplies_the_route_and_can_be_replaced_or_cancelled(bench):
     assert max(point.y for point in published) == pytest.approx(3.5, abs=0.3)
     assert published[-1].x == pytest.approx(6, abs=0.1)
     bench.until(lambda _: bench.world.robot.x > 3)
-    assert bench.world.robot.y > 1  # it cuts the bend, but is far from the straight way
+    assert bench.world.robot.y > 2.3  # it cuts the bend a little
 
     bench.send("goal_pose", messages.goal(bench.header(), 3, 9))
     bench.until(lambda _: bench.world.robot.y > 4)

@@ -75,7 +75,7 @@ def test_the_guard_and_learning_are_judged_on_their_own_runs():
 
 
 def test_encounters_that_tell_nothing_are_counted_apart():
-    guesses = Guess(1, (0.1, 1, 0.8)), Guess(1, (0.1, 0.7, 1)), Guess(0, (1, 0.9, 0.9))
+    guesses = Guess(1, (0.1, 1, 0.4)), Guess(1, (0.1, 0.3, 1)), Guess(0, (1, 0.1, 0.9))
     runs = [replace(runs_of("poisson", "level1")[0], guesses=guesses)]
     assert confusion(runs).tolist() == [[0, 0, 0, 1], [0, 1, 1, 0], [0, 0, 0, 0]]
     assert outcome(runs, "classified") == "missed"

@@ -17,7 +17,7 @@ _FADE = 1.45  # s ahead at which a cost counts half, since there is time to mend
 _URGENCY, _URGENT_TIME = 8.0, 0.55  # what is about to happen counts more still
 _SPREAD = 0.095  # m
 _DRIFT = 0.012  # m/s, for anyone
-_FROM_VELOCITY_ERROR, _FROM_UNSTEADINESS = 0.22, 0.35
+_FROM_VELOCITY_ERROR, _FROM_UNSTEADINESS = 0.22, 0.55
 _MOST_VELOCITY_ERROR = 0.4  # m/s
 
 

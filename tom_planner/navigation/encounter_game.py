@@ -15,7 +15,8 @@ from tom_planner.navigation.values import Array
 from tom_planner.reasoning.hierarchy import Hierarchy
 
 _NOTICE = 2.35  # s before a meeting from which people give way; the game's players start far sooner
-_ELBOW_ROOM = 0.2  # m; with less to spare, two cannot pass
+_TOO_LATE = 1.3  # s before a meeting after which no more of a yield is counted on
+_ELBOW_ROOM = 0.95  # m; with less to spare, the two cannot pass in comfort
 _SIDE_STEP_DELAY = 0.2  # s/m
 # Values are interpolated as exp(value / this), so that a cell in contact does not spoil its
 # neighbours: between cells, the robot has room that the lattice lacks.
@@ -73,6 +74,8 @@ class EncounterGame:
         """Add what each level's policy changes to `steady`, the person's path if alone."""
         lane = self.person_lane
         lag = max(round((meeting_time - _NOTICE) / Pace.of(self._config).move), 0)
+        if meeting_time < _TOO_LATE:
+            lag = MOVES
         start = self.robot_lane.cell_at(robot), lane.cell_at(steady[0]), lag
         if start not in self._answers:
             self._answers = {start: self._answer(*start)}

@@ -27,7 +27,8 @@ _MANNERS = np.array(
         (0.6, 0.5, 0.75, 0.001),  # close passers, who leave some of the work to the other
         (0.9, 0.5, 0.75, 0.001),
         (1.4, 0.5, 0.75, 0.001),
-        (1.4, 5.0, 0.75, 2.5),  # the early, wide berth that recorded people often take
+        (0.95, 3.0, 1.0, 2.5),  # the wide berth that recorded people often take
+        (1.4, 5.0, 0.75, 2.5),
     ]
 )
 _GAINS, _UNREST_TIMES = _MANNERS.T[2:, :, None, None]

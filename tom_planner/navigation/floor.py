@@ -69,7 +69,7 @@ class Floor:
         if self.map is None:
             return np.zeros(points.shape[:-1], np.int8)
         nodes = Lattice(*self.map.origin, self.map.resolution).locate(points)
-        on_map = ((nodes >= 0) & (nodes < self.map.cells.shape[::-1])).all(axis=-1)
+        on_map = np.asarray(((nodes >= 0) & (nodes < self.map.cells.shape[::-1])).all(axis=-1))
         cell = np.where(on_map[..., None], nodes, 0).astype(np.intp)
         return np.where(on_map, self.map.cells[cell[..., 1], cell[..., 0]], UNKNOWN)
 

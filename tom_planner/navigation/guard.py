@@ -18,7 +18,7 @@ from tom_planner.navigation.rollouts import Rollouts, reachable
 from tom_planner.navigation.values import Array, RobotState
 
 _STEPS = 15  # of a rollout that must be clear
-_MARGIN, _MARGIN_GROWTH, _WIDEST_MARGIN = 0.05, 0.05, 0.12  # m, m/s and m, from people
+_MARGIN, _MARGIN_GROWTH, _WIDEST_MARGIN = 0.05, 0.05, 0.1  # m, m/s and m, from people
 _WALL_MARGIN = 0.01  # m
 _MOST_WATCHED = 8
 

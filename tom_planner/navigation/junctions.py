@@ -26,7 +26,7 @@ class Junctions:
 def junctions(floor: Floor, position: complex, velocity: complex, times: Array) -> Junctions:
     heading, walked = velocity / abs(velocity), abs(velocity) * times
     rays = position + heading * (_ALONG[:, None] + _ASIDE[:, None])
-    is_open = (floor.wall_clearance(as_xy(rays)) > _BRUSH).all(axis=2)
+    is_open = floor.wall_clearance(as_xy(rays)).min(axis=2) > _BRUSH
     turn_offs, at_opening = [], False
     for side, free in zip((1j, -1j), is_open, strict=True):
         edges = [0, *(np.flatnonzero(free[1:] != free[:-1]) + 1).tolist(), len(free)]

@@ -135,7 +135,7 @@ def _fit_between_walls(
     places = centre[:, None, None] + normal[:, None, None] * tried
     fits = floor.clearance(as_xy(places), 2 * radius) >= radius
     offsets = tried[column, fits.argmax(axis=2)]
-    free = fits.any(axis=2)
+    free = np.asarray(fits.any(axis=2))
     free[:, middle] = True
     home = np.where(free, column, middle)
     home[:, middle:] = np.maximum.accumulate(home[:, middle:], axis=1)

@@ -15,7 +15,7 @@ _WALL_DISCOMFORT = 0.65  # for each second at a gap of zero
 _WALL_HIT = 30.0
 _ACCEL_COST, _TURN_COST = 0.075, 0.05  # for each second at the limit
 _REVERSE_COST = 0.48  # for each metre
-_STRAYING_COST, _ROUTE_SLACK = 5.0, 0.7  # s/m, and m
+_STRAYING_COST, _ROUTE_SLACK = 25.0, 0.6  # s/m, and m
 _HASTE = 0.58  # share of the cost that is counted half way, so that waiting comes last
 
 

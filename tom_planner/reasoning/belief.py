@@ -81,7 +81,7 @@ class GammaBelief:
         except TypeError:
             raise InputError("levels must be a list, with one level for each round") from None
         # Levels that were read from a table often arrive as floats.
-        listed = [int(k) if isinstance(k, float) and k.is_integer() else k for k in listed]
+        listed = [int(k) if isinstance(k, float) and k % 1 == 0 else k for k in listed]
         total = sum(checks.whole("a level", level) for level in listed)
         return GammaBelief(self.shape + total, self.rate + len(listed))
 

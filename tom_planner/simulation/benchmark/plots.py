@@ -65,7 +65,7 @@ def learning(runs: Sequence[Run]) -> bytes:
     for colour, (people, own) in enumerate(grouped(runs, lambda run: run.people).items()):
         drives = grouped(own, lambda run: str(run.drive))
         means = sorted((int(k), np.mean([r.mean_level or 0 for r in v])) for k, v in drives.items())
-        axes.plot(*np.transpose(means), "o-", color=f"C{1 - colour}", markersize=4, label=people)
+        axes.plot(*np.array(means).T, "o-", color=f"C{1 - colour}", markersize=4, label=people)
     axes.axhline(0.9, color="C0", linestyle=":", label="orca: target above")
     axes.axhline(0.4, color="C1", linestyle=":", label="blind: target below")
     axes.set(xlabel="Drives", ylabel="Estimate of λ", ylim=(0, None))
