@@ -77,6 +77,15 @@ def test_a_goal_can_be_replaced_and_cancelled():
     assert planner.step(40, ORIGIN).status == "idle" and not len(planner.route)
 
 
+def test_a_long_rest_at_one_goal_does_not_count_as_being_blocked_at_the_next():
+    planner = heading_for(1, 0)
+    robot = travel(planner).end
+    for t in range(3, 14):
+        planner.step(t, robot)
+    planner.set_goal(2.5, 0)
+    assert set(travel(planner, start=robot, begin=14).statuses) == {"driving", "arrived"}
+
+
 def test_a_given_route_is_followed():
     planner = Planner()
     planner.set_route([(x, 3.5 * math.sin(math.pi * x / 6)) for x in np.linspace(0, 6, 40)])

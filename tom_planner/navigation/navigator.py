@@ -103,6 +103,8 @@ class Navigator:
         return decision, answers
 
     def _start(self, yaw: float | None, follows_route: bool) -> None:
+        if self._wayfinder.state == "planning" or self._arrived:  # not the same errand, sent again
+            self._games, self._progress = Games(), Progress()
         self._goal_yaw, self._follows_route = yaw, follows_route
         self._settling = self._arrived = False
 

@@ -23,6 +23,7 @@ class Sampler:
 
     def __init__(self) -> None:
         self._draws = 0
+        self._noise, self._fresh = _library()
         self._plan: Array | None = None  # [2, step], in shares of top speed and radians
         self._elite: Array | None = None
 
@@ -38,14 +39,13 @@ class Sampler:
             straight if plan is None else _shifted(plan, elapsed_steps)
             for plan in (self._plan, self._elite)
         )
-        noise, fresh = _library()
         self._draws += 1
         start = self._draws * 131 % (_LIBRARY - _FRESH)
         plans = np.concatenate(
             [
                 np.stack([kept, straight, kept * _STOPPED, elite], axis=2),
-                (kept * _STRAIGHTER)[..., None] + noise[..., start : start + _VARIATIONS],
-                fresh[..., start : start + _FRESH],
+                (kept * _STRAIGHTER)[..., None] + self._noise[..., start : start + _VARIATIONS],
+                self._fresh[..., start : start + _FRESH],
             ],
             axis=2,
         )
