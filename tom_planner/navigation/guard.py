@@ -19,7 +19,8 @@ from tom_planner.navigation.values import Array, RobotState
 
 _STEPS = 15  # of a rollout that must be clear
 _MARGIN, _MARGIN_GROWTH, _WIDEST_MARGIN = 0.05, 0.05, 0.1  # m, m/s and m, from people
-_WALL_MARGIN = 0.01  # m
+_WALL_MARGIN = 0.018  # m
+_WALL_WEIGHT = 20.0  # walls are certain, and predictions of people are not
 _MOST_WATCHED = 8
 
 
@@ -98,7 +99,7 @@ class _Watch:
     def danger(self, points: Array, wall_gaps: Array, delay: float = 0.0) -> Array:
         """[sample]: 0 if motions that start after `delay` keep clear, and else how badly not."""
         count, times = len(self._times), self._times[1:, None]
-        danger = 10 * np.maximum(self._wall_margin - wall_gaps[1:count], 0).max(axis=0)
+        danger = _WALL_WEIGHT * np.maximum(self._wall_margin - wall_gaps[1:count], 0).max(axis=0)
         if len(self._paths):
             paths = self._paths[:, :-1] + np.diff(self._paths, axis=1) * (delay / times[0])
             paths = (paths - points[0, 0]).astype(np.complex64)

@@ -23,7 +23,7 @@ _LAST_SHARE = 0.5  # of the last two of those
 _VALUE_WEIGHT = 0.6
 # People who yield at a door often stop in its mouth, and a late retreat from one is dear. There,
 # the odds of level 0 count this many times.
-_DISTRUST_AT_DOORS = 10.0
+_DISTRUST_AT_DOORS = 6.0
 _HESITATION = 0.6  # how much a likely blind walker raises the price of leaving it until later
 _HALT_COST = 0.35  # s, for counting on someone to wait at the wall that they head for
 _LAST_MOMENT = 4.9  # moves before a meeting; the lattice has no inertia, and would leave it later

@@ -39,7 +39,8 @@ def walking_paths(
     strides = speeds[bent, None] * times / _STRIDE
     count = int(min(strides.max(), _MOST_STRIDES)) + 1
     turning[bent] = along(_steer(floor, positions[bent], unit(velocities[bent]), count), strides)
-    return turning, halting
+    # Whoever would only brush a doorpost slides past it.
+    return turning, np.where(clearance.min(axis=1, keepdims=True) < 0, halting, turning)
 
 
 def _steer(floor: Floor, positions: Array, headings: Array, strides: int) -> Array:
