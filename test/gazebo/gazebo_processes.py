@@ -19,9 +19,14 @@ def running(commands, folder):
     with ExitStack() as stack:
         processes = {}
         for name, command in reversed(commands.items()):
-            processes[name] = subprocess.Popen(command, cwd=folder)
+            processes[name] = subprocess.Popen(command, cwd=folder, preexec_fn=_heed_interrupts)
             stack.callback(_end, processes[name])
         yield processes
+
+
+def _heed_interrupts():
+    """A shell's background job inherits SIGINT as ignored."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 def _end(process):
