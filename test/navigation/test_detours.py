@@ -12,7 +12,7 @@ from tom_planner.navigation.wayfinder import Wayfinder
 
 
 def scanning(floor, world):
-    return lambda t, place: floor.set_obstacles(t, scan(world, place))
+    return lambda t, place: floor.set_obstacles(scan(world, place))
 
 
 @pytest.mark.parametrize(
@@ -36,7 +36,7 @@ def test_remembers_a_shut_door_that_is_out_of_sight():
     wayfinder.set_goal(7, 2)
 
     def glimpse(t, place):
-        floor.set_obstacles(t, scan(world, place) if t < 0.2 else [])
+        floor.set_obstacles(scan(world, place) if t < 0.2 else [])
         wayfinder.avoid([(7, 7 + t % 0.9)], 0.1)  # keeps it searching
 
     places = drive(wayfinder, (2, 2), before=glimpse)

@@ -44,7 +44,7 @@ def test_which_cells_are_obstacles(value, solid, wall):
 @pytest.mark.parametrize("shape", [(), (0,), (3, 4)])
 def test_results_have_the_shape_of_the_points(map, shape):
     floor = Floor(map)
-    floor.set_obstacles(0, [(1, 1)])
+    floor.set_obstacles([(1, 1)])
     assert floor.clearance(np.ones((*shape, 2))).shape == shape
 
 
@@ -54,16 +54,16 @@ def test_a_scan_adds_to_the_walls_until_it_is_replaced(cap):
     floor = Floor(plan(6, 6, (3, 0, 6, 6)))
     hits, points = random.uniform(2, 4, (720, 2)), random.uniform(0, 3, (1000, 2))
     walls = floor.clearance(points, cap)
-    floor.set_obstacles(0, np.vstack([hits, [(np.nan, 0), (np.inf, 1)]]))
+    floor.set_obstacles(np.vstack([hits, [(np.nan, 0), (np.inf, 1)]]))
     expected = np.minimum(walls, cdist(points, hits).min(axis=1))
     np.testing.assert_allclose(floor.clearance(points, cap), expected, atol=1e-3)
-    floor.set_obstacles(1, [])
+    floor.set_obstacles([])
     assert (floor.clearance(points, cap) == walls).all() and walls.max() <= cap + 1e-6
 
 
 def test_hits_on_mapped_walls_are_no_new_obstacles():
     floor = Floor(plan(6, 6, (3, 0, 3.1, 6)))
-    floor.set_obstacles(0, [(3.02, 1), (2.97, 2), (2.5, 3)])
+    floor.set_obstacles([(3.02, 1), (2.97, 2), (2.5, 3)])
     assert floor.obstacles.tolist() == [[2.5, 3]]
 
 

@@ -28,11 +28,10 @@ class Floor:
         self.map = map
         self.hits = Sites(np.empty((0, 2)))  # the whole scan
         self.obstacles = self.hits.points  # the scan points that the map does not explain
-        self.obstacles_at = -math.inf
         self._off_walls = self.hits  # the others cannot be nearer than their wall
         self._walls = None if map is None else _clearance_field(map)
 
-    def set_obstacles(self, t: float, points: ArrayLike) -> None:
+    def set_obstacles(self, points: ArrayLike) -> None:
         """Replace the scan points[N, 2]."""
         hits = np.asarray(points, dtype=float).reshape(-1, 2)
         hits = hits[np.isfinite(hits).all(axis=1)]
@@ -40,7 +39,6 @@ class Floor:
         walled = self.in_wall(hits + _SAME_WALL[:, None])
         self._off_walls = Sites(hits[~walled[0]]) if walled[0].any() else self.hits
         self.obstacles = hits[~walled.any(axis=0)]
-        self.obstacles_at = t
 
     def clearance(self, points: ArrayLike, cap: float = MAX_CLEARANCE) -> Array:
         """Metres from points[..., 2] to the nearest edge of an obstacle, up to `cap`.

@@ -138,7 +138,7 @@ class Planner:
             return Decision(0.0, 0.0, "stopped", reason)
         period, ended = self._keep_time(t, robot)
         tracks = self._tracker.update(t, people, observed_at, self._floor)
-        self._take_scan(t, tracks)
+        self._take_scan(tracks)
         self._navigator.find_way(t, robot, tracks)
 
         times = Pace.of(self._config).times(FAR_STEPS)
@@ -184,7 +184,7 @@ class Planner:
         self._navigator.forget_motion()
         return period, self.end_encounters()
 
-    def _take_scan(self, t: float, tracks: list[Track]) -> None:
+    def _take_scan(self, tracks: list[Track]) -> None:
         if self._scan is None:
             return
         points, self._scan = self._scan, None
@@ -192,7 +192,7 @@ class Planner:
             bodies = as_complex(np.array([track.position for track in tracks]))
             nearest = np.abs(as_complex(points)[:, None] - bodies).min(axis=1)
             points = points[nearest > self._config.person_radius + _BODY_SLACK]
-        self._floor.set_obstacles(t, points)
+        self._floor.set_obstacles(points)
 
 
 def _starting_point(config: PlannerConfig) -> tuple[PersonModel, GammaBelief]:
