@@ -4,7 +4,6 @@ Times are CPU time on one core.
 """
 
 import argparse
-import cmath
 import gc
 import math
 import resource
@@ -17,6 +16,7 @@ import numpy as np
 
 from benchmarks.maps import far_ends
 from tom_planner import OccupancyMap, Person, Planner, PlannerConfig, RobotState
+from tom_planner.navigation.kinematics import moved
 from tom_planner.navigation.lattice import Lattice
 from tom_planner.navigation.values import Decision
 from tom_planner.simulation.benchmark.robots import make_robot
@@ -49,14 +49,6 @@ def summary(times: Sequence[float]) -> str:
     return f"{np.mean(times):.1f} | {np.percentile(times, 99):.1f} | {max(times):.1f}"
 
 
-def moved(robot: RobotState, decision: Decision, dt: float) -> RobotState:
-    move = cmath.rect(decision.linear * dt, robot.yaw + decision.angular * dt / 2)
-    yaw = robot.yaw + decision.angular * dt
-    return RobotState(
-        robot.x + move.real, robot.y + move.imag, yaw, decision.linear, decision.angular
-    )
-
-
 def endless_crowd(t: float, count: int) -> list[Person]:
     """Walkers in lanes along x. Each comes back under a new id."""
     people = []
@@ -70,7 +62,8 @@ def endless_crowd(t: float, count: int) -> list[Person]:
 def timed_walk(driver: Driver, count: int) -> list[float]:
     timed, robot = Timed(driver), RobotState(-12, 0, 0)
     for t in np.arange(STEPS) * 0.1:
-        robot = moved(robot, timed.step(t, robot, endless_crowd(t, count)), 0.1)
+        decision = timed.step(t, robot, endless_crowd(t, count))
+        robot = moved(robot, decision.linear, decision.angular, 0.1)
     return timed.times
 
 
@@ -116,7 +109,10 @@ def maps(data: Path) -> None:
             if step % 10 == 9:
                 planner.set_map(map)
             decision = timed.step(step / 10, robot, [])
-            robot, waited = moved(robot, decision, 0.1), waited + (decision.status == "planning")
+            robot, waited = (
+                moved(robot, decision.linear, decision.angular, 0.1),
+                waited + (decision.status == "planning"),
+            )
         print(f"| {name} | {summary(timed.times)} | {waited} |")
 
 
@@ -128,7 +124,10 @@ def memory(hours: float) -> None:
     print("| Hours | Encounters | Peak MB |")
     for step in range(1, steps + 1):
         decision = planner.step(step / 4, robot, endless_crowd(step / 4, 2))
-        robot, encounters = moved(robot, decision, 0.25), encounters + len(decision.encounters)
+        robot, encounters = (
+            moved(robot, decision.linear, decision.angular, 0.25),
+            encounters + len(decision.encounters),
+        )
         if decision.status == "arrived":
             planner.set_goal(-math.copysign(6, robot.x), 0)
         if step % (steps // 8) == 0:

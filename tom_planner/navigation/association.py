@@ -4,6 +4,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial import cKDTree
 
+from tom_planner.navigation.plane import as_xy
 from tom_planner.navigation.values import Array
 
 GATE_SIGMAS = 4.0
@@ -19,8 +20,8 @@ def candidates(predicted: Array, variances: Array, detected: Array) -> tuple[Arr
     if len(predicted) * len(detected) <= ALL_PAIRS_LIMIT:
         tracks, detections = np.nonzero(np.abs(predicted[:, None] - detected) <= gates[:, None])
     else:
-        tree = cKDTree(as_points(detected))
-        near = tree.query_ball_point(as_points(predicted), gates, return_sorted=True)
+        tree = cKDTree(as_xy(detected))
+        near = tree.query_ball_point(as_xy(predicted), gates, return_sorted=True)
         tracks = np.repeat(np.arange(len(predicted)), [len(found) for found in near])
         detections = np.array([index for found in near for index in found], int)
     variance = variances[tracks]
@@ -61,13 +62,8 @@ def misfit(predicted: Array, detected: Array) -> float:
     """How far the detections lie from the tracks, with a stranger counting as `GATE_SLACK`."""
     if not len(predicted) or not len(detected):
         return 0.0
-    distances, _ = cKDTree(as_points(predicted)).query(as_points(detected))
+    distances, _ = cKDTree(as_xy(predicted)).query(as_xy(detected))
     return float(np.minimum(distances, GATE_SLACK).sum())
-
-
-def as_points(values: Array) -> Array:
-    """Complex numbers as [N, 2]."""
-    return np.ascontiguousarray(values).view(float).reshape(-1, 2)
 
 
 def _renumber(indices: Array) -> tuple[Array, Array]:

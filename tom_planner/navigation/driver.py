@@ -1,14 +1,12 @@
 """Choose the next command: sample, roll out, score by QMDP, and pass the guard."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from tom_planner.navigation import own_costs
 from tom_planner.navigation.config import PlannerConfig
 from tom_planner.navigation.encounter_game import EncounterGame
 from tom_planner.navigation.floor import Floor
-from tom_planner.navigation.guard import guard, wall_gaps_of
+from tom_planner.navigation.guard import Verdict, guard, wall_gaps_of
 from tom_planner.navigation.outlook import Outlook
 from tom_planner.navigation.pace import Pace
 from tom_planner.navigation.qmdp import social_cost
@@ -19,15 +17,6 @@ from tom_planner.navigation.wayfinder import Wayfinder
 
 _CHANGE_COST = 0.38  # s for each metre from the last plan
 _KEEP_RIGHT = 0.01  # s/rad
-
-
-@dataclass(frozen=True)
-class Motion:
-    linear: float
-    angular: float
-    guarded: bool
-    path: Array  # complex [time]
-    answers: dict[int, Array]  # by index into the outlook: [level, time, xy]
 
 
 class Driver:
@@ -47,8 +36,11 @@ class Driver:
         games: dict[int, EncounterGame],
         levels: Array,
         config: PlannerConfig,
-    ) -> Motion:
-        """`period` is the time since the last command, and so the likely time to the next."""
+    ) -> tuple[Verdict, dict[int, Array]]:
+        """The motion, and by index into the outlook each person's paths [level, time, xy].
+
+        `period` is the time since the last command, and so the likely time to the next.
+        """
         plans = self._sampler.draw(config, period / Pace.of(config).step)
         rollouts = roll_out(plans, robot, wayfinder, config, period)
         wall_gaps = wall_gaps_of(rollouts.points, floor, config)
@@ -65,7 +57,7 @@ class Driver:
             costs += own_costs.straying_cost(rollouts.points, given_route)
         verdict = guard(robot, period, rollouts, costs, wall_gaps, floor, outlook, config)
         self._sampler.remember(plans, verdict.sample, costs)
-        return Motion(*verdict.command, verdict.overruled, verdict.path, answers)
+        return verdict, answers
 
 
 def _fickleness(plans: Array, points: Array) -> Array:

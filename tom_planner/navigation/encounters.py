@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tom_planner.navigation.config import PlannerConfig
-from tom_planner.navigation.evidence import Evidence, Reasoning
+from tom_planner.navigation.evidence import Evidence, Reasoning, is_telling
 from tom_planner.navigation.floor import Floor
 from tom_planner.navigation.outlook import Outlook
 from tom_planner.navigation.person_model import PersonModel
@@ -48,7 +48,7 @@ class Meeting:
 
     @property
     def informative(self) -> bool:
-        return bool(self.likelihood.min() < 0.5)
+        return is_telling(self.likelihood)
 
     @property
     def outcome(self) -> str:

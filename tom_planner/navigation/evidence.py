@@ -6,6 +6,7 @@ preferred velocity and departure. A level's likelihood averages over its styles.
 latest motion, remembers where the person wanted to go, so a swerve never erases itself.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +16,7 @@ from tom_planner.navigation.person_model import PersonModel
 from tom_planner.navigation.response import Mover, ResponseGame
 from tom_planner.navigation.values import Array
 
+FITS = 0.5  # a level with at least this share of the best likelihood is not told from the best
 LEAST_LIKELIHOOD = 0.01  # no model of people deserves more certainty than this
 
 REACTION_TIME = 0.25  # s
@@ -150,6 +152,11 @@ class Evidence:
             for values in game.departures(reasoning.max_level, reasoning.kind, reasoning.mean_level)
         )
         return mean * _GAINS, square * _GAINS**2
+
+
+def is_telling(likelihood: Iterable[float]) -> bool:
+    """Whether the motion fitted some level clearly worse than the best."""
+    return bool(min(likelihood) < FITS)
 
 
 def _each(values: Array) -> Array:

@@ -3,7 +3,6 @@
 It sees tracks and walls, and never a belief or a game.
 """
 
-import cmath
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +10,7 @@ import numpy as np
 from tom_planner.navigation.config import PlannerConfig
 from tom_planner.navigation.escapes import escapes
 from tom_planner.navigation.floor import Floor
+from tom_planner.navigation.kinematics import moved
 from tom_planner.navigation.outlook import Outlook
 from tom_planner.navigation.pace import Pace
 from tom_planner.navigation.plane import as_xy, step_distances
@@ -57,7 +57,7 @@ def guard(
     passed = verdict(best, False)
     if not watch.danger(rollouts.points[:, [best]], wall_gaps[:, [best]])[0]:
         return passed
-    later, _ = escapes(_after(robot, *passed.command, period), times, config)
+    later, _ = escapes(moved(robot, *passed.command, period), times, config)
     if not escape_dangers(later, period).all():
         return passed
 
@@ -76,12 +76,6 @@ def guard(
 def wall_gaps_of(points: Array, floor: Floor, config: PlannerConfig) -> Array:
     """The room beside the robot at each point, up to as much as matters."""
     return floor.clearance(as_xy(points), config.robot_radius + 0.2) - config.robot_radius
-
-
-def _after(robot: RobotState, linear: float, angular: float, period: float) -> RobotState:
-    move = cmath.rect(linear * period, robot.yaw + angular * period / 2)
-    yaw = robot.yaw + angular * period
-    return RobotState(robot.x + move.real, robot.y + move.imag, yaw, linear, angular)
 
 
 class _Watch:

@@ -14,6 +14,7 @@ from tom_planner.navigation.config import PlannerConfig
 from tom_planner.navigation.driver import Driver
 from tom_planner.navigation.floor import Floor
 from tom_planner.navigation.games import Games
+from tom_planner.navigation.kinematics import towards
 from tom_planner.navigation.outlook import Outlook
 from tom_planner.navigation.person_model import PersonModel
 from tom_planner.navigation.plane import along, as_complex, as_xy
@@ -112,10 +113,10 @@ class Navigator:
         """Go on from the last command: measured speeds lag and jitter, but bound it."""
         config = self._config
         linear, angular = self._command or (robot.linear, robot.angular)
-        linear = _towards(robot.linear, linear, _LAG * config.max_accel)
-        angular = _towards(robot.angular, angular, _LAG * config.max_turn_accel)
+        linear = towards(robot.linear, linear, _LAG * config.max_accel)
+        angular = towards(robot.angular, angular, _LAG * config.max_turn_accel)
         linear = min(max(linear, -config.max_reverse_speed), config.max_speed)
-        return replace(robot, linear=linear, angular=_towards(0, angular, config.max_turn_rate))
+        return replace(robot, linear=linear, angular=towards(0, angular, config.max_turn_rate))
 
     def _without_driving(self, robot: RobotState, period: float) -> Decision | None:
         way, config = self._wayfinder, self._config
@@ -125,9 +126,9 @@ class Navigator:
             return Decision(0.0, 0.0, "unreachable", way.reason)
         if self._arrived:
             return Decision(0.0, 0.0, "arrived")
-        linear = _towards(robot.linear, 0, config.max_accel * period)
+        linear = towards(robot.linear, 0, config.max_accel * period)
         if way.state == "planning":
-            angular = _towards(robot.angular, 0, config.max_turn_accel * period)
+            angular = towards(robot.angular, 0, config.max_turn_accel * period)
             return Decision(linear, angular, "planning", "looking for a route")
         distance = math.dist((robot.x, robot.y), way.goal)
         # The way's own length tells a goal that is near from one behind a thin wall.
@@ -142,8 +143,8 @@ class Navigator:
         error, wanted = math.remainder(error, math.tau), 0.0
         if abs(error) > config.heading_tolerance / 2 and not linear:
             stoppable = math.sqrt(config.max_turn_accel * abs(error))
-            wanted = _towards(0, 3 * error, min(stoppable, config.max_turn_rate))
-        angular = _towards(robot.angular, wanted, config.max_turn_accel * period)
+            wanted = towards(0, 3 * error, min(stoppable, config.max_turn_rate))
+        angular = towards(robot.angular, wanted, config.max_turn_accel * period)
         self._arrived = not (linear or angular or abs(error) > config.heading_tolerance)
         return Decision(linear, angular, "arrived" if self._arrived else "driving")
 
@@ -160,33 +161,28 @@ class Navigator:
         position, here = complex(robot.x, robot.y), [(robot.x, robot.y)]
         games = self._games.update(floor, way, position, outlook, config, self._model, mean_level)
         route = self.intended_path(robot, outlook.times) if self._follows_route else None
-        motion = self._driver.drive(
+        motion, answers = self._driver.drive(
             robot, period, floor, way, route, outlook, games, levels, config
         )
         status: Status = "driving"
-        reason = "the guard keeps a way out" if motion.guarded else ""
-        still = abs(motion.linear) < 2 * _STILL
+        reason = "the guard keeps a way out" if motion.overruled else ""
+        still = abs(motion.command[0]) < 2 * _STILL
         if self._progress.is_stalled(t, float(way.distance(here)[0])) or (still and way.blocked):
             status, reason = "blocked", "people or obstacles close the way"
         elif still and outlook.tracks and outlook.gaps[0] < config.personal_space:
             status, reason = "waiting", f"waiting for person {outlook.tracks[0].id}"
         decision = Decision(
-            motion.linear,
-            motion.angular,
+            *motion.command,
             status,
             reason,
             action=game_action.nearest_action(motion.path, float(way.heading(here)[0]), config),
             q_values=game_action.q_values(position, outlook, games, levels),
-            guarded=motion.guarded,
+            guarded=motion.overruled,
             path=as_xy(motion.path),
         )
-        return decision, motion.answers
+        return decision, answers
 
 
 def _check_heading(yaw: float | None) -> None:
     if yaw is not None and not math.isfinite(yaw):
         raise InputError(f"a goal's heading must be finite, not {yaw}")
-
-
-def _towards(value: float, target: float, most: float) -> float:
-    return float(min(max(target, value - most), value + most))

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tom_planner.navigation.association import as_points, assign, candidates, misfit
+from tom_planner.navigation.association import assign, candidates, misfit
 from tom_planner.navigation.config import MAX_PEOPLE
 from tom_planner.navigation.detector_habits import DetectorHabits
 from tom_planner.navigation.floor import Floor
 from tom_planner.navigation.motion_filter import MotionFilters
+from tom_planner.navigation.plane import as_xy
 from tom_planner.navigation.track import Detection, Track, distinct_ids, usable
 from tom_planner.navigation.values import Array, Person
 
@@ -113,7 +114,7 @@ class Tracker:
         points = np.array([complex(d[0], d[1]) for d in detections], complex)
         given = np.array([complex(d[3], d[4]) for d in detections], complex)
         ids = [d[2] for d in detections]
-        in_wall = floor.in_wall(as_points(points)) if detections else np.zeros(0, bool)
+        in_wall = floor.in_wall(as_xy(points)) if detections else np.zeros(0, bool)
         if self._time - self._shifted_at < SHIFT_LAG:
             self._choose_frame(points)
         tracks, matches = self._associate(points, ids, in_wall)
@@ -214,14 +215,14 @@ class Tracker:
         velocity, velocity_variance = self._filters.velocities()
         ahead = min(max(t - self._time, -LONGEST_PREDICTION), LONGEST_PREDICTION)
         position = (self._filters.weight * self._filters.position).sum(0) + ahead * velocity
-        seen = zip(as_points(history["seen"].copy()), measured.tolist(), strict=True)
+        seen = zip(as_xy(history["seen"].copy()), measured.tolist(), strict=True)
         return list(
             map(
                 Track,
                 history["key"].tolist(),
                 distinct_ids(self._ids, history["key"], history["seen_at"]),
-                as_points(position),
-                as_points(velocity),
+                as_xy(position),
+                as_xy(velocity),
                 np.sqrt(velocity_variance).tolist(),
                 np.maximum(t - history["born"], 0.0).tolist(),
                 [point if is_new else None for point, is_new in seen],

@@ -1,8 +1,8 @@
 """A crowd and a differential-drive robot that obeys velocity commands."""
 
-import cmath
 import math
 
+from tom_planner.navigation.kinematics import moved, towards
 from tom_planner.navigation.values import RobotState
 from tom_planner.simulation.contacts import Contacts
 from tom_planner.simulation.crowd import LONGEST_STEP, Crowd
@@ -66,11 +66,12 @@ class World:
         config, robot = self.scenario.config, self.robot
         linear = _between(linear, -config.max_reverse_speed, config.max_speed)
         angular = _between(angular, -config.max_turn_rate, config.max_turn_rate)
-        linear = _towards(robot.linear, linear, config.max_accel * dt)
-        angular = _towards(robot.angular, angular, config.max_turn_accel * dt)
+        linear = towards(robot.linear, linear, config.max_accel * dt)
+        angular = towards(robot.angular, angular, config.max_turn_accel * dt)
 
         before = complex(robot.x, robot.y)
-        position = before + cmath.rect(linear * dt, robot.yaw + angular * dt / 2)
+        free = moved(robot, linear, angular, dt)
+        position = complex(free.x, free.y)
         gap = self._gap_to_walls(position)
         if gap < min(self._wall_gap, 0.0):
             position, linear = before, 0.0
@@ -79,7 +80,7 @@ class World:
         else:
             self._at_wall &= gap <= max(self._wall_gap, _WALL_RELEASE)
             self._wall_gap = gap
-        yaw = math.remainder(robot.yaw + angular * dt, math.tau)
+        yaw = math.remainder(free.yaw, math.tau)
         self.robot = RobotState(position.real, position.imag, yaw, linear, angular)
 
     def _gap_to_walls(self, position: complex) -> float:
@@ -91,7 +92,3 @@ class World:
 
 def _between(value: float, low: float, high: float) -> float:
     return float(min(max(value, low), high))
-
-
-def _towards(value: float, target: float, most: float) -> float:
-    return _between(target, value - most, value + most)

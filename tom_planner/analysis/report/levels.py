@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from tom_planner.navigation.evidence import FITS, is_telling
+
 # The first three stay distinct in the common kinds of colour blindness.
 LEVEL_COLOURS = ("#e69500", "#2583c9", "#cc6fa5", "#009e73", "#8a6d3b", "#7a5cd6", "#d1493f")
 _MEANINGS = (
@@ -9,7 +11,6 @@ _MEANINGS = (
     "expects the robot to keep going, so gives way",
     "expects the robot to react, and counts on that",
 )
-_FITS = 0.5  # a level with at least this share of the best likelihood is not told from the best
 
 
 def level_names(max_level: int) -> list[str]:
@@ -22,17 +23,12 @@ def level_meaning(level: int) -> str:
     return _MEANINGS[level] if level < len(_MEANINGS) else f"thinks {level} steps ahead"
 
 
-def is_telling(likelihood: Sequence[float]) -> bool:
-    """Whether the motion fitted some level clearly worse than the best."""
-    return min(likelihood) < _FITS
-
-
 def describe_evidence(likelihood: Sequence[float]) -> str:
     """Such as "strong, for level 1 or 2+"."""
     if not is_telling(likelihood):
         return "little or none"
     names = level_names(len(likelihood) - 1)
-    fitting = [name for name, fit in zip(names, likelihood, strict=True) if fit >= _FITS]
-    runner_up = max(fit for fit in likelihood if fit < _FITS)
+    fitting = [name for name, fit in zip(names, likelihood, strict=True) if fit >= FITS]
+    runner_up = max(fit for fit in likelihood if fit < FITS)
     strength = "strong" if runner_up < 1 / 10 else "moderate" if runner_up < 1 / 3 else "weak"
     return f"{strength}, for level {' or '.join(fitting)}"

@@ -12,6 +12,7 @@ from tom_planner.analysis.frames import STATUSES
 from tom_planner.analysis.recording import Recording
 from tom_planner.analysis.report import levels
 from tom_planner.analysis.report.map_picture import picture_of
+from tom_planner.navigation.evidence import is_telling
 from tom_planner.navigation.occupancy import OccupancyMap
 from tom_planner.navigation.values import Array
 
@@ -50,7 +51,7 @@ def payload(recording: Recording) -> dict[str, Any]:
                 "levels": _rounded(encounter.levels),
                 "likelihood": _rounded(encounter.likelihood),
                 "evidence": levels.describe_evidence(encounter.likelihood),
-                "telling": bool(levels.is_telling(encounter.likelihood)),
+                "telling": is_telling(encounter.likelihood),
                 "gap": _rounded([encounter.closest_gap])[0],
                 "outcome": encounter.outcome,
             }

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tom_planner.analysis.report.levels import is_telling
+from tom_planner.navigation.evidence import is_telling
 from tom_planner.navigation.values import Array
 from tom_planner.simulation.benchmark import estimates
 from tom_planner.simulation.benchmark.estimates import COLUMNS
