@@ -28,9 +28,9 @@ _LONGEST = 60.0  # s
 _LONGEST_SILENCE = 0.75  # s without detections that the filters may bridge
 _GAVE_WAY = 0.2  # m/s of change in the robot's velocity
 _TOO_NEAR = 0.9  # m between centres
-_BEND_DRIFT = 0.15  # m²/s³ for each (m/s)² of turn that the map is about to force
-_OPENING_DRIFT = 0.3  # m²/s³ where they are free to turn off
-_CROWD_DRIFT = 0.03  # m²/s³ while about to meet somebody else
+_BEND_DRIFT = 0.18  # m²/s³ for each (m/s)² of turn that the map is about to force
+_OPENING_DRIFT = 0.4  # m²/s³ where they are free to turn off
+_CROWD_DRIFT = 0.01  # m²/s³ while about to meet somebody else
 
 
 @dataclass
@@ -109,7 +109,8 @@ class Encounters:
                 seen[index], points[index] = True, complex(*track.measurement)
                 counts[index] = _is_closing(track, self._robot)
         self._evidence.observe(seen, points, max(noise, 0.015), counts)
-        for meeting, likelihood in zip(self._meetings, self._evidence.likelihoods(), strict=True):
+        likelihoods = self._evidence.likelihoods(reasoning.kind)
+        for meeting, likelihood in zip(self._meetings, likelihoods, strict=True):
             meeting.likelihood = likelihood
 
     def follow(self, t: float, robot: RobotState, outlook: Outlook) -> list[Meeting]:

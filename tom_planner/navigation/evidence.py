@@ -22,26 +22,30 @@ LEAST_LIKELIHOOD = 0.01  # no model of people deserves more certainty than this
 REACTION_TIME = 0.25  # s
 # The axes of a hypothesis are [level, manner, habit, steadiness].
 # A manner is a multiple of the look-ahead, one of the comfort distance, the share of the best
-# response that is made, and the seconds for which a swerve may run on.
+# response that is expected, the seconds for which a swerve may run on, the variance that the
+# preferred velocity gains in a second over the departure's square, and a prior weight.
 _MANNERS = np.array(
     [
-        (1.0, 1.0, 1.0, 0.3),  # the model itself
-        (0.6, 0.5, 0.75, 0.001),  # close passers, who leave some of the work to the other
-        (0.9, 0.5, 0.75, 0.001),
-        (1.4, 0.5, 0.75, 0.001),
-        (0.95, 3.0, 1.0, 2.5),  # the wide berth that recorded people often take
-        (1.4, 5.0, 0.75, 2.5),
+        # The model itself. Its response is worked out from a noisy state, so only half is expected.
+        (1.0, 1.0, 0.5, 0.1, 0.05, 12),
+        (0.6, 0.3, 1.2, 0.001, 0.3, 1),  # close passers, late and early
+        (0.9, 0.5, 0.65, 0.001, 0.3, 1),
+        (1.8, 0.4, 0.75, 0.001, 0.3, 1),
+        (0.95, 3.0, 1.0, 2.5, 0.3, 1),  # the wide berth that recorded people often take
+        (1.4, 5.0, 0.75, 2.5, 0.3, 1),
     ]
 )
-_GAINS, _UNREST_TIMES = _MANNERS.T[2:, :, None, None]
+_GAINS, _UNREST_TIMES, _REAIMING, _WEIGHTS = _MANNERS.T[2:, :, None, None]
 _HABITS = 2  # keeping right, or left
-_DRIFTS = np.array([0.07, 1.0])  # of the model's noise
-_DRIFT_PRIOR = np.log([0.75, 0.25])
+_DRIFTS = np.array([0.04, 1.0])  # of the model's noise
+_STYLE_PRIOR = np.log(_WEIGHTS / (_WEIGHTS.sum() * _HABITS) * [0.8, 0.2])
 _DOUBT_IN_DEPARTURE = 2.0  # 1/s: variance gained by a departure, over its predicted square
-_REAIMING = 0.3  # 1/s: the same for the preferred velocity, which moves as the person is displaced
 _RESPONSE_LIFE = 0.15  # s for which a response is reused
 _TAIL = 10.0  # degrees of freedom of a detection's error
 _STYLE_AXES = (2, 3, 4)
+# Under `poisson`, levels from 1 up differ only in how much they give way. The filters overstate
+# that: at this power, the odds between them are about as often right as they claim.
+_DEPTH_POWER = 0.5
 
 
 @dataclass(frozen=True)
@@ -70,7 +74,7 @@ class Evidence:
         for name in ("_mean", "_covariance", "_log_weight", "_unrest"):
             old = getattr(self, name)
             setattr(self, name, np.concatenate([old, np.zeros((count, *old.shape[1:]), old.dtype)]))
-        self._log_weight[len(self._log_weight) - count :] = _DRIFT_PRIOR
+        self._log_weight[len(self._log_weight) - count :] = _STYLE_PRIOR
 
     def keep(self, kept: Array) -> None:
         self._mean, self._covariance = self._mean[kept], self._covariance[kept]
@@ -121,12 +125,16 @@ class Evidence:
         """[person, level]: the log density of the counted detections."""
         top = self._log_weight.max(axis=_STYLE_AXES, keepdims=True)
         total = np.exp(self._log_weight - top).sum(axis=_STYLE_AXES)
-        return np.log(total / (len(_MANNERS) * _HABITS)) + top.reshape(total.shape)
+        return np.log(total) + top.reshape(total.shape)
 
-    def likelihoods(self) -> Array:
-        """[person, level], with the largest 1."""
+    def likelihoods(self, kind: str) -> Array:
+        """[person, level], with the largest 1, in a hierarchy of this kind."""
         logs = self.log_likelihoods()
-        return np.maximum(np.exp(logs - logs.max(axis=1, keepdims=True)), LEAST_LIKELIHOOD)
+        odds = np.exp(np.maximum(logs - logs.max(axis=1, keepdims=True), -50))
+        if kind == "poisson":
+            tempered = odds[:, 1:] ** _DEPTH_POWER
+            odds[:, 1:] = tempered * (odds[:, 1:].sum(axis=1) / tempered.sum(axis=1))[:, None]
+        return np.maximum(odds / odds.max(axis=1, keepdims=True), LEAST_LIKELIHOOD)
 
     def positions(self, prior: Array) -> Array:
         """Each person's expected position, given the prior probability of each level."""
