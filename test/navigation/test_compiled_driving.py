@@ -1,6 +1,6 @@
 """The compiled loops give what their NumPy twins give, on the calls of a real drive."""
 
-from dataclasses import astuple
+from dataclasses import astuple, is_dataclass
 
 import numpy as np
 import pytest
@@ -14,7 +14,8 @@ from tom_planner.navigation.lanes import Lane
 
 @pytest.mark.skipif(sweeps.library() is None, reason="the C++ module was not built")
 @pytest.mark.parametrize(
-    ("owner", "name"), [(driver, "roll_out"), (qmdp, "closeness_costs"), (Lane, "read")]
+    ("owner", "name"),
+    [(driver, "roll_out"), (qmdp, "closeness_cost"), (qmdp, "give_way"), (Lane, "read")],
 )
 def test_twins_agree(owner, name, monkeypatch):
     function, agreed = getattr(owner, name), []
@@ -26,7 +27,7 @@ def test_twins_agree(owner, name, monkeypatch):
             plain = function(*arguments)
         pairs = (
             zip(astuple(compiled), astuple(plain), strict=True)
-            if name == "roll_out"
+            if is_dataclass(compiled)
             else [(compiled, plain)]
         )
         # Rounding can tip a rollout that faces exactly away from the goal to the other side.
@@ -34,7 +35,7 @@ def test_twins_agree(owner, name, monkeypatch):
         return compiled
 
     monkeypatch.setattr(owner, name, both)
-    planner = Planner(plan(10, 5, (5, 0, 5.2, 2)))
-    planner.set_goal(8, 1.5)
-    travel(planner, walker(8, 2.8, -1.1), start=RobotState(2, 2.5, 0.3, 0.8), seconds=2)
+    planner = Planner(plan(14, 5, (6, 0, 6.2, 2.1)))
+    planner.set_goal(10, 1.5)
+    travel(planner, walker(12.5, 2.7, -1.1), start=RobotState(2, 2.5, 0.3, 0.8), seconds=4)
     assert len(agreed) > 5 and min(agreed) > 0.99

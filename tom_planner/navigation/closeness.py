@@ -6,49 +6,74 @@ from tom_planner import sweeps
 from tom_planner.navigation.config import PlannerConfig
 from tom_planner.navigation.outlook import Outlook
 from tom_planner.navigation.pace import Pace
-from tom_planner.navigation.plane import swept_distance
+from tom_planner.navigation.plane import nearest_offset
+from tom_planner.navigation.rollouts import Motions
 from tom_planner.navigation.values import Array
 
-_DISCOMFORT = 0.5  # s for each metre passed at a gap of zero
-_LINGERING = 0.32  # m/s; staying near costs as much as passing at this speed
-_CONTACT = 3.0  # s for each metre passed in certain contact
-_DEPTH = 0.14  # m of overlap that double it
-_FADE = 1.45  # s ahead at which a cost counts half, since there is time to mend it
-_URGENCY, _URGENT_TIME = 8.0, 0.55  # what is about to happen counts more still
-_SPREAD = 0.095  # m
-_DRIFT = 0.012  # m/s, for anyone
-_FROM_VELOCITY_ERROR, _FROM_UNSTEADINESS = 0.22, 0.55
 _MOST_VELOCITY_ERROR = 0.4  # m/s
+_SETTING_OFF = 0.15, 0.45  # m/s between which someone who stands becomes a walker
+_USUAL_CLOSING_SPEED = 1.5  # m/s
+_SLIP = 0.21  # error in a predicted swerve, as a share of it
 
 
-def closeness_costs(
-    robot: Array, paths: Array, people: list[int], outlook: Outlook, config: PlannerConfig
+def closeness_cost(
+    motions: Motions,
+    paths: Array,
+    people: list[int],
+    chances: Array,
+    outlook: Outlook,
+    config: PlannerConfig,
+    swerves: Array | None = None,
 ) -> Array:
-    """[path, step, sample] for `robot` [time, sample] and the `paths` [path, time] of `people`."""
-    pace = Pace.of(config)
-    times = (pace.times()[1:, None] - pace.step / 2).astype(np.float32)
+    """[sample]: the sum over `paths` [path, time], which `people` take with these `chances`.
+
+    `swerves` [path, xy, time, sample] move each person off their path.
+    """
+    caution, pace = outlook.caution, Pace.of(config)
+    times = pace.times()[1:] - pace.step / 2
+    speeds = np.abs(outlook.velocities[people])
     errors = np.array([outlook.tracks[index].velocity_std for index in people])
-    drift = _DRIFT + _FROM_VELOCITY_ERROR * np.minimum(errors, _MOST_VELOCITY_ERROR)
-    drift += _FROM_UNSTEADINESS * outlook.unsteadiness[people]
-    spread = _SPREAD + drift[:, None, None].astype(np.float32) * times
-    fading = 1 / (1 + (times / _FADE) ** 2) + _URGENCY * np.exp(-times / _URGENT_TIME)
-    contact_distance = config.robot_radius + config.person_radius
-    prices = [contact_distance, config.personal_space, _DISCOMFORT, _CONTACT, _DEPTH]
-    terms = np.array([*prices, _LINGERING * pace.step], np.float32)
+    drift = caution.drift + caution.from_velocity_error * np.minimum(errors, _MOST_VELOCITY_ERROR)
+    drift += caution.from_unsteadiness * outlook.unsteadiness[people]
+    drift *= np.interp(speeds, _SETTING_OFF, (caution.when_standing, 1))
+    hurry = np.minimum(outlook.closing_speeds[people], 3.0) - _USUAL_CLOSING_SPEED
+    fade = caution.fade * caution.fade_growth ** hurry[:, None]
+    fading = 1 / (1 + (times / fade) ** caution.fade_power)
+    fading += caution.urgency * np.exp(-times / caution.urgent_time)
+    spread = caution.spread + drift[:, None] * times
+    by_step = np.array([spread, chances[:, None] * fading], np.float32)
+
+    contact = config.robot_radius + config.person_radius
+    prices = [contact, config.personal_space, caution.discomfort, caution.contact, caution.depth]
+    prices += [caution.lingering * pace.step, _SLIP, caution.bow, caution.bow_time / pace.step]
+    terms = np.array([*prices, contact + caution.bow_width], np.float32)
+    paths = (paths - motions.origin).astype(np.complex64)
     library = sweeps.library()
     if library is None:
-        return _in_numpy(terms, robot, paths, spread, fading)
-    costs = np.empty((len(paths), len(times), robot.shape[1]), np.float32)
-    arrays = sweeps.addresses(terms, robot, paths, spread, fading, costs)
-    library.closeness_costs(*costs.shape, *arrays)
+        return _in_numpy(terms, motions, paths, by_step, swerves)
+    costs = np.zeros(motions.under_way.shape[1], np.float32)
+    arrays = sweeps.addresses(terms, motions.xy, motions.under_way, paths, by_step, costs)
+    shifts = None if swerves is None else sweeps.addresses(swerves)[0]
+    library.closeness_cost(len(paths), *motions.under_way.shape, *arrays, shifts)
     return costs
 
 
-def _in_numpy(terms: Array, robot: Array, paths: Array, spread: Array, fading: Array) -> Array:
-    contact_distance, space, discomfort, contact, depth, lingering = terms
-    offsets = (robot - paths[..., None]).astype(np.complex64)
-    moves = offsets[:, 1:] - offsets[:, :-1]
-    gap = swept_distance(offsets[:, :-1], moves) - contact_distance
+def _in_numpy(
+    terms: Array, motions: Motions, paths: Array, by_step: Array, swerves: Array | None
+) -> Array:
+    reach, space, discomfort, contact, depth, lingering, slip, bow, bow_steps, bow_reach = terms
+    spread, weight = by_step[..., None]
+    offsets = motions.xy[0] + 1j * motions.xy[1] - paths[..., None]
+    if swerves is not None:
+        shifts = swerves[:, 0] + 1j * swerves[:, 1]
+        offsets -= shifts
+        spread = spread + slip * np.minimum(np.abs(shifts[:, 1:]), 1)
+    moves, strides = np.diff(offsets, axis=1), np.diff(paths)[..., None]
+    nearest = nearest_offset(offsets[:, :-1], moves)
+    gap = np.abs(nearest) - reach
     intrusion, doubt = np.clip(1 - gap / space, 0, 1), np.clip(1 - gap / spread, 0, 1)
     cost = discomfort * intrusion**2 + contact * (doubt**2 + np.maximum(-gap / depth, 0))
-    return cost * (np.abs(moves) + lingering) * fading
+    cost *= np.abs(moves) + lingering
+    ahead = np.maximum(1 - np.abs(nearest - bow_steps * strides) / bow_reach, 0)
+    cost += bow * np.abs(strides) * ahead**2
+    return (cost * weight * motions.under_way).sum(axis=(0, 1))

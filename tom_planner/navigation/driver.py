@@ -4,19 +4,18 @@ import numpy as np
 
 from tom_planner.navigation import own_costs
 from tom_planner.navigation.config import PlannerConfig
-from tom_planner.navigation.encounter_game import EncounterGame
 from tom_planner.navigation.floor import Floor
 from tom_planner.navigation.guard import Verdict, guard, wall_gaps_of
 from tom_planner.navigation.outlook import Outlook
 from tom_planner.navigation.pace import Pace
-from tom_planner.navigation.qmdp import social_cost
-from tom_planner.navigation.rollouts import OFFSET, roll_out
+from tom_planner.navigation.qmdp import Minds, SocialCost
+from tom_planner.navigation.rollouts import OFFSET, Motions, roll_out
 from tom_planner.navigation.sampling import KEPT, Sampler
 from tom_planner.navigation.values import Array, RobotState
 from tom_planner.navigation.wayfinder import Wayfinder
 
-_CHANGE_COST = 0.38  # s for each metre from the last plan
-_KEEP_RIGHT = 0.01  # s/rad
+_CHANGE_COST = 0.082  # s for each metre from the last plan
+_KEEP_RIGHT = 0.0085  # s/rad
 
 
 class Driver:
@@ -33,8 +32,7 @@ class Driver:
         wayfinder: Wayfinder,
         given_route: Array | None,
         outlook: Outlook,
-        games: dict[int, EncounterGame],
-        levels: Array,
+        minds: Minds,
         config: PlannerConfig,
     ) -> tuple[Verdict, dict[int, Array]]:
         """The motion, and by index into the outlook each person's paths [level, time, xy].
@@ -45,19 +43,19 @@ class Driver:
         rollouts = roll_out(plans, robot, wayfinder, config, period)
         wall_gaps = wall_gaps_of(rollouts.points, floor, config)
         under_way = own_costs.travelling(rollouts, wayfinder, config)
-        social, answers = social_cost(rollouts.points, under_way, outlook, games, levels, config)
+        social = SocialCost(Motions.of(rollouts.points, under_way), floor, outlook, minds, config)
         costs = (
             own_costs.time_cost(rollouts, under_way, wayfinder, config)
             + own_costs.wall_cost(wall_gaps, config)
             + own_costs.effort_cost(rollouts, config)
-            + social
+            + social.costs
             + _fickleness(plans, rollouts.points)
         )
         if given_route is not None:
             costs += own_costs.straying_cost(rollouts.points, given_route)
         verdict = guard(robot, period, rollouts, costs, wall_gaps, floor, outlook, config)
         self._sampler.remember(plans, verdict.sample, costs)
-        return verdict, answers
+        return verdict, social.paths(verdict.sample)
 
 
 def _fickleness(plans: Array, points: Array) -> Array:

@@ -82,9 +82,8 @@ class Games:
 
 
 def _is_threat(outlook: Outlook, index: int) -> bool:
-    track = outlook.tracks[index]
-    settled = track.confirmed and track.velocity_std < 0.35
-    return settled and outlook.gaps[index] < _THREAT_GAP and outlook.meeting_times[index] > 0.5
+    is_coming = outlook.gaps[index] < _THREAT_GAP and outlook.meeting_times[index] > 0.5
+    return is_coming and outlook.is_settled(index)
 
 
 def _wear(game: EncounterGame, robot: complex, outlook: Outlook, index: int) -> float:

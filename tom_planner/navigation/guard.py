@@ -18,7 +18,6 @@ from tom_planner.navigation.rollouts import Rollouts, reachable
 from tom_planner.navigation.values import Array, RobotState
 
 _STEPS = 15  # of a rollout that must be clear
-_MARGIN, _MARGIN_GROWTH, _WIDEST_MARGIN = 0.05, 0.05, 0.1  # m, m/s and m, from people
 _WALL_MARGIN = 0.018  # m
 _WALL_WEIGHT = 20.0  # walls are certain, and predictions of people are not
 _MOST_WATCHED = 8
@@ -87,6 +86,7 @@ class _Watch:
         self._times = times
         self._paths = outlook.halting_paths[:_MOST_WATCHED, : len(times) + 1, None]
         self._contact = config.robot_radius + config.person_radius
+        self._margin = outlook.caution.guard_margin
         # A robot that is already too near to something must only not get nearer.
         self._wall_margin = min(_WALL_MARGIN, wall_gap - 1e-3)
 
@@ -98,8 +98,9 @@ class _Watch:
             paths = self._paths[:, :-1] + np.diff(self._paths, axis=1) * (delay / times[0])
             paths = (paths - points[0, 0]).astype(np.complex64)
             offsets = (points[:count] - points[0, 0]).astype(np.complex64) - paths
-            wanted = self._contact + np.minimum(_MARGIN + _MARGIN_GROWTH * times, _WIDEST_MARGIN)
-            wanted = np.minimum(wanted, np.maximum(np.abs(paths[:, :1]) - 0.02, self._contact))
+            wanted = np.clip(
+                np.abs(paths[:, :1]) - 0.02, self._contact, self._contact + self._margin
+            )
             lacking = np.maximum(wanted.astype(np.float32) - step_distances(offsets), 0)
             danger = danger + (lacking / (1 + times)).max(axis=1).sum(axis=0)
         return danger

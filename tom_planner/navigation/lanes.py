@@ -67,12 +67,12 @@ class Lane:
         return min(max(round(row), 0), self.rows - 1) * self.columns + column
 
     def read(self, tables: Array, points: Array) -> Array:
-        """Interpolate `tables` [level, time, cell] at `points` [time, sample]."""
+        """Interpolate `tables` [level, cell] at `points` [sample]."""
         library = sweeps.library()
         if library is None:
             cells, weights = self.corners(*self.locate(points))
-            return (tables[:, np.arange(len(points))[:, None], cells] * weights).sum(axis=1)
-        values = np.empty((len(tables), *points.shape), np.float32)
+            return (tables[:, cells] * weights).sum(axis=1)
+        values = np.empty((len(tables), len(points)), np.float32)
         spacing = np.array([self.row_length, self.column_width])
         arrays = sweeps.addresses(spacing, self.centre, self.normal, points, tables, values)
         library.read_lane_tables(*values.shape, self.rows, self.columns, *arrays)

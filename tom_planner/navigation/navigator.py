@@ -19,6 +19,7 @@ from tom_planner.navigation.outlook import Outlook
 from tom_planner.navigation.person_model import PersonModel
 from tom_planner.navigation.plane import along, as_complex, as_xy
 from tom_planner.navigation.progress import Progress
+from tom_planner.navigation.qmdp import Minds
 from tom_planner.navigation.tracker import Track
 from tom_planner.navigation.values import Array, Decision, RobotState, Status
 from tom_planner.navigation.wayfinder import Wayfinder
@@ -161,8 +162,9 @@ class Navigator:
         position, here = complex(robot.x, robot.y), [(robot.x, robot.y)]
         games = self._games.update(floor, way, position, outlook, config, self._model, mean_level)
         route = self.intended_path(robot, outlook.times) if self._follows_route else None
+        minds = Minds(levels, games, self._model, mean_level)
         motion, answers = self._driver.drive(
-            robot, period, floor, way, route, outlook, games, levels, config
+            robot, period, floor, way, route, outlook, minds, config
         )
         status: Status = "driving"
         reason = "the guard keeps a way out" if motion.overruled else ""

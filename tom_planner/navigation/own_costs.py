@@ -11,12 +11,15 @@ from tom_planner.navigation.wayfinder import Wayfinder
 
 WALL_MARGIN = 0.02  # m
 _WALL_SPACE = 0.15  # m
-_WALL_DISCOMFORT = 0.65  # for each second at a gap of zero
+_WALL_DISCOMFORT = 0.5  # for each second at a gap of zero
 _WALL_HIT = 30.0
-_ACCEL_COST, _TURN_COST = 0.075, 0.05  # for each second at the limit
-_REVERSE_COST = 0.48  # for each metre
+_ACCEL_COST, _TURN_COST = 0.026, 0.026  # for each second at the limit
+_REVERSE_COST = 1.4  # for each metre
 _STRAYING_COST, _ROUTE_SLACK = 25.0, 0.6  # s/m, and m
-_HASTE = 0.58  # share of the cost that is counted half way, so that waiting comes last
+_RESTART, _TURNING = 0.59, 0.51  # shares of the time that speeding up and turning would take
+# The rest of the way also counts at earlier steps, so that waiting comes last.
+_CHECKED = np.array([STEPS // 2, STEPS - 4, STEPS])
+_HASTE = np.array([0.17, 0.2, 1.0])
 
 
 def travelling(rollouts: Rollouts, wayfinder: Wayfinder, config: PlannerConfig) -> Array:
@@ -31,16 +34,15 @@ def time_cost(
     rollouts: Rollouts, under_way: Array, wayfinder: Wayfinder, config: PlannerConfig
 ) -> Array:
     """The time of arrival: that spent, and that which the rest of the way would take."""
-    checked = [STEPS // 2, STEPS]
-    ends = as_xy(rollouts.points[checked])
-    error = np.abs(wrap(wayfinder.heading(ends) - rollouts.yaws[checked]))
-    lacking = config.max_speed - rollouts.speeds[checked]
+    ends = as_xy(rollouts.points[_CHECKED])
+    error = np.abs(wrap(wayfinder.heading(ends) - rollouts.yaws[_CHECKED]))
+    lacking = config.max_speed - rollouts.speeds[_CHECKED]
     rest = np.maximum(wayfinder.distance(ends) - 0.8 * config.goal_tolerance, 0) / config.max_speed
     restart = lacking**2 / (2 * config.max_accel * config.max_speed)
     turn = error * np.minimum(error / 2, 0.75) / config.max_turn_rate
-    rest += np.minimum(restart, rest) + turn * np.minimum(rest * 5, 1)
-    half, whole = rest * (under_way[[STEPS // 2 - 1, -1]] >= 1)
-    return Pace.of(config).step * under_way.sum(axis=0) + whole + _HASTE * half
+    rest += np.minimum(_RESTART * restart, rest) + _TURNING * turn * np.minimum(rest * 5, 1)
+    rest *= under_way[_CHECKED - 1] >= 1
+    return Pace.of(config).step * under_way.sum(axis=0) + _HASTE @ rest
 
 
 def wall_cost(wall_gaps: Array, config: PlannerConfig) -> Array:

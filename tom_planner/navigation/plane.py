@@ -35,6 +35,12 @@ def swept_distance(offset: Array, move: Array) -> Array:
     return np.sqrt(x * x + y * y)
 
 
+def nearest_offset(offset: Array, move: Array) -> Array:
+    """The shortest `offset + s · move` for s from 0 to 1."""
+    share = -(offset * move.conj()).real / (np.abs(move) ** 2 + 1e-9)
+    return offset + np.clip(share, 0, 1) * move
+
+
 def step_distances(offsets: Array) -> Array:
     """The closest approach in each step of relative paths [..., time, sample]."""
     return swept_distance(offsets[..., :-1, :], offsets[..., 1:, :] - offsets[..., :-1, :])

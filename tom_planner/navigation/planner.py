@@ -12,6 +12,7 @@ from tom_planner.errors import InputError
 from tom_planner.navigation.calibration import Calibration
 from tom_planner.navigation.config import MAX_PEOPLE, PlannerConfig
 from tom_planner.navigation.floor import Floor
+from tom_planner.navigation.gaits import GaitReader
 from tom_planner.navigation.mind_reader import MindReader
 from tom_planner.navigation.navigator import Navigator
 from tom_planner.navigation.occupancy import OccupancyMap
@@ -21,7 +22,6 @@ from tom_planner.navigation.person_model import PersonModel
 from tom_planner.navigation.plane import as_complex
 from tom_planner.navigation.settings import settings_of
 from tom_planner.navigation.tracker import Track, Tracker
-from tom_planner.navigation.unsteadiness import Unsteadiness
 from tom_planner.navigation.values import (
     Array,
     Decision,
@@ -49,7 +49,7 @@ class Planner:
         self._config = config = config or PlannerConfig()
         model, belief = _starting_point(config)
         self._floor = Floor(map)
-        self._tracker, self._unsteadiness = Tracker(), Unsteadiness()
+        self._tracker, self._gaits = Tracker(), GaitReader()
         self._reader = MindReader(config, model, belief)
         self._navigator = Navigator(self._floor, config, model)
         self._scan: Array | None = None
@@ -118,6 +118,7 @@ class Planner:
         point = turn * complex(robot.x, robot.y) + offset
         self._last = t, replace(robot, x=point.real, y=point.imag, yaw=robot.yaw + yaw)
         self._tracker.move(turn, offset)
+        self._gaits.turn(turn)
         self._reader.move(turn, offset)
 
     def end_encounters(self) -> tuple[Encounter, ...]:
@@ -143,9 +144,9 @@ class Planner:
 
         times = Pace.of(self._config).times(FAR_STEPS)
         contact = self._config.robot_radius + self._config.person_radius
-        unsteadiness = self._unsteadiness.update(period, tracks)
+        gaits = self._gaits.update(period, tracks)
         intended = self._navigator.intended_path(robot, times)
-        outlook = look_out(self._floor, tracks, unsteadiness, intended, times, contact)
+        outlook = look_out(self._floor, tracks, gaits, intended, times, contact)
         ended += self._reader.watch(t, robot, tracks, outlook, self._floor, self._tracker.noise)
         levels = dict(zip((track.key for track in tracks), self._levels(tracks), strict=True))
         near_levels = np.array([levels[track.key] for track in outlook.tracks])

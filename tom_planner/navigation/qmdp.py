@@ -1,108 +1,128 @@
 """What people add to the cost of each rollout: QMDP over each person's level.
 
-At each level the person walks as that level's policy says. The rollout pays for closeness on the
-way, and then the game's value of where both have got to. People add up.
+At each level the person answers the rollout as that level would. The rollout pays for closeness and
+for their delay on the way, and then the game's value of where both have got to. People add up.
 """
+
+from dataclasses import dataclass
 
 import numpy as np
 
-from tom_planner.navigation.closeness import closeness_costs
+from tom_planner.navigation.closeness import closeness_cost
 from tom_planner.navigation.config import PlannerConfig
-from tom_planner.navigation.encounter_game import EncounterGame, Forecast
+from tom_planner.navigation.encounter_game import EncounterGame
+from tom_planner.navigation.floor import Floor
+from tom_planner.navigation.giving_way import give_way, level_shares
 from tom_planner.navigation.outlook import Outlook
-from tom_planner.navigation.pace import MOVES, STEPS, SUBSTEPS, Pace
+from tom_planner.navigation.pace import STEPS
+from tom_planner.navigation.person_model import PersonModel
 from tom_planner.navigation.plane import as_xy
+from tom_planner.navigation.rollouts import Motions
 from tom_planner.navigation.values import Array
+from tom_planner.navigation.walking import STANDING_SPEED
 
-_MOST_NEAR = 10  # people who count without a game
-_TURN_OFF = 0.15  # the chance that a walker takes a door beside their way
+_MOST_NEAR, _MOST_ANSWERING = 12, 3
 _RANGE = 0.3  # m beyond personal space
-_CHECKED = np.array([2, MOVES - 2, MOVES])  # the moves after which the game's value is read
-_STEPS_BEFORE = (np.arange(STEPS) < SUBSTEPS * _CHECKED[:, None]).astype(np.float32)
-_LAST_SHARE = 0.5  # of the last two of those
-_VALUE_WEIGHT = 0.6
-# People who yield at a door often stop in its mouth, and a late retreat from one is dear. There,
-# the odds of level 0 count this many times.
-_DISTRUST_AT_DOORS = 6.0
-_HESITATION = 0.6  # how much a likely blind walker raises the price of leaving it until later
-_HALT_COST = 0.35  # s, for counting on someone to wait at the wall that they head for
-_LAST_MOMENT = 4.9  # moves before a meeting; the lattice has no inertia, and would leave it later
-_LATE_COST = 0.08  # s
+_ANSWERING_GAP = 1.5  # m, as predicted
+_TURN_OFF = 0.15  # the chance that a walker takes a door beside their way
+_HEEDING = 0.4  # of level 1's response; a level that makes less is taken to make none
+_LEAST_CHANCE = 0.03  # of giving way, that is worth working out
+_VALUE_WEIGHT = 0.2
+_VALUE_FROM, _VALUE_IN_FULL = 0.9, 1.1  # times of a meeting, as shares of the horizon
 
 
-def social_cost(
-    points: Array,
-    under_way: Array,
-    outlook: Outlook,
-    games: dict[int, EncounterGame],
-    levels: Array,
-    config: PlannerConfig,
-) -> tuple[Array, dict[int, Array]]:
-    """The cost of `points` [time, sample], and by person their paths [level, time, xy]."""
+@dataclass(frozen=True)
+class Minds:
+    """What the planner believes of the people of an outlook."""
 
-    def spent_near(people: list[int], paths: list[Array]) -> Array:
-        """[path, checked move, sample]: the cost of closeness up to each."""
-        lines = np.array([path[: STEPS + 1] for path in paths])
-        return _STEPS_BEFORE @ (closeness_costs(points, lines, people, outlook, config) * under_way)
+    levels: Array  # [person, level]
+    games: dict[int, EncounterGame]
+    model: PersonModel
+    mean_level: float
 
-    costs, answers = np.zeros(points.shape[1]), {}
-    if unplayed := _without_a_game(points, outlook, games, config):
-        people, chances, paths = map(list, zip(*unplayed, strict=True))
-        costs += np.array(chances) @ spent_near(people, paths)[:, -1]
-    for index, game in games.items():
-        steady, halting = outlook.paths[index, : STEPS + 1], outlook.halting_paths[index]
-        ahead = game.forecast(points[0, 0], steady, outlook.meeting_times[index])
-        halts = bool(halting[STEPS] == halting[STEPS - SUBSTEPS])
-        paths = [*ahead.paths, *([halting] if halts else [])]
-        spent = spent_near([index] * len(paths), paths)
-        values = game.values(points[SUBSTEPS * _CHECKED], ahead.places[..., _CHECKED])
-        left = -values * under_way[SUBSTEPS * _CHECKED - 1]
-        weights = levels[index].copy()
-        weights[0] *= _DISTRUST_AT_DOORS if game.is_narrow else 1
-        weights /= weights.sum()
-        may_wait = outlook.meeting_times[index] > _LAST_MOMENT * Pace.of(config).move
-        by_level = _level_costs(
-            spent[ahead.path_of_level], left, ahead, weights[0], may_wait, config
+
+class SocialCost:
+    """`costs` is [sample], in seconds."""
+
+    def __init__(
+        self, motions: Motions, floor: Floor, outlook: Outlook, minds: Minds, config: PlannerConfig
+    ) -> None:
+        self._motions, self._outlook, self._minds, self._config = motions, outlook, minds, config
+        self._paths = outlook.paths[:, : STEPS + 1]
+        self._shares = level_shares(minds.model, config, round(minds.mean_level, 1))
+        self._heeds = self._shares > _HEEDING * self._shares[1]
+        self._swerves: dict[int, Array] = {}
+        self.costs = np.zeros(motions.xy.shape[2])
+        near = self._near()
+        chances = {index: self._chance_of_giving_way(index) for index in near}
+        answering = [index for index in near if chances[index] > _LEAST_CHANCE][:_MOST_ANSWERING]
+        chances = {index: chances[index] * (index in answering) for index in near}
+        self._add_walks(chances)
+        if answering:
+            self._add_answers({index: chances[index] for index in answering}, floor)
+        for index, game in minds.games.items():
+            self._add_value(index, game)
+
+    def paths(self, sample: int) -> dict[int, Array]:
+        """By person in a game, how they would answer one sample: [level, time, xy]."""
+        paths = {}
+        for index in self._minds.games:
+            swerve = self._swerves[index][..., sample].T if index in self._swerves else 0.0
+            paths[index] = as_xy(self._paths[index]) + self._heeds[:, None, None] * swerve
+        return paths
+
+    def _near(self) -> list[int]:
+        """Those whom some sample passes closely, the most threatening first."""
+        motions, config = self._motions, self._config
+        x, y = motions.xy - motions.xy[..., :1]
+        middle = motions.origin + motions.xy[0, :, 0] + 1j * motions.xy[1, :, 0]
+        outside = np.abs(self._paths - middle) - np.sqrt((x * x + y * y).max(axis=1))
+        reach = config.robot_radius + config.person_radius + config.personal_space + _RANGE
+        return list(np.flatnonzero(outside.min(axis=1) < reach)[:_MOST_NEAR].tolist())
+
+    def _chance_of_giving_way(self, index: int) -> float:
+        outlook = self._outlook
+        is_walking = abs(outlook.velocities[index]) > STANDING_SPEED
+        if not (is_walking and outlook.is_settled(index) and outlook.gaps[index] < _ANSWERING_GAP):
+            return 0.0
+        heeding = float(self._minds.levels[index] @ self._heeds)
+        return heeding / (heeding + outlook.caution.distrust * (1 - heeding))
+
+    def _add_walks(self, giving_way: dict[int, float]) -> None:
+        """The walks that the robot does not change."""
+        walks = [(index, 1 - chance, self._paths[index]) for index, chance in giving_way.items()]
+        for index, junction in self._outlook.junctions.items():
+            walks += [(index, _TURN_OFF, path[: STEPS + 1]) for path in junction.turn_offs]
+        if walks:
+            people, chances, paths = map(list, zip(*walks, strict=True))
+            self.costs += closeness_cost(
+                self._motions,
+                np.array(paths),
+                people,
+                np.array(chances),
+                self._outlook,
+                self._config,
+            )
+
+    def _add_answers(self, giving_way: dict[int, float], floor: Floor) -> None:
+        motions, minds, config = self._motions, self._minds, self._config
+        for index, chance in giving_way.items():
+            weights = minds.levels[index] * self._heeds
+            share = weights @ self._shares / weights.sum()
+            answer = give_way(motions, self._paths[index], share, floor, minds.model, config)
+            self.costs += chance * config.courtesy * np.maximum(answer.delays, 0)
+            self._swerves[index] = answer.swerves
+        people, chances = list(giving_way), np.array(list(giving_way.values()))
+        swerves = np.array(list(self._swerves.values()))
+        self.costs += closeness_cost(
+            motions, self._paths[people], people, chances, self._outlook, config, swerves
         )
-        if halts:
-            by_level[1:] = np.minimum(by_level[1:], spent[-1, -1] + _HALT_COST)
-        costs += weights @ by_level
-        answers[index] = as_xy(ahead.paths[ahead.path_of_level])
-    return costs, answers
 
-
-def _without_a_game(
-    points: Array, outlook: Outlook, games: dict[int, EncounterGame], config: PlannerConfig
-) -> list[tuple[int, float, Array]]:
-    """The person, chance and path of each walk that no level changes."""
-    middle = points[:, :1]
-    radius = np.abs(points - middle).max(axis=1)
-    outside = np.abs(outlook.paths[:, : STEPS + 1] - middle.T) - radius
-    reach = config.robot_radius + config.person_radius + config.personal_space + _RANGE
-    near = np.flatnonzero(outside.min(axis=1) < reach).tolist()
-    walks = [(index, 1.0, outlook.paths[index]) for index in near if index not in games]
-    return walks[:_MOST_NEAR] + [
-        (index, _TURN_OFF, path)
-        for index, junction in outlook.junctions.items()
-        for path in junction.turn_offs
-    ]
-
-
-def _level_costs(
-    spent: Array,
-    left: Array,
-    ahead: Forecast,
-    chance_blind: float,
-    may_wait: bool,
-    config: PlannerConfig,
-) -> Array:
-    """[level, sample], from the costs spent and left at each [level, checked move, sample]."""
-    total = spent + _VALUE_WEIGHT * left
-    costs = (1 - _LAST_SHARE) * total[:, 1] + _LAST_SHARE * total[:, 2]
-    # Whoever is avoided anyway has no need to give way, and loses no time.
-    costs = np.minimum(costs + config.courtesy * ahead.delays[:, None], costs[0])
-    if may_wait:
-        # QMDP's premise is that the level will soon be known, and a blind walker avoided then.
-        price = 1 + _HESITATION * chance_blind / max(1 - chance_blind, 1e-3)
-        costs[0] = np.minimum(costs[0], spent[0, 0] + price * (left[0, 0] + _LATE_COST))
-    return costs
+    def _add_value(self, index: int, game: EncounterGame) -> None:
+        """The rest of an encounter. One that a rollout covers is priced better by the rollout."""
+        motions, outlook = self._motions, self._outlook
+        lateness = outlook.meeting_times[index] / outlook.times[STEPS]
+        if lateness > _VALUE_FROM:
+            weight = _VALUE_WEIGHT * np.interp(lateness, (_VALUE_FROM, _VALUE_IN_FULL), (0, 1))
+            values = game.values(motions.ends(), self._paths[index, -1])
+            self.costs -= weight * (self._minds.levels[index] @ values) * motions.under_way[-1]

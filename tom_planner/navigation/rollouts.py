@@ -20,9 +20,9 @@ from tom_planner.navigation.wayfinder import Wayfinder
 
 SPEED, OFFSET = 0, 1  # the first axis of plans[2, step, sample]
 
-_STEERING = 3.0  # 1/s
+_STEERING = 2.1  # 1/s
 _BRAKING_SHARE = 0.95
-_OVERSHOOT = 0.2  # of the goal's tolerance, so that the robot does not creep into it
+_OVERSHOOT = 0.8  # of the goal's tolerance, so that the robot does not creep into it
 _LOOKS = (0, 1, 3, 5, 7, 9, 12, 15, STEPS)  # the steps at which the way is looked up again
 
 
@@ -35,6 +35,23 @@ class Rollouts:
     speeds: Array
     turn_rates: Array
     commands: Array  # [2, sample]: the speed and turn rate to send now
+
+
+@dataclass(frozen=True)
+class Motions:
+    """Rollouts as the costs of people need them: in single precision, from the robot."""
+
+    origin: complex
+    xy: Array  # [xy, time, sample]
+    under_way: Array  # [step, sample]: 1 until the goal is reached, then 0
+
+    @classmethod
+    def of(cls, points: Array, under_way: Array) -> "Motions":
+        offsets = points - points[0, 0]
+        return cls(points[0, 0], np.array([offsets.real, offsets.imag], np.float32), under_way)
+
+    def ends(self) -> Array:
+        return (self.xy[0, -1] + 1j * self.xy[1, -1]).astype(complex) + self.origin
 
 
 class _Limits(NamedTuple):

@@ -10,10 +10,10 @@ from tom_planner.navigation.rollouts import OFFSET, SPEED
 from tom_planner.navigation.values import Array
 
 KEPT = 0  # the sample that is the last plan
-_VARIATIONS, _FRESH = 124, 128
+_VARIATIONS, _FRESH = 190, 190
 _ELITE = 8
 _KNOTS = 5
-_STOPPED, _STRAIGHTER = np.array([[[0], [1]], [[1], [0.97]]], np.float32)
+_STOPPED = np.array([[0], [1]], np.float32)
 _LIBRARY = 4096
 _WIDEST = 2.6  # rad
 
@@ -44,7 +44,7 @@ class Sampler:
         plans = np.concatenate(
             [
                 np.stack([kept, straight, kept * _STOPPED, elite], axis=2),
-                (kept * _STRAIGHTER)[..., None] + self._noise[..., start : start + _VARIATIONS],
+                kept[..., None] + self._noise[..., start : start + _VARIATIONS],
                 self._fresh[..., start : start + _FRESH],
             ],
             axis=2,
@@ -66,7 +66,7 @@ def _library() -> tuple[Array, Array]:
     steps = np.arange(STEPS)
     knots = np.linspace(0, STEPS - 1, _KNOTS)
     hats = np.maximum(1 - np.abs(steps[:, None] - knots) / knots[1], 0)
-    size = np.exp(random.uniform(np.log(0.03), np.log(0.5), (2, 1, _LIBRARY)))
+    size = np.exp(random.uniform(np.log(0.033), np.log(0.55), (2, 1, _LIBRARY)))
     size *= random.uniform(size=size.shape) < 0.75
     noise = hats @ random.normal(size=(2, _KNOTS, _LIBRARY)) * size
     noise[SPEED] += 0.4 * size[SPEED]
