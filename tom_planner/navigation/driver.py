@@ -1,5 +1,7 @@
 """Choose the next command: sample, roll out, score by QMDP, and pass the guard."""
 
+import math
+
 import numpy as np
 
 from tom_planner.navigation import own_costs
@@ -16,6 +18,7 @@ from tom_planner.navigation.wayfinder import Wayfinder
 
 _CHANGE_COST = 0.082  # s for each metre from the last plan
 _KEEP_RIGHT = 0.0085  # s/rad
+_MOST_POSE_DOUBT, _DOUBT_MEMORY = 0.08, 20.0  # m, and s
 
 
 class Driver:
@@ -23,6 +26,11 @@ class Driver:
 
     def __init__(self) -> None:
         self._sampler = Sampler()
+        self._pose_doubt = 0.0  # m
+
+    def note_correction(self, distance: float) -> None:
+        """Localisation has moved the robot, so keep further from walls for a while."""
+        self._pose_doubt = max(self._pose_doubt, min(distance, _MOST_POSE_DOUBT))
 
     def drive(
         self,
@@ -39,6 +47,7 @@ class Driver:
 
         `period` is the time since the last command, and so the likely time to the next.
         """
+        self._pose_doubt *= math.exp(-period / _DOUBT_MEMORY)
         plans = self._sampler.draw(config, period / Pace.of(config).step)
         rollouts = roll_out(plans, robot, wayfinder, config, period)
         wall_gaps = wall_gaps_of(rollouts.points, floor, config)
@@ -46,7 +55,7 @@ class Driver:
         social = SocialCost(Motions.of(rollouts.points, under_way), floor, outlook, minds, config)
         costs = (
             own_costs.time_cost(rollouts, under_way, wayfinder, config)
-            + own_costs.wall_cost(wall_gaps, config)
+            + own_costs.wall_cost(wall_gaps, self._pose_doubt, config)
             + own_costs.effort_cost(rollouts, config)
             + social.costs
             + _fickleness(plans, rollouts.points)

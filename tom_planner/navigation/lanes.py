@@ -1,7 +1,6 @@
 """A lane: the lattice on which one player moves, laid along that player's own route."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -40,11 +39,6 @@ class Lane:
     @property
     def columns(self) -> int:
         return int(self.points.shape[1])
-
-    @cached_property
-    def best_actions(self) -> Array:
-        """[cell]: the best action when alone."""
-        return np.where(self.successor >= 0, self.regret, np.inf).argmin(axis=0)
 
     def locate(self, points: Array) -> tuple[Array, Array]:
         """The fractional row and the offset in metres of each point."""

@@ -42,6 +42,9 @@ class Navigator:
         self._driver, self._games, self._progress = Driver(), Games(), Progress()
         self._command: tuple[float, float] | None = None
 
+    def note_correction(self, distance: float) -> None:
+        self._driver.note_correction(distance)
+
     def configure(self, config: PlannerConfig) -> None:
         self._config, self._games = config, Games()
 

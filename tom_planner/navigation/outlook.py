@@ -34,6 +34,7 @@ class Outlook:
     closing_speeds: Array  # against a robot that drives on
     unsteadiness: Array  # m/s
     times: Array
+    robot_path: Array  # [time], on an empty floor
     paths: Array  # [person, time], turning at walls
     halting_paths: Array  # straight on, as far as the first wall
     gaps: Array  # the least, were the robot to go as planned
@@ -82,6 +83,7 @@ def look_out(
         closing_speeds=np.abs(velocities[kept] - driving),
         unsteadiness=unsteady[order],
         times=times,
+        robot_path=robot_path,
         paths=paths[order],
         halting_paths=halting[order],
         gaps=gaps,

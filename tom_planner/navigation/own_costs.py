@@ -10,8 +10,8 @@ from tom_planner.navigation.values import Array
 from tom_planner.navigation.wayfinder import Wayfinder
 
 WALL_MARGIN = 0.02  # m
-_WALL_SPACE = 0.15  # m
-_WALL_DISCOMFORT = 0.5  # for each second at a gap of zero
+_WALL_SPACE = 0.126  # m
+_WALL_DISCOMFORT = 0.22  # for each second at a gap of zero
 _WALL_HIT = 30.0
 _ACCEL_COST, _TURN_COST = 0.026, 0.026  # for each second at the limit
 _REVERSE_COST = 1.4  # for each metre
@@ -45,10 +45,10 @@ def time_cost(
     return Pace.of(config).step * under_way.sum(axis=0) + _HASTE @ rest
 
 
-def wall_cost(wall_gaps: Array, config: PlannerConfig) -> Array:
+def wall_cost(wall_gaps: Array, pose_doubt: float, config: PlannerConfig) -> Array:
     """`wall_gaps` is [time, sample]. A robot that starts too near may only move away."""
     margin = min(WALL_MARGIN, float(wall_gaps[0, 0]) - 1e-3)
-    near = np.maximum(1 - wall_gaps[1:] / _WALL_SPACE, 0)
+    near = np.maximum(1 - (wall_gaps[1:] - pose_doubt) / _WALL_SPACE, 0)
     hit = np.logical_or.accumulate(wall_gaps[1:] < margin, axis=0)
     return Pace.of(config).step * (_WALL_DISCOMFORT * near * near + _WALL_HIT * hit).sum(axis=0)
 

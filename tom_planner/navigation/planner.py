@@ -120,6 +120,7 @@ class Planner:
         self._tracker.move(turn, offset)
         self._gaits.turn(turn)
         self._reader.move(turn, offset)
+        self._navigator.note_correction(abs(point - complex(robot.x, robot.y)))
 
     def end_encounters(self) -> tuple[Encounter, ...]:
         """Close the encounters under way, so that the belief holds all that has been seen."""

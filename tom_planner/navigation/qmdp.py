@@ -13,6 +13,7 @@ from tom_planner.navigation.config import PlannerConfig
 from tom_planner.navigation.encounter_game import EncounterGame
 from tom_planner.navigation.floor import Floor
 from tom_planner.navigation.giving_way import give_way, level_shares
+from tom_planner.navigation.oncoming import back_along
 from tom_planner.navigation.outlook import Outlook
 from tom_planner.navigation.pace import STEPS
 from tom_planner.navigation.person_model import PersonModel
@@ -25,9 +26,11 @@ _MOST_NEAR, _MOST_ANSWERING = 12, 3
 _RANGE = 0.3  # m beyond personal space
 _ANSWERING_GAP = 1.5  # m, as predicted
 _TURN_OFF = 0.15  # the chance that a walker takes a door beside their way
+_ONCOMING = 1.0  # weight of a blind person's walk back along the robot's way
+_OTHER_WALK = 0.8  # m
 _HEEDING = 0.4  # of level 1's response; a level that makes less is taken to make none
 _LEAST_CHANCE = 0.03  # of giving way, that is worth working out
-_VALUE_WEIGHT = 0.2
+_VALUE_WEIGHT = 0.1
 _VALUE_FROM, _VALUE_IN_FULL = 0.9, 1.1  # times of a meeting, as shares of the horizon
 
 
@@ -93,6 +96,8 @@ class SocialCost:
         walks = [(index, 1 - chance, self._paths[index]) for index, chance in giving_way.items()]
         for index, junction in self._outlook.junctions.items():
             walks += [(index, _TURN_OFF, path[: STEPS + 1]) for path in junction.turn_offs]
+            if (path := self._oncoming_walk(index)) is not None:
+                walks.append((index, _ONCOMING * self._minds.levels[index, 0], path))
         if walks:
             people, chances, paths = map(list, zip(*walks, strict=True))
             self.costs += closeness_cost(
@@ -103,6 +108,13 @@ class SocialCost:
                 self._outlook,
                 self._config,
             )
+
+    def _oncoming_walk(self, index: int) -> Array | None:
+        outlook = self._outlook
+        motion = outlook.positions[index], outlook.velocities[index]
+        path = back_along(outlook.robot_path, *motion, outlook.times[: STEPS + 1])
+        is_news = path is not None and np.abs(path - self._paths[index]).max() > _OTHER_WALK
+        return path if is_news else None
 
     def _add_answers(self, giving_way: dict[int, float], floor: Floor) -> None:
         motions, minds, config = self._motions, self._minds, self._config
