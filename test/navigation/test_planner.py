@@ -10,6 +10,7 @@ from navigation.floor_plans import plan
 
 from tom_planner import Person, Planner, PlannerConfig, RobotState
 from tom_planner.errors import InputError
+from tom_planner.navigation.floor import Floor
 from tom_planner.reasoning import GammaBelief
 
 SMALL_ROBOT = PlannerConfig(
@@ -160,3 +161,18 @@ def test_only_safe_parameters_change_while_driving():
 def test_an_invalid_parameter_is_named(bad):
     with pytest.raises(InputError, match=f"^{next(iter(bad))} must be"):
         PlannerConfig(**bad)
+
+
+def test_it_gives_corners_more_room_after_localisation_has_moved_it():
+    corner, start = plan(8, 8, (0, 2, 6, 8)), RobotState(2, 1, 0)
+
+    def least_clearance(correction):
+        planner = Planner(corner)
+        planner.set_goal(7, 6)
+        planner.step(-0.1, start)
+        planner.relocate(correction, 0, 0)
+        trip = travel(planner, start=start)
+        assert trip.statuses[-1] == "arrived"
+        return Floor(corner).clearance([(robot.x, robot.y) for robot in trip.robots]).min()
+
+    assert least_clearance(0.08) > least_clearance(0) + 0.03

@@ -1,11 +1,15 @@
 """Beliefs change the driving, motion changes the beliefs, and the guard heeds neither."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from navigation.closed_loop import ORIGIN, moved, travel, walker
 from navigation.floor_plans import plan
 
 from tom_planner import Person, Planner, PlannerConfig, RobotState
+from tom_planner.navigation import driver
+from tom_planner.navigation.qmdp import SocialCost
 from tom_planner.reasoning import GammaBelief
 from tom_planner.simulation.benchmark.trial import run_driver, run_trial
 from tom_planner.simulation.scenario import PersonSpec, Scenario
@@ -23,18 +27,35 @@ def planner_for(map, belief=None, **config):
 
 
 def test_at_one_doorway_it_waits_for_level_0_and_goes_first_against_level_1():
-    person = PersonSpec("1", "level1", ((5.9, 0.1), (-6, 0)), speed=1.2)
-    scenario = Scenario(
-        title="", start=RobotState(-4, 0, 0), goal=(4, 0), map=DOORWAY, people=(person,)
-    )
-
-    def lead(belief):
+    def goes_first(belief, start):
+        person = PersonSpec("1", "level1", ((start, 0.1), (-6, 0)), speed=1.2)
+        scenario = Scenario(
+            title="", start=RobotState(-4, 0, 0), goal=(4, 0), map=DOORWAY, people=(person,)
+        )
         trial = run_driver(scenario, planner_for(DOORWAY, belief, max_level=1))
         assert trial.measures.arrived and not trial.measures.contacts
-        robot, walk = trial.trajectory, trial.paths["1"]
-        return (walk[:, 1] > 0).sum() - (robot[:, 1] < 0).sum()
+        return (trial.paths["1"][:, 1] > 0).sum() > (trial.trajectory[:, 1] < 0).sum()
 
-    assert lead(SURE_OF_BLIND) < 0 < lead(SURE_OF_DEEP)
+    starts = 5.5, 5.6, 5.7, 5.8
+    assert all(goes_first(SURE_OF_DEEP, start) for start in starts)
+    # The person does give way, and now and then shows it soon enough to overturn the prior.
+    assert sum(goes_first(SURE_OF_BLIND, start) for start in starts) <= 1
+
+
+def test_the_lane_game_prices_a_meeting_only_while_it_is_beyond_the_rollouts(monkeypatch):
+    far, near = [], []
+
+    def compared(motions, floor, outlook, minds, config):
+        social = SocialCost(motions, floor, outlook, minds, config)
+        if minds.games:
+            without = SocialCost(motions, floor, outlook, replace(minds, games={}), config)
+            (far if outlook.meeting_times[0] > 3.3 else near).append(social.costs - without.costs)
+        return social
+
+    monkeypatch.setattr(driver, "SocialCost", compared)
+    travel(planner_for(CORRIDOR), walker(7, 0.2, -1.2), start=RobotState(-4, 0, 0), seconds=4)
+    assert np.ptp(far, axis=1).max() > 0.003
+    assert near and not np.any(near)
 
 
 @pytest.mark.parametrize(("people", "least", "most"), [("blind", 0, 0.5), ("level1", 0.9, 9)])
