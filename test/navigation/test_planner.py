@@ -176,3 +176,10 @@ def test_it_gives_corners_more_room_after_localisation_has_moved_it():
         return Floor(corner).clearance([(robot.x, robot.y) for robot in trip.robots]).min()
 
     assert least_clearance(0.08) > least_clearance(0) + 0.03
+
+
+@pytest.mark.parametrize("goal", [4.0, 4.03, 4.06, 4.09])
+def test_from_full_speed_it_stops_well_within_the_tolerance_without_backing_up(goal):
+    trip = travel(heading_for(goal, 0))
+    assert trip.statuses[-1] == "arrived" and abs(trip.end.x - goal) < 0.21
+    assert min(robot.linear for robot in trip.robots) >= 0

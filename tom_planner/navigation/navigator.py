@@ -134,12 +134,9 @@ class Navigator:
         if way.state == "planning":
             angular = towards(robot.angular, 0, config.max_turn_accel * period)
             return Decision(linear, angular, "planning", "looking for a route")
-        distance = math.dist((robot.x, robot.y), way.goal)
-        # The way's own length tells a goal that is near from one behind a thin wall.
-        if distance <= config.goal_tolerance:
-            is_near = way.distance([(robot.x, robot.y)])[0] <= 2 * config.goal_tolerance + 0.2
-            self._settling |= bool(is_near) and distance <= 0.9 * config.goal_tolerance
-        elif not linear:
+        if self._may_settle(robot, complex(*way.goal), period):
+            self._settling = True
+        elif not linear and math.dist((robot.x, robot.y), way.goal) > config.goal_tolerance:
             self._settling = False
         if not self._settling:
             return None
@@ -151,6 +148,17 @@ class Navigator:
         angular = towards(robot.angular, wanted, config.max_turn_accel * period)
         self._arrived = not (linear or angular or abs(error) > config.heading_tolerance)
         return Decision(linear, angular, "arrived" if self._arrived else "driving")
+
+    def _may_settle(self, robot: RobotState, goal: complex, period: float) -> bool:
+        """Braking begins a step early, or a fast robot would coast out of the tolerance again."""
+        config, speed = self._config, max(robot.linear, 0)
+        tolerance, offset = config.goal_tolerance, complex(robot.x, robot.y) - goal
+        coasting = cmath.rect(speed * max(speed / config.max_accel - period, 0) / 2, robot.yaw)
+        is_close = abs(offset) <= tolerance + speed * period
+        if not is_close or min(abs(offset), abs(offset + coasting)) > 0.9 * tolerance:
+            return False
+        # The way's own length tells a goal that is near from one behind a thin wall.
+        return bool(self._wayfinder.distance([(robot.x, robot.y)])[0] <= 2 * tolerance + 0.2)
 
     def _drive(
         self,
