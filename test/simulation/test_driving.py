@@ -45,7 +45,7 @@ def test_it_crosses_the_furnished_floor(people):
     assert is_clean(driven(load_scenario("furnished", 0, people)))
 
 
-def test_it_keeps_up_with_the_mpc_in_a_corner_of_the_benchmark():
+def test_it_is_quicker_than_the_mpc_in_a_corner_of_the_benchmark():
     runs = [(scene, seed) for scene in ("corridor", "crossing", "overtaken") for seed in range(4)]
     ours, theirs = (
         [run_trial(scene, "mixed", robot, seed).measures for scene, seed in runs]
@@ -53,7 +53,7 @@ def test_it_keeps_up_with_the_mpc_in_a_corner_of_the_benchmark():
     )
     assert all(map(is_clean, ours))
     assert np.median([run.closest_gap for run in ours]) > 0.15
-    assert sum(run.delay for run in ours) < 1.1 * sum(run.delay for run in theirs)
+    assert sum(run.delay for run in ours) < 0.9 * sum(run.delay for run in theirs)
 
 
 @pytest.mark.slow

@@ -38,7 +38,7 @@ class Caution:
 
 
 _STEADY = Caution(
-    discomfort=0.3,
+    discomfort=0.21,
     contact=1.4,
     depth=0.094,
     lingering=0.22,
@@ -56,11 +56,11 @@ _STEADY = Caution(
     bow_time=0.42,
     bow_width=0.067,
     distrust=0.2,
-    guard_margin=0.04,
+    guard_margin=0.07,
 )
 _RESTLESS = Caution(
-    discomfort=0.19,
-    contact=0.96,
+    discomfort=0.3,
+    contact=3.0,
     depth=0.051,
     lingering=0.56,
     spread=0.092,
@@ -77,5 +77,5 @@ _RESTLESS = Caution(
     bow_time=0.29,
     bow_width=0.2,
     distrust=8.5,
-    guard_margin=0.06,
+    guard_margin=0.07,
 )
