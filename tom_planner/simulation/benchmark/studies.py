@@ -40,12 +40,12 @@ def standard_studies(recordings: Sequence[str]) -> list[Study]:
     everyone = ("poisson", "level_k", "frozen0", "frozen1", "oracle", "mpc", "orca")
     blind, wrong = ("blind",), ("overconfident",)
     return [
-        Study("mixed", "Half of the people blind", scenes, ("mixed_all",), RIVALS, 40),
-        Study("recorded", "Recorded crowds", files, (RECORDED,), RIVALS, 40),
-        Study("kinds", "Each kind of people, every robot", scenes, kinds, everyone, 4),
-        Study("guard", "A confidently wrong prior", ONE_PERSON_SCENES, blind, wrong, 8),
+        Study("mixed", "Half of the people blind", scenes, ("mixed_all",), RIVALS, 100),
+        Study("recorded", "Recorded crowds", files, (RECORDED,), RIVALS, 100),
+        Study("kinds", "Each kind of people, every robot", scenes, kinds, everyone, 8),
+        Study("guard", "A confidently wrong prior", ONE_PERSON_SCENES, blind, wrong, 24),
         Study("learning", "Learning λ", scenes[:2], kinds[:2], RIVALS[:1], LESSON // 2),
-        Study("levels", "Hierarchy agents, who flatter us", scenes[:3], levels, RIVALS[:2], 8),
+        Study("levels", "Hierarchy agents, who flatter us", scenes[:3], levels, RIVALS[:2], 24),
     ]
 
 
