@@ -1,10 +1,19 @@
 """Faulty sensing must cause neither contact nor false evidence about levels."""
 
+import math
 from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from navigation.faulty_sensing import FAULTS, IdsSwap, LocalisationJumps, Missed, NotANumber, drive
+from navigation.faulty_sensing import (
+    FAULTS,
+    IdsSwap,
+    LocalisationJitters,
+    LocalisationJumps,
+    Missed,
+    NotANumber,
+    drive,
+)
 
 from tom_planner.reasoning import GammaBelief
 from tom_planner.simulation.scenario_file import load_scenario
@@ -17,7 +26,10 @@ def check_among_blind_walkers(scene, seed, faults):
     scenario = load_scenario(scene, seed, "blind")
     outcome = drive(scenario, faults)
     world = outcome.world
-    assert (world.arrived, world.contacts, world.wall_touches) == (True, 0, 0)
+    assert world.t < scenario.time_limit and (world.contacts, world.wall_touches) == (0, 0)
+    # It can stop no more truly than it is localised.
+    allowed = scenario.config.goal_tolerance + 0.08 * (LocalisationJitters in faults)
+    assert math.dist((world.robot.x, world.robot.y), scenario.goal) <= allowed
     # One body is one round of the belief, whatever it was called.
     assert 0 < len(outcome.encounters) <= len(scenario.people)
     assert min(encounter.likelihood[0] for encounter in outcome.encounters) > GAVE_WAY
