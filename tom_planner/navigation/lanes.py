@@ -66,6 +66,8 @@ class Lane:
         if library is None:
             cells, weights = self.corners(*self.locate(points))
             return (tables[:, cells] * weights).sum(axis=1)
+        # NumPy 1 widens float32 scalars, so tables that were weighted by some arrive as doubles.
+        tables = np.ascontiguousarray(tables, np.float32)
         values = np.empty((len(tables), len(points)), np.float32)
         spacing = np.array([self.row_length, self.column_width])
         arrays = sweeps.addresses(spacing, self.centre, self.normal, points, tables, values)
