@@ -176,3 +176,17 @@ def test_the_same_messages_give_the_same_decisions_whatever_the_ticks_phase():
         runs.append(decisions)
     assert runs[0] == runs[1]
     assert runs[0][-1].people
+
+
+def test_a_stepped_clock_that_comes_after_its_messages_is_no_skew():
+    rig = Rig()
+    steps = rig.record("step")
+    for _ in range(5):  # the tracker is not up yet, and the clock comes first
+        rig.odom()
+        rig.tick()
+    for _ in range(5):
+        before = rig.now - 0.1
+        rig.pilot.on_odometry(messages.odometry(rig.now, RobotState(0, 0, 0), "map"), before)
+        rig.pilot.on_people(pose_array(rig.now, [(3.0, 0.0)]), POSES, before)
+        rig.tick()
+    assert [t - observed_at for t, _, _, observed_at in steps] == pytest.approx([0] * 5)

@@ -9,7 +9,6 @@ from tom_planner.errors import InputError
 Value = TypeVar("Value")
 
 KEPT_MESSAGES = 10
-LEAD_MEMORY = 100  # messages
 
 
 def off_the_clock(stamp: float, now: float, timeout: float) -> str:
@@ -31,8 +30,7 @@ class Feed(Generic[Value]):
     def restart(self) -> None:
         """Forget all that was timed by a clock that has since jumped back."""
         self.recent: deque[tuple[float, Value]] = deque(maxlen=KEPT_MESSAGES)
-        self.lead = 0.0  # of the stamps over the clock, on average
-        self._count = 0
+        self.lead = 0.0  # of the newest stamp over the clock, when it came
         self.complaint = ""  # why the last message was refused
         self._heard_at = -math.inf
         self._last_was_stamped = True
@@ -51,9 +49,7 @@ class Feed(Generic[Value]):
         if stamp == newest:
             self.recent.pop()  # a frozen source that repeats itself is not alive
         else:
-            self._heard_at = now
-            self._count = min(self._count + 1, LEAD_MEMORY)
-            self.lead += (stamp - now - self.lead) / self._count
+            self._heard_at, self.lead = now, stamp - now
         self.recent.append((stamp, value))
         self._last_was_stamped = stamped
         self.complaint = ""

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from tom_planner.errors import InputError
+from tom_planner.inputs.clock_skew import ClockSkew
 from tom_planner.inputs.feed import Feed, off_the_clock
 from tom_planner.inputs.geometry import stamp_of
 from tom_planner.inputs.locator import Locator
@@ -24,7 +25,6 @@ from tom_planner.navigation.values import Person
 
 PERSON_FRAME = "person_"
 LONGEST_WAIT = 0.25  # s for tf to catch up with a message, before it is extrapolated
-LEAST_SKEW = 0.02  # s
 FRAME_SPREAD = 0.15  # s by which one person's frame may trail the newest
 
 
@@ -44,6 +44,7 @@ class Sightings:
         self._last_frame = (-math.inf, -math.inf)  # its stamp, and when it arrived
         self._tracked_ids: set[str] = set()
         self._excess = 0
+        self._skew = ClockSkew()
         self._given = (-math.inf, -math.inf)  # the last stamp given out: as sent, and corrected
 
     def on_message(self, message: Any, type_name: str, now: float) -> None:
@@ -77,6 +78,7 @@ class Sightings:
     def restart(self) -> None:
         """Forget all that was timed by a clock that has since jumped back."""
         self.feed.restart()
+        self._skew = ClockSkew()
         self._frame_stamps.clear()
         self._last_frame = (-math.inf, -math.inf)
         self._given = (-math.inf, -math.inf)
@@ -116,8 +118,8 @@ class Sightings:
         return self._has_frames and not self._has_lists
 
     def _from_lists(self) -> tuple[float, list[Detection]]:
-        skew = self._skew()
         stamp, detections = self.feed.recent[-1]
+        skew = self._skew.update(stamp, self.feed.lead, self._locator.odometry.lead)
         oldest = max(stamp - LONGEST_WAIT, min(stamp, self._given[0]))
         for earlier, listed in reversed(self.feed.recent):
             frames = {detection.frame for detection in listed}
@@ -127,14 +129,6 @@ class Sightings:
         if stamp != self._given[0]:  # one message keeps one time, or it would count twice
             self._given = (stamp, stamp - skew)
         return self._given[1], detections
-
-    def _skew(self) -> float:
-        """How far the tracker's clock runs ahead, since no stamp is truly later than its arrival.
-
-        It must change smoothly: a hop in time reads as a hop in everybody's position.
-        """
-        lead = self.feed.lead - max(0.0, self._locator.odometry.lead)
-        return max(0.0, min(lead, 2 * (lead - LEAST_SKEW)))
 
     def _from_frames(self, now: float, patience: float) -> tuple[float, list[Detection]]:
         fresh = {name: at for name, at in self._frame_stamps.items() if abs(now - at) <= patience}

@@ -116,8 +116,8 @@ class SimulatorNode(Node):
         if self._tf:
             link = messages.transform(header, odometry.child_frame_id, odometry.pose.pose)
             self._tf.publish(self._tf.msg_type(transforms=[link]))
-        self._people.publish(messages.people(header, self._world.crowd.detections()))
         self._odometry.publish(odometry)
+        self._people.publish(messages.people(header, self._world.crowd.detections()))
         if self._options.lockstep:
             self._clock_topic.publish(ClockMessage(clock=header.stamp))
 
