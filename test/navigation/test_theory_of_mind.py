@@ -134,3 +134,16 @@ def test_it_says_so_when_a_person_fills_the_only_door_and_goes_on_when_they_leav
     trip = travel(planner_for(DOORWAY), in_the_door, start=RobotState(-0.65, 0, 0))
     assert trip.statuses[95] == "blocked" and trip.statuses[-1] == "arrived"
     assert min(trip.gaps) > 0.02
+
+
+def test_it_keeps_out_of_a_door_that_a_walker_in_the_hall_may_turn_into():
+    hall = plan(16, 8.5, (0, 5.8, 7.35, 6), (8.65, 5.8, 16, 6), origin=(-8, -6, 0))
+    for start in 4.0, 4.5, 5.0, 5.5:
+        person = PersonSpec("1", "blind", ((start, 1), (0, 1), (0.5, -5)), speed=1.2)
+        scenario = Scenario(
+            title="", start=RobotState(-3, -2.5, 0.6), goal=(5, 1.2), map=hall, people=(person,)
+        )
+        planner = Planner(hall)
+        planner.set_goal(*scenario.goal)
+        measures = run_driver(scenario, planner).measures
+        assert measures.arrived and not measures.contacts, start

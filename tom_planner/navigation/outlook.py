@@ -19,7 +19,7 @@ MOST_PEOPLE = 24  # more cannot all be near one robot; the farthest are left out
 
 _TURN_TIME = 2.0  # s ahead
 _TURN_DOUBT = 0.19  # share of the change of velocity that a turn brings
-_JUNCTION_GAP = 1.2  # m, as predicted, within which doors beside a walker matter
+_JUNCTION_GAP = 2.5  # m, as predicted, within which doors beside a walker matter
 _MOST_AT_JUNCTIONS = 2
 _SETTLED_ERROR = 0.35  # m/s
 

@@ -25,7 +25,7 @@ from tom_planner.navigation.walking import STANDING_SPEED
 _MOST_NEAR, _MOST_ANSWERING = 12, 3
 _RANGE = 0.3  # m beyond personal space
 _ANSWERING_GAP = 1.5  # m, as predicted
-_TURN_OFF = 0.15  # the chance that a walker takes a door beside their way
+_TURN_OFF = 0.5  # the chance that a walker takes a door beside their way
 _ONCOMING = 1.0  # weight of a blind person's walk back along the robot's way
 _OTHER_WALK = 0.8  # m
 _HEEDING = 0.4  # of level 1's response; a level that makes less is taken to make none
