@@ -2,11 +2,12 @@
 
 import math
 from dataclasses import replace
+from itertools import permutations
 
 import numpy as np
 import pytest
 from inputs.made_up_messages import pose_array, scan, tf
-from inputs.rig import POSES, Rig, is_stopped
+from inputs.rig import AT_ORIGIN, POSES, Rig, is_stopped
 
 from tom_planner.analysis import messages
 from tom_planner.navigation.values import RobotState
@@ -178,15 +179,32 @@ def test_the_same_messages_give_the_same_decisions_whatever_the_ticks_phase():
     assert runs[0][-1].people
 
 
-def test_a_stepped_clock_that_comes_after_its_messages_is_no_skew():
+@pytest.mark.parametrize("skew", [0.0, 0.1])
+@pytest.mark.parametrize("order", list(permutations(["odom", "people", "clock"])), ids=" ".join)
+def test_skew_is_the_same_in_whatever_order_a_simulators_step_arrives(order, skew):
     rig = Rig()
     steps = rig.record("step")
-    for _ in range(5):  # the tracker is not up yet, and the clock comes first
+    for _ in range(5):  # the tracker is not up yet
         rig.odom()
+        clock = rig.now
         rig.tick()
     for _ in range(5):
-        before = rig.now - 0.1
-        rig.pilot.on_odometry(messages.odometry(rig.now, RobotState(0, 0, 0), "map"), before)
-        rig.pilot.on_people(pose_array(rig.now, [(3.0, 0.0)]), POSES, before)
+        for topic in order:
+            if topic == "clock":
+                clock = rig.now
+            elif topic == "odom":
+                rig.pilot.on_odometry(messages.odometry(rig.now, AT_ORIGIN, "map"), clock)
+            else:
+                rig.pilot.on_people(pose_array(rig.now + skew, [(3.0, 0.0)]), POSES, clock)
         rig.tick()
-    assert [t - observed_at for t, _, _, observed_at in steps] == pytest.approx([0] * 5)
+    assert [t - observed_at for t, _, _, observed_at in steps] == pytest.approx([0] * 5, abs=1e-6)
+
+
+def test_a_tracker_that_is_as_far_ahead_as_the_odometry_keeps_its_stamps():
+    rig = Rig()
+    steps = rig.record("step")
+    for _ in range(5):
+        rig.pilot.on_odometry(messages.odometry(rig.now + 0.1, AT_ORIGIN, "map"), rig.now - 0.03)
+        rig.pilot.on_people(pose_array(rig.now + 0.1, [(3.0, 0.0)]), POSES, rig.now - 0.03)
+        rig.tick()
+    assert [t - observed_at for t, _, _, observed_at in steps] == pytest.approx([0] * 5, abs=1e-6)

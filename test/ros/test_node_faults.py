@@ -129,7 +129,7 @@ def test_people_stamped_ahead_of_tf_and_a_jump_in_localisation(bench):
     actions += bench.run(15)
     (true,) = bench.world.crowd.people()
     actions += bench.run(1)
-    bench.catch_up()
+    bench.wait_for(lambda: bench.belief.header.stamp == actions[-1].header.stamp)
     (seen,) = bench.belief.people  # one track, which has jumped with the map
     assert math.dist((seen.position.x, seen.position.y), (true.x, true.y + 1)) < 0.15
     actions += bench.run(30)

@@ -16,6 +16,6 @@ class ClockSkew:
         """The skew in seconds, given by how much the newest stamps led the clock on arrival."""
         if stamp != self._stamp:
             self._stamp, self._count = stamp, min(self._count + 1, _MEMORY)
-            # A simulator's clock may come just after its messages, so that all of them lead.
+            # A lead that the odometry shares is our own clock's lag, and places nobody wrongly.
             self._lead += (lead - max(0.0, odometry_lead) - self._lead) / self._count
         return max(0.0, min(self._lead, 2 * (self._lead - _LEAST_SKEW)))

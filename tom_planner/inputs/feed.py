@@ -32,7 +32,8 @@ class Feed(Generic[Value]):
         self.recent: deque[tuple[float, Value]] = deque(maxlen=KEPT_MESSAGES)
         self.lead = 0.0  # of the newest stamp over the clock, when it came
         self.complaint = ""  # why the last message was refused
-        self._heard_at = -math.inf
+        self._heard_at = self._ticked_at = -math.inf
+        self._clock_stood_still = False  # from the last tick until the newest message came
         self._last_was_stamped = True
 
     def add(self, value: Value, stamp: float | None, now: float) -> None:
@@ -50,9 +51,16 @@ class Feed(Generic[Value]):
             self.recent.pop()  # a frozen source that repeats itself is not alive
         else:
             self._heard_at, self.lead = now, stamp - now
+            self._clock_stood_still = now == self._ticked_at
         self.recent.append((stamp, value))
         self._last_was_stamped = stamped
         self.complaint = ""
+
+    def note_tick(self, now: float) -> None:
+        """A simulator's clock moves in steps, and a step's messages may overtake its reading."""
+        if self._clock_stood_still and self.recent:
+            self.lead = self.recent[-1][0] - now
+        self._ticked_at, self._clock_stood_still = now, False
 
     def require_fresh(self, now: float, patience: float) -> None:
         """Raise `InputError` unless a new message came within `patience` seconds."""

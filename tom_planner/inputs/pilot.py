@@ -123,6 +123,8 @@ class Pilot:
     def tick(self, now: float) -> Decision:
         """Plan one step. If anything is wrong the command is zero, and the reason says what."""
         self._set_clock(now)
+        for feed in (self._locator.odometry, self._sightings.feed):
+            feed.note_tick(now)
         self.problems = dict(self._refused)
         try:
             decision = self._step(now)

@@ -116,7 +116,6 @@ class SimulatorNode(Node):
         if self._tf:
             link = messages.transform(header, odometry.child_frame_id, odometry.pose.pose)
             self._tf.publish(self._tf.msg_type(transforms=[link]))
-        # Before the people, or their lead on the clock would pass for a tracker's skew.
         self._odometry.publish(odometry)
         self._people.publish(messages.people(header, self._world.crowd.detections()))
         if self._options.lockstep:
