@@ -19,12 +19,20 @@ ament_get_python_install_dir(python_dir)
 install(DIRECTORY tom_planner/ DESTINATION "${python_dir}/tom_planner"
   PATTERN "*.pyc" EXCLUDE PATTERN "*.so" EXCLUDE)
 
-# The flags are those of setup.py, so that both builds make the same decisions.
-file(GLOB sweeps CONFIGURE_DEPENDS tom_planner/sweeps/*.cpp)
-add_library(sweeps MODULE ${sweeps})
-target_compile_options(sweeps PRIVATE -O3 -std=c++17 -fno-math-errno -ffp-contract=off)
-set_target_properties(sweeps PROPERTIES PREFIX "" OUTPUT_NAME _compiled SUFFIX .so)
-install(TARGETS sweeps LIBRARY DESTINATION "${python_dir}/tom_planner/sweeps")
+# The flags and the digest are those of setup.py, so that both builds make the same decisions.
+file(GLOB kernels CONFIGURE_DEPENDS tom_planner/_native/*.cpp tom_planner/_native/*.h)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${kernels})
+foreach(source ${kernels})
+  file(SHA256 "${source}" digest)
+  string(APPEND digests "${digest}")
+endforeach()
+string(SHA256 digest "${digests}")
+add_library(kernels MODULE ${kernels})
+target_compile_options(kernels PRIVATE
+  -O3 -std=c++17 -fno-math-errno -fno-trapping-math -ffp-contract=off)
+target_compile_definitions(kernels PRIVATE "SOURCE_DIGEST=sha256_${digest}")
+set_target_properties(kernels PROPERTIES PREFIX "" OUTPUT_NAME _compiled SUFFIX .so)
+install(TARGETS kernels LIBRARY DESTINATION "${python_dir}/tom_planner/_native")
 
 # An executable that calls main() of tom_planner.<module>.
 function(install_executable name module destination)
@@ -32,11 +40,13 @@ function(install_executable name module destination)
   install(PROGRAMS "${PROJECT_BINARY_DIR}/executables/${name}" DESTINATION "${destination}")
 endfunction()
 install_executable(tom-planner cli bin)
-file(GLOB nodes CONFIGURE_DEPENDS tom_planner/ros/*_node.py)
+file(GLOB_RECURSE nodes CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}/tom_planner"
+  tom_planner/ros/*_node.py)
 foreach(node ${nodes})
-  get_filename_component(module "${node}" NAME_WE)
-  string(REGEX REPLACE "_node$" "" name "${module}")
-  install_executable(${name} ros.${module} lib/${PROJECT_NAME})
+  string(REGEX REPLACE "^.*/(.*)_node.py$" "\\1" name "${node}")
+  string(REGEX REPLACE ".py$" "" module "${node}")
+  string(REPLACE "/" "." module "${module}")
+  install_executable(${name} ${module} lib/${PROJECT_NAME})
 endforeach()
 
 install(DIRECTORY config launch worlds DESTINATION share/${PROJECT_NAME}

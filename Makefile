@@ -42,7 +42,8 @@ test-library: ## the tests that need no ROS
 
 test-oldest: ## the library's tests on Python 3.10, NumPy 1.21 and SciPy 1.8
 	@$(compile)
-	scripts/with-python oldest pytest -q -p no:cacheprovider test/reasoning test/navigation test/inputs
+	scripts/with-python oldest pytest -q -p no:cacheprovider \
+		$(addprefix test/,reasoning maps tracking inference control routing driving inputs)
 
 test-ros: ## the nodes' tests, on the sourced ROS 2 or else on the Kilted wheels
 	$(isolated_ros) $(pytest_ros) $(ros_tests)

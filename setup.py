@@ -1,8 +1,14 @@
 """The pip build: the library and the command, without ROS. colcon uses CMakeLists.txt."""
 
 from glob import glob
+from hashlib import sha256
+from pathlib import Path
 
 from setuptools import Extension, find_packages, setup
+
+sources, headers = (sorted(glob(f"tom_planner/_native/*.{ending}")) for ending in ("cpp", "h"))
+digests = "".join(sha256(Path(file).read_bytes()).hexdigest() for file in sorted(sources + headers))
+flags = ["-O3", "-std=c++17", "-fno-math-errno", "-fno-trapping-math", "-ffp-contract=off"]
 
 setup(
     name="tom_planner",
@@ -11,7 +17,7 @@ setup(
     license="Apache-2.0",
     python_requires=">=3.10",
     packages=find_packages(include=["tom_planner*"]),
-    package_data={"": ["py.typed", "*.yaml", "*.html", "*.css", "*.js", "*.cpp"]},
+    package_data={"": ["py.typed", "*.yaml", "*.html", "*.css", "*.js", "*.cpp", "*.h"]},
     install_requires=[
         "numpy>=1.21",
         "scipy>=1.8",
@@ -26,9 +32,11 @@ setup(
     entry_points={"console_scripts": ["tom-planner = tom_planner.cli:main"]},
     ext_modules=[
         Extension(
-            "tom_planner.sweeps._compiled",
-            sorted(glob("tom_planner/sweeps/*.cpp")),
-            extra_compile_args=["-O3", "-std=c++17", "-fno-math-errno", "-ffp-contract=off"],
+            "tom_planner._native._compiled",
+            sources,
+            depends=headers,
+            define_macros=[("SOURCE_DIGEST", f"sha256_{sha256(digests.encode()).hexdigest()}")],
+            extra_compile_args=flags,
             optional=True,
         )
     ],

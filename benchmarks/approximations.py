@@ -14,11 +14,11 @@ from scipy import sparse
 from benchmarks.lane_as_general import WrittenOut
 from examples import grid_world
 from tom_planner import PlannerConfig
-from tom_planner.navigation.floor import Floor
-from tom_planner.navigation.lane_game import PERSON, ROBOT
-from tom_planner.navigation.lane_layout import lane_game
-from tom_planner.navigation.lanes import ACTION_COLUMNS, ACTION_ROWS, DISCOUNT, Lane, lay_lane
-from tom_planner.navigation.person_model import PersonModel
+from tom_planner.control.lane_game import PERSON, ROBOT
+from tom_planner.control.lane_layout import lane_game
+from tom_planner.control.lanes import ACTION_COLUMNS, ACTION_ROWS, DISCOUNT, Lane, lay_lane
+from tom_planner.games.person_model import PersonModel
+from tom_planner.maps.floor import Floor
 from tom_planner.reasoning import GammaBelief, StochasticGame, build_hierarchy, solve_mdp
 from tom_planner.reasoning.checks import Array
 

@@ -12,15 +12,15 @@ import numpy as np
 
 from benchmarks.lane_as_general import WrittenOut
 from benchmarks.peers import cpu_seconds, quantecon_solvers, time_mdpsolver
-from tom_planner import OccupancyMap, PlannerConfig, sweeps
-from tom_planner.navigation.floor import Floor
-from tom_planner.navigation.lane_game import IMPOSSIBLE, PERSON, ROBOT, LaneGame
-from tom_planner.navigation.lane_layout import lane_game, lay_person_lane, lay_robot_lane
-from tom_planner.navigation.lanes import DISCOUNT
-from tom_planner.navigation.person_model import PersonModel
-from tom_planner.navigation.wayfinder import Wayfinder
+from tom_planner import OccupancyMap, PlannerConfig, _native
+from tom_planner.control.lane_game import IMPOSSIBLE, PERSON, ROBOT, LaneGame
+from tom_planner.control.lane_layout import lane_game, lay_person_lane, lay_robot_lane
+from tom_planner.control.lanes import DISCOUNT
+from tom_planner.games.person_model import PersonModel
+from tom_planner.maps.floor import Floor
 from tom_planner.reasoning import Hierarchy, build_hierarchy, solve_mdp
 from tom_planner.reasoning.checks import Array
+from tom_planner.routing.global_planner import GlobalPlanner
 
 TOLERANCE = 1e-4  # the lane solver's measured error is printed beside it
 METHODS = ("mpi", "vi")
@@ -49,10 +49,10 @@ SCENES = {
 def encounter(floor: Floor, position: complex, velocity: complex) -> LaneGame:
     """The game that the planner lays out for a robot at the origin, heading along x."""
     config, model = PlannerConfig(), PersonModel()
-    wayfinder = Wayfinder(floor, config.robot_radius)
-    wayfinder.set_goal(11.0, 0.0)
-    wayfinder.finish(0.0, 0.0)
-    robot = lay_robot_lane(floor, wayfinder, 0j, config)
+    global_planner = GlobalPlanner(floor, config.robot_radius)
+    global_planner.set_goal(11.0, 0.0)
+    global_planner.finish(0.0, 0.0)
+    robot = lay_robot_lane(floor, global_planner, 0j, config)
     assert robot is not None
     person = lay_person_lane(floor, position, velocity, config, model)
     return lane_game(robot, person, config, model)
@@ -103,7 +103,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--max-level", type=int, default=PlannerConfig().max_level)
     max_level = parser.parse_args().max_level
-    print(f"Sweeps: {'compiled' if sweeps.library() else 'NumPy'}. CPU ms (largest error).\n")
+    print(f"Sweeps: {'compiled' if _native.library() else 'NumPy'}. CPU ms (largest error).\n")
     print("| Encounter | States | Lane solver | quantecon | mdpsolver | Ratio |")
     print("|---|---|---|---|---|---|")
     for name, scene in SCENES.items():

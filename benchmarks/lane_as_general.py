@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import sparse
 
-from tom_planner.navigation.lane_game import IMPOSSIBLE, PERSON, ROBOT, LaneGame
-from tom_planner.navigation.lanes import DISCOUNT, Lane
+from tom_planner.control.lane_game import IMPOSSIBLE, PERSON, ROBOT, LaneGame
+from tom_planner.control.lanes import DISCOUNT, Lane
 from tom_planner.reasoning import StochasticGame
 from tom_planner.reasoning.checks import Array
 

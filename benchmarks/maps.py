@@ -9,11 +9,11 @@ import numpy as np
 from scipy import ndimage, sparse
 from scipy.sparse.csgraph import dijkstra
 
-from tom_planner.navigation.floor import Floor, is_solid
-from tom_planner.navigation.lattice import Lattice
-from tom_planner.navigation.occupancy import OccupancyMap
-from tom_planner.navigation.values import Array
-from tom_planner.navigation.wayfinder import Wayfinder
+from tom_planner.maps.floor import Floor, is_solid
+from tom_planner.maps.lattice import Lattice
+from tom_planner.maps.occupancy import OccupancyMap
+from tom_planner.routing.global_planner import GlobalPlanner
+from tom_planner.types import Array
 
 RADIUS = 0.3
 REPEATS = 5
@@ -49,20 +49,20 @@ def scipy_seconds(map: OccupancyMap, goal: Array) -> float:
 def tick_seconds(map: OccupancyMap, start: Array, goal: Array) -> tuple[list[float], int]:
     """Each tick's search and queries, and the number of ticks until the way was known."""
     floor = Floor(map)
-    wayfinder = Wayfinder(floor, RADIUS)
-    wayfinder.set_goal(*goal)
+    global_planner = GlobalPlanner(floor, RADIUS)
+    global_planner.set_goal(*goal)
     points, waited = start + NEARBY, 1
     seconds: list[float] = []
     while len(seconds) < waited + SLAM_TICKS:
         began = time.process_time()
         if len(seconds) % 10 == 9:
             floor = Floor(map)
-            wayfinder.set_floor(floor)
-        wayfinder.advance(len(seconds) / 10, *start)
-        for query in wayfinder.distance, wayfinder.heading, floor.clearance:
+            global_planner.set_floor(floor)
+        global_planner.advance(len(seconds) / 10, *start)
+        for query in global_planner.distance, global_planner.heading, floor.clearance:
             query(points)
         seconds.append(time.process_time() - began)
-        waited += wayfinder.state == "planning"
+        waited += global_planner.state == "planning"
     return seconds, waited
 
 

@@ -108,7 +108,7 @@ class Shuttle:
 
 
 def library_steps() -> list[float]:
-    """The CPU milliseconds of `Planner.step` alone, on the same errand."""
+    """The CPU milliseconds of `Planner.step` alone, on the same task."""
     world, planner, times, legs = stream_of_people(LATENCY_STEPS * PERIOD), Planner(), [], 0
     for _ in range(LATENCY_STEPS):
         if not legs or abs(world.robot.x - ENDS[(legs - 1) % 2][0]) < 0.5:

@@ -19,8 +19,8 @@ from tom_planner import cli
 from tom_planner.analysis import messages
 from tom_planner.analysis.bags.writer import BagWriter
 from tom_planner.analysis.messages import message
-from tom_planner.navigation.occupancy import OccupancyMap
-from tom_planner.navigation.values import Person, RobotState
+from tom_planner.maps.occupancy import OccupancyMap
+from tom_planner.types import Person, RobotState
 
 START = 1_700_000_000.0
 PEOPLE = 5

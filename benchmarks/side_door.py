@@ -12,8 +12,8 @@ from tom_planner import RobotState
 from tom_planner.simulation.benchmark.measures import Measures
 from tom_planner.simulation.benchmark.robots import make_robot
 from tom_planner.simulation.benchmark.trial import run_driver
-from tom_planner.simulation.scenario import WALKING_SPEEDS, PersonSpec, Scenario
-from tom_planner.simulation.shapes import draw_map, wall
+from tom_planner.simulation.scenarios.scenario import WALKING_SPEEDS, PersonSpec, Scenario
+from tom_planner.simulation.scenarios.shapes import draw_map, wall
 
 SEEDS = range(30000, 30100)
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from benchmarks.peers import cpu_seconds, quantecon_solvers, time_mdpsolver
-from tom_planner import sweeps
+from tom_planner import _native
 from tom_planner.reasoning import solve_mdp
 from tom_planner.reasoning.checks import Array
 
@@ -70,7 +70,7 @@ PROBLEMS: list[tuple[str, Callable[[int], Mdp], float]] = [
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--states", type=int, nargs="+", default=[50_000, 500_000])
-    print(f"Sweeps: {'compiled' if sweeps.library() else 'NumPy'}. CPU seconds (largest error).\n")
+    print(f"Sweeps: {'compiled' if _native.library() else 'NumPy'}. CPU seconds (largest error).\n")
     print("| MDP | Discount | States | solve_mdp | quantecon | mdpsolver | Ratio |")
     print("|---|---|---|---|---|---|---|")
     for states in parser.parse_args().states:

@@ -16,14 +16,14 @@ import numpy as np
 
 from benchmarks.maps import far_ends
 from tom_planner import OccupancyMap, Person, Planner, PlannerConfig, RobotState
-from tom_planner.navigation.kinematics import moved
-from tom_planner.navigation.lattice import Lattice
-from tom_planner.navigation.values import Decision
+from tom_planner.control.kinematics import moved
+from tom_planner.maps.lattice import Lattice
 from tom_planner.simulation.benchmark.robots import make_robot
 from tom_planner.simulation.benchmark.scenes import make_scene
 from tom_planner.simulation.benchmark.trial import run_driver
 from tom_planner.simulation.loop import Driver
-from tom_planner.simulation.scenario import Scenario
+from tom_planner.simulation.scenarios.scenario import Scenario
+from tom_planner.types import Decision
 
 SEEDS = range(10_000, 10_010)
 RECORDINGS = ("biwi_hotel.txt", "crowds_zara01.txt", "students001.txt")

@@ -8,6 +8,12 @@
     # Radius of a circle that holds the robot (m, 0.02 to 2)
     robot_radius: 0.3
 
+    # Corners as Nav2 writes them, `[[x, y], …]`; empty is the circle of `robot_radius` (m)
+    footprint: ""
+
+    # How the base moves; Nav2's spellings are taken too (diff_drive or omni or ackermann or DiffDrive or Omni or Ackermann)
+    motion_model: "diff_drive"
+
     # Radius of a person (m, 0.05 to 1)
     person_radius: 0.25
 
@@ -17,11 +23,20 @@
     # Top reverse speed; 0 forbids reversing (m/s, 0 to 5, live)
     max_reverse_speed: 0.3
 
+    # Top sideways speed of an `omni` base (m/s, 0 to 5, live)
+    max_lateral_speed: 0.0
+
+    # Tightest turn of an `ackermann` base (m, 0 to 10)
+    min_turning_radius: 0.0
+
     # Top turn rate (rad/s, 0.1 to 10, live)
     max_turn_rate: 1.5
 
-    # Top acceleration and braking (m/s², 0.05 to 20, live)
+    # Top acceleration (m/s², 0.05 to 20, live)
     max_accel: 1.0
+
+    # Top braking; 0 is as `max_accel` (m/s², 0 to 20, live)
+    max_decel: 0.0
 
     # Top angular acceleration (rad/s², 0.1 to 50, live)
     max_turn_accel: 3.0
@@ -34,6 +49,21 @@
 
     # Time between planning steps (s, 0.02 to 0.25)
     control_period: 0.1
+
+    # Time until the base obeys a command; below 0 estimates it (s, -1 to 1.5)
+    command_latency: -1.0
+
+    # Angle that the tracker sees, about the heading (rad, 0.1 to 6.3)
+    tracker_fov: 6.283185307179586
+
+    # How far the tracker sees (m, 0.5 to 200)
+    tracker_range: 8.0
+
+    # The side that the robot keeps to (none or right or left, live)
+    passing_side: "none"
+
+    # How far the robot may leave a given path, to get round people and obstacles (m, 0.1 to 20, live)
+    max_path_deviation: 1.5
 
     # Gap to people below which the robot pays a cost (m, 0.1 to 2, live)
     personal_space: 0.3

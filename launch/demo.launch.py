@@ -7,7 +7,7 @@ from launch.actions import GroupAction, OpaqueFunction, Shutdown
 from launch_ros.actions import Node
 
 from tom_planner.ros.launching import argument, flag, isolation, rviz
-from tom_planner.simulation.scenario_file import load_scenario
+from tom_planner.simulation.scenarios.file import load_scenario
 
 
 def nodes(context):

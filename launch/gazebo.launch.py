@@ -13,9 +13,9 @@ from launch.actions import (
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 
-from tom_planner.navigation.settings import settings_of
 from tom_planner.ros.launching import argument, flag, isolation, rviz
-from tom_planner.simulation.gazebo_run import EXECUTABLES, RunOptions, prepare_run
+from tom_planner.settings import settings_of
+from tom_planner.simulation.gazebo.run import EXECUTABLES, RunOptions, prepare_run
 
 
 def processes(context):

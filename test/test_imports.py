@@ -9,7 +9,9 @@ import pytest
 PACKAGE = Path(__file__).parents[1] / "tom_planner"
 # Each may import those before it.
 LAYERS = (
-    *("errors", "textfiles", "sweeps", "reasoning", "navigation", "__init__", "inputs"),
+    *("errors", "textfiles", "types", "plane", "settings", "outline", "config", "_native"),
+    *("reasoning", "maps", "tracking", "games", "prediction", "inference", "control", "routing"),
+    *("planner", "__init__", "inputs"),
     *("analysis", "simulation", "msg", "ros", "commands", "cli"),
 )
 ROBOT_LIBRARIES = {"numpy", "scipy", "yaml", "PIL", "tom_planner"}

@@ -2,10 +2,10 @@
 
 from pkgutil import extend_path
 
-from tom_planner.navigation.config import PlannerConfig
-from tom_planner.navigation.occupancy import OccupancyMap
-from tom_planner.navigation.planner import Planner
-from tom_planner.navigation.values import Person, RobotState
+from tom_planner.config import PlannerConfig
+from tom_planner.maps.occupancy import OccupancyMap
+from tom_planner.planner import Planner
+from tom_planner.types import Person, RobotState
 
 __all__ = ["OccupancyMap", "Person", "Planner", "PlannerConfig", "RobotState"]
 __version__ = "0.1.0"

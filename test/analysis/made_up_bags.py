@@ -7,7 +7,7 @@ import numpy as np
 from tom_planner.analysis import messages
 from tom_planner.analysis.bags.writer import BagWriter
 from tom_planner.analysis.messages import message
-from tom_planner.navigation.values import Person, RobotState
+from tom_planner.types import Person, RobotState
 
 START = 1_700_000_000.0
 

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from tom_planner.analysis.recording import Recording
-from tom_planner.navigation.config import PlannerConfig
-from tom_planner.navigation.occupancy import OccupancyMap
-from tom_planner.navigation.values import Decision, Encounter, PersonEstimate, RobotState
+from tom_planner.config import PlannerConfig
+from tom_planner.maps.occupancy import OccupancyMap
 from tom_planner.reasoning import GammaBelief
+from tom_planner.types import Decision, Encounter, PersonEstimate, RobotState
 
 PRIOR = GammaBelief(1.0, 1.0)
 AHEAD = np.linspace(0, 3, 13)[:, None]

@@ -7,9 +7,9 @@ from tom_planner.analysis import animation
 from tom_planner.analysis.animation import write_animation
 from tom_planner.analysis.recording import Recording
 from tom_planner.analysis.report.levels import LEVEL_COLOURS
+from tom_planner.config import PlannerConfig
 from tom_planner.errors import InputError
-from tom_planner.navigation.config import PlannerConfig
-from tom_planner.navigation.values import Decision, RobotState
+from tom_planner.types import Decision, RobotState
 
 
 @pytest.fixture

@@ -4,9 +4,9 @@ import pytest
 from tom_planner import PlannerConfig, RobotState
 from tom_planner.analysis.calibrate.meetings import find_meetings
 from tom_planner.cli import main
-from tom_planner.navigation.calibration import Calibration
-from tom_planner.navigation.floor import Floor
-from tom_planner.simulation.hierarchy_walker import HierarchyWalker
+from tom_planner.inference.calibration import Calibration
+from tom_planner.maps.floor import Floor
+from tom_planner.simulation.pedestrians.hierarchy_walker import HierarchyWalker
 
 TIMES = np.arange(0, 7, 0.1)
 

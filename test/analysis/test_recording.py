@@ -6,8 +6,8 @@ from analysis.made_up_runs import PRIOR, crowded, meeting
 
 from tom_planner.analysis import frames
 from tom_planner.analysis.recording import Recording
-from tom_planner.navigation.config import PlannerConfig
-from tom_planner.navigation.values import Decision, Encounter, RobotState
+from tom_planner.config import PlannerConfig
+from tom_planner.types import Decision, Encounter, RobotState
 
 DRIVING = Decision(1.0, 0.0, "driving")
 

@@ -5,8 +5,8 @@ from tom_planner.analysis import messages
 from tom_planner.analysis.bags.reader import Bag
 from tom_planner.analysis.topics import choose_topics
 from tom_planner.errors import InputError
-from tom_planner.navigation.occupancy import OccupancyMap
-from tom_planner.navigation.values import RobotState
+from tom_planner.maps.occupancy import OccupancyMap
+from tom_planner.types import RobotState
 
 ODOM = messages.odometry(1, RobotState(0, 0, 0))
 PEOPLE = messages.people(1, [])

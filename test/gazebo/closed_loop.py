@@ -10,8 +10,8 @@ import pytest
 import yaml
 from gazebo.gazebo_processes import node_command, running
 
-from tom_planner.simulation.gazebo_run import EXECUTABLES, RunOptions, prepare_run
-from tom_planner.simulation.gazebo_world import world_text
+from tom_planner.simulation.gazebo.run import EXECUTABLES, RunOptions, prepare_run
+from tom_planner.simulation.gazebo.world import world_text
 
 HERE = Path(__file__).resolve().parent
 WORLDS = HERE.parents[1] / "worlds"

@@ -9,7 +9,7 @@ import pytest
 import yaml
 from gazebo.gazebo_processes import node_command, running
 
-from tom_planner.simulation.gazebo_run import EXECUTABLES, RunOptions, prepare_run
+from tom_planner.simulation.gazebo.run import EXECUTABLES, RunOptions, prepare_run
 
 rclpy = pytest.importorskip("rclpy")
 

@@ -4,11 +4,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tom_planner.navigation.values import RobotState
-from tom_planner.simulation.crowd import Crowd
-from tom_planner.simulation.gazebo_crowd import OFFSTAGE, PERIOD, BodyCrowd, Pose, homes
-from tom_planner.simulation.gazebo_verdict import Judge
-from tom_planner.simulation.scenario import PersonSpec, Scenario
+from tom_planner.simulation.gazebo.crowd import OFFSTAGE, PERIOD, BodyCrowd, Pose, homes
+from tom_planner.simulation.gazebo.verdict import Judge
+from tom_planner.simulation.pedestrians.crowd import Crowd
+from tom_planner.simulation.scenarios.scenario import PersonSpec, Scenario
+from tom_planner.types import RobotState
 
 ROBOT = RobotState(0, 0, 0)
 OPEN = Scenario(title="open", start=ROBOT, goal=(4, 0), noise=0, time_limit=20)

@@ -11,11 +11,11 @@ import yaml
 
 from tom_planner.cli import main
 from tom_planner.errors import InputError
-from tom_planner.navigation.occupancy import OccupancyMap
-from tom_planner.simulation import gazebo_world
-from tom_planner.simulation.gazebo_run import RunOptions, prepare_run
-from tom_planner.simulation.scenario_file import load_scenario
-from tom_planner.simulation.shapes import Box, Disc
+from tom_planner.maps.occupancy import OccupancyMap
+from tom_planner.simulation.gazebo import world as gazebo_world
+from tom_planner.simulation.gazebo.run import RunOptions, prepare_run
+from tom_planner.simulation.scenarios.file import load_scenario
+from tom_planner.simulation.scenarios.shapes import Box, Disc
 
 WORLDS = Path(__file__).resolve().parents[2] / "worlds"
 NAMES = ["corridor", "doorway", "furnished"]
@@ -147,7 +147,7 @@ def test_worlds_pass_the_sdf_validator(office, tmp_path):
     assert not is_valid(broken)
 
 
-def test_a_map_becomes_its_walls_and_an_errand_in_its_largest_room(office, tmp_path):
+def test_a_map_becomes_its_walls_and_a_task_in_its_largest_room(office, tmp_path):
     assert world(office, "--out", tmp_path / "out") == 0
     grid = OccupancyMap.load(office)
     assert np.array_equal(walled_cells(tmp_path / "out/office.sdf", grid), grid.cells == 100)
@@ -166,7 +166,7 @@ def test_a_map_becomes_its_walls_and_an_errand_in_its_largest_room(office, tmp_p
         (["--start", 3.4, -0.6, "--goal", 7.1, 2.5], "no way from"),
     ],
 )
-def test_a_bad_errand_writes_nothing(office, tmp_path, capsys, words, complaint):
+def test_a_bad_task_writes_nothing(office, tmp_path, capsys, words, complaint):
     assert world(office, "--out", tmp_path / "out", *words) == 1
     assert complaint in capsys.readouterr().err
     assert not (tmp_path / "out").exists()

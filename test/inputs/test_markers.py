@@ -6,7 +6,7 @@ from inputs.made_up_messages import make, marker, point
 from tom_planner.analysis.messages import pose
 from tom_planner.inputs.markers import MarkerBoard, merge_parts
 from tom_planner.inputs.options import InputOptions
-from tom_planner.navigation.values import Person
+from tom_planner.types import Person
 
 ARROW, SPHERE, CYLINDER, LINE_STRIP, SPHERE_LIST, TEXT = 0, 2, 3, 4, 7, 9
 DELETE, DELETE_ALL = 2, 3

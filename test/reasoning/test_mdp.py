@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from tom_planner import sweeps
+from tom_planner import _native
 from tom_planner.errors import InputError
 from tom_planner.reasoning import ConvergenceError, solve_mdp
 
@@ -10,8 +10,8 @@ from tom_planner.reasoning import ConvergenceError, solve_mdp
 @pytest.fixture(params=["compiled", "numpy"])
 def each_sweeper(request, monkeypatch):
     if request.param == "numpy":
-        monkeypatch.setattr(sweeps, "library", lambda: None)
-    elif sweeps.library() is None:
+        monkeypatch.setattr(_native, "library", lambda: None)
+    elif _native.library() is None:
         pytest.skip("the sweeps were not compiled")
 
 

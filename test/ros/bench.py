@@ -14,13 +14,13 @@ from rclpy.parameter import Parameter
 from ros.processes import PATIENCE, Process, executable, ros_arguments
 from rosgraph_msgs.msg import Clock
 
-from tom_planner.navigation.settings import settings_of
-from tom_planner.navigation.values import RobotState
 from tom_planner.ros import messages
 from tom_planner.ros.inlets import message_type
 from tom_planner.ros.options import PLANNER_PARAMETERS
-from tom_planner.simulation.scenario import Scenario
+from tom_planner.settings import settings_of
+from tom_planner.simulation.scenarios.scenario import Scenario
 from tom_planner.simulation.world import World
+from tom_planner.types import RobotState
 
 PERIOD = 0.1
 OPEN_FLOOR = Scenario(title="Open floor", start=RobotState(0, 0, 0), goal=(30, 0))

@@ -9,8 +9,8 @@ import pytest
 from geometry_msgs.msg import PoseArray
 from sensor_msgs.msg import LaserScan
 
-from tom_planner.navigation.values import RobotState
 from tom_planner.ros import messages
+from tom_planner.types import RobotState
 
 
 def links(*transforms):

@@ -13,9 +13,9 @@ from nav_msgs.msg import OccupancyGrid
 from ros import sensors
 from ros.bench import OPEN_FLOOR
 
-from tom_planner.navigation.values import Person
 from tom_planner.ros import messages
-from tom_planner.simulation.scenario import PersonSpec
+from tom_planner.simulation.scenarios.scenario import PersonSpec
+from tom_planner.types import Person
 
 STILL = (0.0, 0.0)
 ONCOMING = replace(

@@ -18,7 +18,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 from tom_planner import OccupancyMap
 from tom_planner.ros import messages
 from tom_planner.ros.inlets import latched
-from tom_planner.simulation.scenario import PersonSpec
+from tom_planner.simulation.scenarios.scenario import PersonSpec
 
 
 def arrived(action):

@@ -20,7 +20,7 @@ from tom_planner.reasoning import GammaBelief
 from tom_planner.ros import messages
 from tom_planner.ros.inlets import message_type
 from tom_planner.ros.topics import INPUTS, OUTPUTS
-from tom_planner.simulation.scenario_file import load_scenario
+from tom_planner.simulation.scenarios.file import load_scenario
 from tom_planner.simulation.world import World
 
 SCRIPTS = Path(__file__).resolve().parents[2] / "scripts"

@@ -9,8 +9,8 @@ from tom_planner.simulation.benchmark.fairness import is_avoidable
 from tom_planner.simulation.benchmark.mpc import Mpc
 from tom_planner.simulation.benchmark.scenes import SCENES, make_scene
 from tom_planner.simulation.benchmark.trial import run_driver
-from tom_planner.simulation.scenario import PersonSpec
-from tom_planner.simulation.shapes import draw_map, wall
+from tom_planner.simulation.scenarios.scenario import PersonSpec
+from tom_planner.simulation.scenarios.shapes import draw_map, wall
 from tom_planner.simulation.world import World
 
 SEEDS = [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 25))]

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 from tom_planner import Person, PlannerConfig
-from tom_planner.navigation.values import Decision
 from tom_planner.reasoning import GammaBelief
 from tom_planner.simulation.benchmark.measures import has_frozen, side_changes
 from tom_planner.simulation.benchmark.robots import make_robot
 from tom_planner.simulation.benchmark.scenes import make_scene
 from tom_planner.simulation.benchmark.trial import run_driver, run_trial
-from tom_planner.simulation.scenario import PersonSpec
+from tom_planner.simulation.scenarios.scenario import PersonSpec
+from tom_planner.types import Decision
 
 
 class Straight:

@@ -8,8 +8,8 @@ import pytest
 from tom_planner import OccupancyMap, RobotState
 from tom_planner.simulation.benchmark.robots import make_robot
 from tom_planner.simulation.benchmark.trial import run_driver, run_trial
-from tom_planner.simulation.scenario import PersonSpec, Scenario
-from tom_planner.simulation.scenario_file import load_scenario
+from tom_planner.simulation.scenarios.file import load_scenario
+from tom_planner.simulation.scenarios.scenario import PersonSpec, Scenario
 
 CROSSINGS = {
     "nav2_depot": ((2, 9), (23, 1.2)),

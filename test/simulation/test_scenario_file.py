@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tom_planner.errors import InputError
-from tom_planner.simulation.scenario_file import BUILT_IN, load_scenario
+from tom_planner.simulation.scenarios.file import BUILT_IN, load_scenario
 from tom_planner.simulation.world import World
 
 ROBOT = "version: 1\nrobot: {start: [0, 0], goal: [0, 3]}\n"

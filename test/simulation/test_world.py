@@ -5,9 +5,9 @@ import pytest
 
 from tom_planner import Person, RobotState
 from tom_planner.simulation.contacts import Contacts
-from tom_planner.simulation.crowd import Crowd
-from tom_planner.simulation.scenario import PersonSpec, Scenario
-from tom_planner.simulation.scenario_file import load_scenario
+from tom_planner.simulation.pedestrians.crowd import Crowd
+from tom_planner.simulation.scenarios.file import load_scenario
+from tom_planner.simulation.scenarios.scenario import PersonSpec, Scenario
 from tom_planner.simulation.world import World
 
 ORIGIN = RobotState(0, 0, 0)

@@ -14,8 +14,8 @@ from tom_planner.analysis.recording import Recording
 from tom_planner.analysis.report.levels import LEVEL_COLOURS, level_names
 from tom_planner.analysis.report.map_picture import picture_of
 from tom_planner.errors import InputError
-from tom_planner.navigation.values import Array
 from tom_planner.textfiles import write_atomically
+from tom_planner.types import Array
 
 MAX_BYTES = 500_000
 _MOST_PICTURES = 150

@@ -6,7 +6,7 @@ from typing import get_args
 
 import numpy as np
 
-from tom_planner.navigation.values import Array, Decision, RobotState, Status
+from tom_planner.types import Array, Decision, RobotState, Status
 
 STATUSES: tuple[str, ...] = get_args(Status)
 GUARDED = 1 << len(STATUSES)  # in `Frame.seen`, after one bit for each status

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from tom_planner.analysis.bags.decoding import known_types
-from tom_planner.navigation.occupancy import OccupancyMap
-from tom_planner.navigation.values import Person, RobotState
+from tom_planner.maps.occupancy import OccupancyMap
+from tom_planner.types import Person, RobotState
 
 FRAME = "map"
 BASE_FRAME = "base_link"

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from tom_planner.analysis.frames import Frames
-from tom_planner.navigation.config import PlannerConfig
-from tom_planner.navigation.values import Decision, Encounter, RobotState
+from tom_planner.config import PlannerConfig
+from tom_planner.types import Decision, Encounter, RobotState
 
 if TYPE_CHECKING:
-    from tom_planner.navigation.occupancy import OccupancyMap
+    from tom_planner.maps.occupancy import OccupancyMap
     from tom_planner.reasoning import GammaBelief
 
 _LONGEST_STEP = 1.0  # s; a longer wait between steps is a gap in the run

@@ -12,9 +12,9 @@ from tqdm import tqdm
 
 from tom_planner.analysis.jobs import add_job_arguments, run_jobs
 from tom_planner.analysis.replay.parameters import add_parameter_arguments, read_parameters
+from tom_planner.config import PlannerConfig
 from tom_planner.errors import InputError
-from tom_planner.navigation.config import PlannerConfig
-from tom_planner.navigation.planner import Planner
+from tom_planner.planner import Planner
 from tom_planner.simulation.benchmark import tables
 from tom_planner.simulation.benchmark.recorded import FIRST_REPORTED_SEED, recorded_scene
 from tom_planner.simulation.benchmark.report import OUTPUTS, write_results
@@ -30,9 +30,9 @@ from tom_planner.simulation.benchmark.studies import (
     scene_name,
     standard_studies,
 )
-from tom_planner.simulation.orca import NEEDS_PYRVO
 from tom_planner.simulation.outputs import check_writable
-from tom_planner.simulation.scenario import MIXTURES, PEOPLE_CHOICES
+from tom_planner.simulation.pedestrians.orca import NEEDS_PYRVO
+from tom_planner.simulation.scenarios.scenario import MIXTURES, PEOPLE_CHOICES
 
 _MOST_RUNS = 1000
 _DATA = Path("..", "shared", "data", "pedestrians")

@@ -15,9 +15,9 @@ from tom_planner.analysis.replay.observed import ROBOT, tracks_of
 from tom_planner.analysis.replay.options import add_source_arguments
 from tom_planner.analysis.replay.parameters import add_parameter_arguments, read_parameters
 from tom_planner.errors import InputError
-from tom_planner.navigation.calibration import Calibration
-from tom_planner.navigation.settings import settings_of
+from tom_planner.inference.calibration import Calibration
 from tom_planner.reasoning import GammaBelief
+from tom_planner.settings import settings_of
 
 _FEWEST, _MOST_FITTED, _MOST_TESTED = 3, 400, 3000  # meetings
 # In encounters. People may treat a robot unlike each other, so its own must soon outweigh this.

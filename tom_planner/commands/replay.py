@@ -22,7 +22,7 @@ from tom_planner.analysis.replay.parameters import (
 from tom_planner.analysis.replay.results import Result, pooled_belief, write_results
 from tom_planner.errors import InputError
 from tom_planner.inputs.belief_file import load_belief, save_belief
-from tom_planner.navigation.occupancy import OccupancyMap
+from tom_planner.maps.occupancy import OccupancyMap
 from tom_planner.textfiles import write_atomically
 
 _OUTPUTS = ("report.html", "encounters.csv", "summary.json")

@@ -14,14 +14,14 @@ from tom_planner.analysis.recording import Recording
 from tom_planner.analysis.report import write_report
 from tom_planner.analysis.report.levels import describe_evidence
 from tom_planner.errors import InputError
-from tom_planner.navigation.planner import Planner
-from tom_planner.navigation.values import Decision, Encounter
+from tom_planner.planner import Planner
 from tom_planner.simulation.loop import Step, drive
 from tom_planner.simulation.outputs import check_writable
-from tom_planner.simulation.scenario import PEOPLE_CHOICES, Scenario
-from tom_planner.simulation.scenario_file import BUILT_IN, load_scenario
+from tom_planner.simulation.scenarios.file import BUILT_IN, load_scenario
+from tom_planner.simulation.scenarios.scenario import PEOPLE_CHOICES, Scenario
 from tom_planner.simulation.world import World
 from tom_planner.textfiles import write_atomically
+from tom_planner.types import Decision, Encounter
 
 SUMMARY_VERSION = 1
 

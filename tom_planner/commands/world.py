@@ -6,10 +6,10 @@ import shlex
 from pathlib import Path
 
 from tom_planner.errors import InputError
-from tom_planner.navigation.occupancy import OccupancyMap
-from tom_planner.simulation.gazebo_errand import scenario_text
-from tom_planner.simulation.gazebo_world import wall_boxes, write_world
-from tom_planner.simulation.scenario_file import BUILT_IN, load_scenario
+from tom_planner.maps.occupancy import OccupancyMap
+from tom_planner.simulation.gazebo.task import scenario_text
+from tom_planner.simulation.gazebo.world import wall_boxes, write_world
+from tom_planner.simulation.scenarios.file import BUILT_IN, load_scenario
 from tom_planner.textfiles import read_text, read_yaml, write_atomically
 
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tom_planner.errors import InputError
-from tom_planner.navigation.values import Array
+from tom_planner.types import Array
 
 Vector = tuple[float, float, float]
 Quaternion = tuple[float, float, float, float]  # x, y, z, w

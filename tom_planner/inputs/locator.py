@@ -9,7 +9,7 @@ from tom_planner.inputs.feed import Feed
 from tom_planner.inputs.geometry import Transform, frame_name, stamp_of, transform_of
 from tom_planner.inputs.options import InputOptions
 from tom_planner.inputs.transforms import PoseHistory, TransformBuffer
-from tom_planner.navigation.values import RobotState
+from tom_planner.types import RobotState
 
 
 class Odometry(NamedTuple):

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from tom_planner.navigation.settings import check_settings, setting
+from tom_planner.settings import check_settings, setting
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,10 +4,10 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
+from tom_planner.config import MAX_PEOPLE
 from tom_planner.errors import InputError
 from tom_planner.inputs.geometry import Vector, frame_name, vector_of
 from tom_planner.inputs.options import InputOptions
-from tom_planner.navigation.config import MAX_PEOPLE
 
 MAX_ENTRIES = 10 * MAX_PEOPLE  # of one message, before those that are not people are left out
 

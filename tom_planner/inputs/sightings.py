@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from tom_planner.config import MAX_PEOPLE
 from tom_planner.errors import InputError
 from tom_planner.inputs.clock_skew import ClockSkew
 from tom_planner.inputs.feed import Feed, off_the_clock
@@ -20,8 +21,7 @@ from tom_planner.inputs.people import (
     located,
     read_people,
 )
-from tom_planner.navigation.config import MAX_PEOPLE
-from tom_planner.navigation.values import Person
+from tom_planner.types import Person
 
 PERSON_FRAME = "person_"
 LONGEST_WAIT = 0.25  # s for tf to catch up with a message, before it is extrapolated

@@ -7,9 +7,9 @@ import numpy as np
 
 from tom_planner.errors import InputError
 from tom_planner.inputs.geometry import Transform, frame_name, transform_of
-from tom_planner.navigation.map_file import check_size
-from tom_planner.navigation.occupancy import OccupancyMap
-from tom_planner.navigation.values import Array
+from tom_planner.maps.map_file import check_size
+from tom_planner.maps.occupancy import OccupancyMap
+from tom_planner.types import Array
 
 MAX_BEAMS = 100_000
 FLOOR_BAND = 0.05  # m above the robot's base within which a beam that points down hit the floor

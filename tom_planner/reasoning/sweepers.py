@@ -1,4 +1,4 @@
-"""The two sweeps of modified policy iteration: in NumPy, and compiled from sweeps/sparse.cpp."""
+"""The two sweeps of modified policy iteration: in NumPy, and compiled from _native/sparse.cpp."""
 
 import ctypes
 from collections.abc import Sequence
@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from tom_planner import sweeps
+from tom_planner import _native
 from tom_planner.reasoning.checks import Array
 from tom_planner.reasoning.transitions import Rows
 
@@ -118,7 +118,7 @@ class CompiledSweeper(Sweeper):
 
 
 def make_sweeper(transitions: Sequence[Rows], rewards: Array, discount: float) -> Sweeper:
-    library = sweeps.library()
+    library = _native.library()
     if library is None:
         return Sweeper(transitions, rewards, discount)
     return CompiledSweeper(transitions, rewards, discount, library)

@@ -10,16 +10,16 @@ from std_msgs.msg import Header
 
 from tom_planner.analysis.recording import Recording
 from tom_planner.analysis.report import write_report
+from tom_planner.config import PlannerConfig
 from tom_planner.errors import InputError
 from tom_planner.inputs.options import InputOptions
-from tom_planner.inputs.pilot import Pilot
-from tom_planner.navigation.config import PlannerConfig
-from tom_planner.navigation.values import Decision
+from tom_planner.inputs.pipeline import InputPipeline
 from tom_planner.ros.belief_keeper import BeliefKeeper
+from tom_planner.ros.command_watchdog import CommandWatchdog
 from tom_planner.ros.options import NodeOptions
 from tom_planner.ros.senses import Senses
 from tom_planner.ros.telemetry import Telemetry
-from tom_planner.ros.throttle import Throttle
+from tom_planner.types import Decision
 
 _GRAPH_PERIOD = 0.2  # s
 _CHORES_PERIOD = 1.0  # s
@@ -32,13 +32,13 @@ class ControlLoop:
     def __init__(
         self, node: Node, config: PlannerConfig, inputs: InputOptions, options: NodeOptions
     ) -> None:
-        self.pilot = Pilot(config, inputs)
-        self.keeper = BeliefKeeper(options.belief_file, self.pilot.planner.belief)
-        self.pilot.planner.belief = self.keeper.first
+        self.pipeline = InputPipeline(config, inputs)
+        self.keeper = BeliefKeeper(options.belief_file, self.pipeline.planner.belief)
+        self.pipeline.planner.belief = self.keeper.first
         self._node, self._timeout = node, inputs.input_timeout
-        self._senses = Senses(node, self.pilot, inputs.people_type, self._now)
-        self._telemetry = Telemetry(node, self.pilot)
-        self._throttle: Throttle | None = None
+        self._senses = Senses(node, self.pipeline, inputs.people_type, self._now)
+        self._telemetry = Telemetry(node, self.pipeline)
+        self._watchdog: CommandWatchdog | None = None
         self.set_options(options)
         self._recording = Recording("A live run", None, config) if options.report_file else None
         self._is_active = False
@@ -57,11 +57,11 @@ class ControlLoop:
     def set_options(self, options: NodeOptions) -> None:
         """Apply the live options. In shadow mode there is not even a publisher on `cmd_vel`."""
         self._options = options
-        if options.shadow and self._throttle:
-            self._throttle.close()
-            self._throttle = None
-        elif not options.shadow and not self._throttle:
-            self._throttle = Throttle(self._node, options.stamped_cmd_vel, self._timeout)
+        if options.shadow and self._watchdog:
+            self._watchdog.close()
+            self._watchdog = None
+        elif not options.shadow and not self._watchdog:
+            self._watchdog = CommandWatchdog(self._node, options.stamped_cmd_vel, self._timeout)
 
     def activate(self) -> None:
         """Start planning."""
@@ -76,17 +76,17 @@ class ControlLoop:
     def cancel(self) -> None:
         """Drop the goal, and any that was sent before this and still waits to be read."""
         self._senses.drain()
-        self.pilot.cancel()
+        self.pipeline.cancel()
 
     def close(self) -> None:
         """Stop the robot first, and then keep what was learnt."""
         self.deactivate()
-        if self._throttle:
-            self._throttle.close()
+        if self._watchdog:
+            self._watchdog.close()
         for timer in self._timers:
             self._node.destroy_timer(timer)
         self._senses.close()
-        planner = self.pilot.planner
+        planner = self.pipeline.planner
         try:
             ended = tuple(planner.end_encounters())
         finally:
@@ -114,8 +114,8 @@ class ControlLoop:
     def _watch_clock(self) -> None:
         if (reading := self._now()) != self._clock_reading:
             self._clock_reading, self._clock_moved_at = reading, time.monotonic()
-            if self._throttle:
-                self._throttle.hold()  # a slow simulation is no fault
+            if self._watchdog:
+                self._watchdog.hold()  # a slow simulation is no fault
         elif time.monotonic() - self._clock_moved_at > self._timeout:
             self._clock_moved_at = time.monotonic()
             state = "paused" if reading else "use_sim_time is set, but nothing came on /clock"
@@ -128,12 +128,12 @@ class ControlLoop:
         is_under_way = self._decision.status not in ("idle", "stopped", "planning")
         self._senses.drain()
         now = self._node.get_clock().now()
-        decision = self.pilot.tick(now.nanoseconds / 1e9)
+        decision = self.pipeline.tick(now.nanoseconds / 1e9)
         if decision.status == "stopped":
             unheard = [f"{name}: {text}" for name, text in self._senses.complaints.items()]
             decision = replace(decision, reason="; ".join([decision.reason, *unheard]))
         self._command(decision)
-        self._header = Header(stamp=now.to_msg(), frame_id=self.pilot.frame)
+        self._header = Header(stamp=now.to_msg(), frame_id=self.pipeline.frame)
         self._announce(decision)
         if self._recording:
             self._record(self._recording, now.nanoseconds / 1e9, decision)
@@ -141,15 +141,15 @@ class ControlLoop:
             self._slowest_step = max(self._slowest_step, time.monotonic() - began)
 
     def _command(self, decision: Decision) -> None:
-        if not self._throttle:
+        if not self._watchdog:
             return
-        self._throttle.frame = self._senses.base_frame
+        self._watchdog.frame = self._senses.base_frame
         is_still = not (decision.linear or decision.angular)
-        has_no_errand = self.pilot.goal is None or decision.status == "arrived"
-        if self._options.release_when_idle and is_still and has_no_errand:
-            self._throttle.release()
+        has_no_task = self.pipeline.goal is None or decision.status == "arrived"
+        if self._options.release_when_idle and is_still and has_no_task:
+            self._watchdog.release()
         else:
-            self._throttle.send(decision.linear, decision.angular)
+            self._watchdog.send(decision.linear, decision.angular)
 
     def _announce(self, decision: Decision) -> None:
         before, self._decision = self._decision, decision
@@ -158,17 +158,17 @@ class ControlLoop:
         self._telemetry.decided(self._header, decision)
 
     def _do_chores(self) -> None:
-        self.keeper.keep(self.pilot.planner.belief)
+        self.keeper.keep(self.pipeline.planner.belief)
         self._publish_health()
         self._slowest_step = 0.0
 
     def _publish_health(self) -> None:
-        header = Header(stamp=self._node.get_clock().now().to_msg(), frame_id=self.pilot.frame)
+        header = Header(stamp=self._node.get_clock().now().to_msg(), frame_id=self.pipeline.frame)
         facts = {
-            "frame": self.pilot.frame,
+            "frame": self.pipeline.frame,
             "people type": self._senses.people.type_name,
             "people": len(self._decision.people),
-            "mean level": f"{self.pilot.planner.belief.mean:.3f}",
+            "mean level": f"{self.pipeline.planner.belief.mean:.3f}",
             "slowest step (ms)": f"{1000 * self._slowest_step:.1f}",
             "shadow": self._options.shadow,
         }
@@ -176,7 +176,7 @@ class ControlLoop:
         self._telemetry.diagnose(header, self._decision, self._warnings(), facts)
 
     def _warnings(self) -> dict[str, str]:
-        is_slow = self._slowest_step > self.pilot.planner.config.control_period
+        is_slow = self._slowest_step > self.pipeline.planner.config.control_period
         warnings = self._senses.complaints | {
             "belief_file": self.keeper.complaint or self.keeper.damage,
             "control_period": "a step took longer than this" if is_slow else "",
@@ -184,15 +184,17 @@ class ControlLoop:
         return {name: text for name, text in warnings.items() if text}
 
     def _record(self, recording: Recording, now: float, decision: Decision) -> None:
-        if recording.steps or not self.pilot.problems:  # the wait for the first inputs is no fault
-            recording.goal = self.pilot.goal[:2] if self.pilot.goal else None
+        if (
+            recording.steps or not self.pipeline.problems
+        ):  # the wait for the first inputs is no fault
+            recording.goal = self.pipeline.goal[:2] if self.pipeline.goal else None
             recording.shadow = self._options.shadow
-            recording.add(now, self.pilot.robot, decision, self.pilot.planner.belief)
-            for name, problem in self.pilot.problems.items():
+            recording.add(now, self.pipeline.robot, decision, self.pipeline.planner.belief)
+            for name, problem in self.pipeline.problems.items():
                 recording.note(now, f"{name}: {problem}")
 
     def _write_report(self, recording: Recording) -> None:
-        recording.map = self.pilot.map
+        recording.map = self.pipeline.map
         path = Path(self._options.report_file).expanduser()
         try:
             if not recording.steps:

@@ -6,9 +6,9 @@ from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
 from tom_planner.analysis.report.levels import LEVEL_COLOURS, level_names
-from tom_planner.navigation.config import PlannerConfig
-from tom_planner.navigation.values import Array, Decision, PersonEstimate, RobotState
+from tom_planner.config import PlannerConfig
 from tom_planner.ros import messages
+from tom_planner.types import Array, Decision, PersonEstimate, RobotState
 
 _HEIGHT = 1.7  # m
 _MOST_PEOPLE = 30  # the nearest; a marker takes Python a tenth of a millisecond

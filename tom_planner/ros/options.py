@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
+from tom_planner.config import PlannerConfig
 from tom_planner.inputs.options import InputOptions
-from tom_planner.navigation.config import PlannerConfig
-from tom_planner.navigation.settings import check_settings, setting
+from tom_planner.settings import check_settings, setting
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,7 +9,7 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from tom_planner.errors import InputError
-from tom_planner.navigation.settings import Setting, settings_of
+from tom_planner.settings import Setting, settings_of
 
 Config = TypeVar("Config")
 

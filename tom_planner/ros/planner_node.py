@@ -8,9 +8,9 @@ from rclpy.lifecycle import LifecycleNode, LifecycleState, TransitionCallbackRet
 from rclpy.parameter import Parameter
 from std_srvs.srv import Trigger
 
+from tom_planner.config import PlannerConfig
 from tom_planner.errors import InputError
 from tom_planner.inputs.options import InputOptions
-from tom_planner.navigation.config import PlannerConfig
 from tom_planner.ros import parameters
 from tom_planner.ros.control_loop import ControlLoop
 from tom_planner.ros.options import PLANNER_PARAMETERS, NodeOptions
@@ -86,7 +86,7 @@ class PlannerNode(LifecycleNode):
                 if self._loop and is_new and not entry.live:
                     raise InputError(f"{change.name} changes only while the node is unconfigured")
             if self._loop and changes:
-                self._loop.pilot.planner.config = parameters.read(self, PlannerConfig, changes)
+                self._loop.pipeline.planner.config = parameters.read(self, PlannerConfig, changes)
                 self._loop.set_options(parameters.read(self, NodeOptions, changes))
         except InputError as error:
             return SetParametersResult(successful=False, reason=str(error))
@@ -102,7 +102,7 @@ class PlannerNode(LifecycleNode):
         if not self._loop:
             return Trigger.Response(success=False, message=_UNCONFIGURED)
         keeper = self._loop.keeper
-        self._loop.pilot.planner.belief = keeper.prior
+        self._loop.pipeline.planner.belief = keeper.prior
         keeper.keep_now(keeper.prior)
         done = f"the mean level is {keeper.prior.mean:g} again"
         return Trigger.Response(success=not keeper.complaint, message=keeper.complaint or done)

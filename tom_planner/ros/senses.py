@@ -1,4 +1,4 @@
-"""Wire the node's input topics to a pilot."""
+"""Wire the node's input topics to a pipeline."""
 
 import math
 from collections.abc import Callable
@@ -8,7 +8,7 @@ from typing import Any
 from rclpy.node import Node
 
 from tom_planner.errors import InputError
-from tom_planner.inputs.pilot import Pilot
+from tom_planner.inputs.pipeline import InputPipeline
 from tom_planner.ros.inlets import Notices, PeopleStream, Stream, message_type
 from tom_planner.ros.topics import INPUTS
 
@@ -19,14 +19,14 @@ class Senses:
     """The subscriptions of a configured planner node."""
 
     def __init__(
-        self, node: Node, pilot: Pilot, people_type: str, now: Callable[[], float]
+        self, node: Node, pipeline: InputPipeline, people_type: str, now: Callable[[], float]
     ) -> None:
-        self.people = PeopleStream(node, people_type, lambda m, t: pilot.on_people(m, t, now()))
+        self.people = PeopleStream(node, people_type, lambda m, t: pipeline.on_people(m, t, now()))
         self.base_frame = "base_link"
 
         def on_odometry(message: Any, now: float) -> None:
             self.base_frame = message.child_frame_id or self.base_frame
-            pilot.on_odometry(message, now)
+            pipeline.on_odometry(message, now)
 
         self._inlets: dict[str, Stream] = {"people": self.people}
 
@@ -43,14 +43,14 @@ class Senses:
             )
 
         listen("odom", Stream, on_odometry)
-        listen("scan", Stream, pilot.on_scan, depth=2)
-        # The pilot judges a map's size, since it must stop the robot for one that is too large.
-        listen("map", Notices, pilot.on_map, depth=1, most_bytes=math.inf)
-        listen("goal", Notices, pilot.on_goal, depth=1)
-        listen("plan", Notices, pilot.on_plan, depth=1)
+        listen("scan", Stream, pipeline.on_scan, depth=2)
+        # The pipeline judges a map's size, since it must stop the robot for one that is too large.
+        listen("map", Notices, pipeline.on_map, depth=1, most_bytes=math.inf)
+        listen("goal", Notices, pipeline.on_goal, depth=1)
+        listen("plan", Notices, pipeline.on_plan, depth=1)
         try:
-            listen("tf_static", Notices, partial(pilot.on_tf, static=True), depth=_TF_DEPTH)
-            listen("tf", Stream, partial(pilot.on_tf, static=False), depth=_TF_DEPTH)
+            listen("tf_static", Notices, partial(pipeline.on_tf, static=True), depth=_TF_DEPTH)
+            listen("tf", Stream, partial(pipeline.on_tf, static=False), depth=_TF_DEPTH)
         except InputError as error:
             node.get_logger().warning(f"every input must be in one frame, because {error}")
 
@@ -65,7 +65,7 @@ class Senses:
             inlet.follow_graph()
 
     def drain(self) -> None:
-        """Hand the pilot all that has arrived."""
+        """Hand the pipeline all that has arrived."""
         for inlet in self._inlets.values():
             inlet.drain()
 

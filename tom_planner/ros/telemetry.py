@@ -10,11 +10,11 @@ from rclpy.node import Node
 from std_msgs.msg import Header
 
 from tom_planner.analysis.report.levels import describe_evidence
-from tom_planner.inputs.pilot import Pilot
-from tom_planner.navigation.values import Decision
+from tom_planner.inputs.pipeline import InputPipeline
 from tom_planner.ros import drawing, messages
 from tom_planner.ros.inlets import latched, message_type
 from tom_planner.ros.topics import OUTPUTS
+from tom_planner.types import Decision
 
 _FAULTS = ("stopped", "unreachable")
 _WORTH_LOGGING = (*_FAULTS, "blocked", "arrived", "idle")
@@ -23,10 +23,10 @@ _LOG_PAUSE = 1.0  # s between lines on a status that flickers
 
 
 class Telemetry:
-    """Publishes a pilot's decisions and its health."""
+    """Publishes a pipeline's decisions and its health."""
 
-    def __init__(self, node: Node, pilot: Pilot) -> None:
-        self._node, self._pilot = node, pilot
+    def __init__(self, node: Node, pipeline: InputPipeline) -> None:
+        self._node, self._pipeline = node, pipeline
 
         def advertise(role: str, quality: Any) -> Any:
             topic = OUTPUTS[role]
@@ -42,7 +42,7 @@ class Telemetry:
     def decided(self, header: Header, decision: Decision) -> None:
         """Publish one step. The action comes last, for those who wait on it."""
         self.learnt(header, decision)
-        robot, config = self._pilot.robot, self._pilot.planner.config
+        robot, config = self._pipeline.robot, self._pipeline.planner.config
         if robot and self._markers.get_subscription_count():
             self._markers.publish(drawing.markers(header, decision, robot, config))
         self._action.publish(messages.action(header, decision))
@@ -50,7 +50,7 @@ class Telemetry:
 
     def learnt(self, header: Header, decision: Decision) -> None:
         """Publish the belief, and log the encounters that have ended."""
-        belief = self._pilot.planner.belief
+        belief = self._pipeline.planner.belief
         self._belief.publish(messages.belief(header, belief, decision))
         for encounter in decision.encounters:
             self._node.get_logger().info(
@@ -61,7 +61,7 @@ class Telemetry:
 
     def route(self, header: Header) -> None:
         """Publish the route, if it has changed."""
-        route = self._pilot.planner.route
+        route = self._pipeline.planner.route
         if not np.array_equal(route, self._shown_route):
             self._shown_route = route.copy()
             kept = np.linspace(0, len(route) - 1, min(len(route), _ROUTE_POSES)).round()
@@ -80,8 +80,8 @@ class Telemetry:
         notes = [
             f"{name}: {text}" for name, text in warnings.items() if text not in decision.reason
         ]
-        dropped = {f"dropped on {name}": count for name, count in self._pilot.dropped.items()}
-        values = facts | dropped | self._pilot.problems
+        dropped = {f"dropped on {name}": count for name, count in self._pipeline.dropped.items()}
+        values = facts | dropped | self._pipeline.problems
         status = DiagnosticStatus(
             level=level,
             name=f"{self._node.get_fully_qualified_name().lstrip('/')}: planner",

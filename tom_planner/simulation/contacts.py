@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 
-from tom_planner.navigation.values import Person, RobotState
+from tom_planner.types import Person, RobotState
 
 # Someone whose track begins within this gap of the robot gave it no chance. They do not count
 # until they have been farther away, or the time has passed and they are not touching it.

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple, Protocol
 
-from tom_planner.navigation.values import Decision, Person, RobotState
 from tom_planner.simulation.world import World
+from tom_planner.types import Decision, Person, RobotState
 
 
 class Driver(Protocol):

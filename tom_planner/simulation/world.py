@@ -2,12 +2,12 @@
 
 import math
 
-from tom_planner.navigation.kinematics import moved, towards
-from tom_planner.navigation.values import RobotState
+from tom_planner.control.kinematics import moved, towards
 from tom_planner.simulation.contacts import Contacts
-from tom_planner.simulation.crowd import LONGEST_STEP, Crowd
-from tom_planner.simulation.routes import floor_of
-from tom_planner.simulation.scenario import Scenario
+from tom_planner.simulation.pedestrians.crowd import LONGEST_STEP, Crowd
+from tom_planner.simulation.pedestrians.routes import floor_of
+from tom_planner.simulation.scenarios.scenario import Scenario
+from tom_planner.types import RobotState
 
 _WALL_RELEASE = 0.02  # m of gap at which a touch is over
 

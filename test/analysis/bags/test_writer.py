@@ -11,8 +11,8 @@ from tom_planner.analysis.bags.decoding import known_types
 from tom_planner.analysis.bags.reader import Bag
 from tom_planner.analysis.bags.writer import BagWriter
 from tom_planner.errors import InputError
-from tom_planner.navigation.occupancy import OccupancyMap
-from tom_planner.navigation.values import Person, RobotState
+from tom_planner.maps.occupancy import OccupancyMap
+from tom_planner.types import Person, RobotState
 
 
 def test_another_reader_finds_what_was_written(tmp_path):

@@ -10,7 +10,7 @@ from tom_planner.analysis.replay.events import (
     with_recorded_ticks,
     with_regular_ticks,
 )
-from tom_planner.navigation.values import RobotState
+from tom_planner.types import RobotState
 
 
 def odom(recorded, stamp=None):

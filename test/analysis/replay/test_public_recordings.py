@@ -5,7 +5,7 @@ import pytest
 from analysis.made_up_bags import START, seen_from, tf, write_bag
 
 from tom_planner.analysis import messages
-from tom_planner.navigation.values import Person, RobotState
+from tom_planner.types import Person, RobotState
 
 CITR_RATE = 29.97
 CART = "--set", "robot_radius=0.7"

@@ -6,8 +6,8 @@ import pytest
 from analysis.made_up_runs import PRIOR, crowded, meeting, room
 
 from tom_planner.analysis.recording import Recording
-from tom_planner.navigation.config import PlannerConfig
-from tom_planner.navigation.values import Decision, RobotState
+from tom_planner.config import PlannerConfig
+from tom_planner.types import Decision, RobotState
 
 INK, WALL, LEVEL_0, LEVEL_1 = [27, 37, 51], [104, 117, 136], [230, 149, 0], [37, 131, 201]
 PIXEL = """([id, x, y]) => [...document.getElementById(id).getContext("2d")

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tom_planner.analysis.report.map_picture import FREE, UNKNOWN, WALL, picture_of
-from tom_planner.navigation.occupancy import OccupancyMap
+from tom_planner.maps.occupancy import OccupancyMap
 
 
 def test_cells_become_three_kinds():

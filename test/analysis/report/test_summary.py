@@ -5,7 +5,7 @@ from analysis.made_up_runs import PRIOR, crowded, meeting
 
 from tom_planner.analysis.report import summary
 from tom_planner.analysis.report.levels import describe_evidence
-from tom_planner.navigation.values import Decision
+from tom_planner.types import Decision
 
 
 def text_of(recording):

@@ -10,8 +10,8 @@ from rosbags.rosbag2 import StoragePlugin, Writer
 from tom_planner.analysis import messages
 from tom_planner.analysis.bags.decoding import known_types
 from tom_planner.errors import InputError
-from tom_planner.navigation.occupancy import OccupancyMap
-from tom_planner.navigation.values import Person, RobotState
+from tom_planner.maps.occupancy import OccupancyMap
+from tom_planner.types import Person, RobotState
 
 _NO_LIMIT = interfaces.QosTime(0, 0)
 # Played with this, a message sent once also reaches a node that joins later.

@@ -8,10 +8,10 @@ from scipy.optimize import minimize, minimize_scalar
 
 from tom_planner.analysis.calibrate.meetings import Meeting
 from tom_planner.analysis.calibrate.scoring import Walkers, level_logs, log_likelihood
-from tom_planner.navigation.config import PlannerConfig
-from tom_planner.navigation.person_model import PersonModel
-from tom_planner.navigation.settings import settings_of
-from tom_planner.navigation.values import Array
+from tom_planner.config import PlannerConfig
+from tom_planner.games.person_model import PersonModel
+from tom_planner.settings import settings_of
+from tom_planner.types import Array
 
 TRIALS = 200  # of both fits together, at most
 

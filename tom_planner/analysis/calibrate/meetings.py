@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tom_planner.navigation.plane import swept_distance
-from tom_planner.navigation.values import Array
+from tom_planner.plane import swept_distance
+from tom_planner.types import Array
 
 STEP = 0.4  # s between samples, whatever the recording's rate, so that figures compare
 LONGEST = 15  # steps of one meeting

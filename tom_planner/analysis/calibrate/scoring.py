@@ -8,13 +8,13 @@ import numpy as np
 from scipy.special import logsumexp
 
 from tom_planner.analysis.calibrate.meetings import PREDICTED, STEP, Meeting
-from tom_planner.navigation.config import PlannerConfig
-from tom_planner.navigation.evidence import Evidence, Reasoning
-from tom_planner.navigation.floor import Floor
-from tom_planner.navigation.person_model import PersonModel
-from tom_planner.navigation.response import Mover
-from tom_planner.navigation.values import Array
+from tom_planner.config import PlannerConfig
+from tom_planner.games.person_model import PersonModel
+from tom_planner.games.response import Mover
+from tom_planner.inference.evidence import Evidence, Reasoning
+from tom_planner.maps.floor import Floor
 from tom_planner.reasoning.belief import level_probabilities
+from tom_planner.types import Array
 
 _SUPPOSED_MEAN = 1.0  # the λ that deep walkers assume of others; the fit hardly depends on it
 

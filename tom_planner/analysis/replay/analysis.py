@@ -16,13 +16,13 @@ from tom_planner.analysis.replay.options import SourceOptions
 from tom_planner.analysis.replay.playback import Playback, deliver
 from tom_planner.analysis.replay.results import Result
 from tom_planner.analysis.report import write_report
+from tom_planner.config import PlannerConfig
 from tom_planner.inputs.options import InputOptions
-from tom_planner.inputs.pilot import Pilot
-from tom_planner.navigation.config import PlannerConfig
-from tom_planner.navigation.occupancy import OccupancyMap
-from tom_planner.navigation.settings import settings_of
-from tom_planner.navigation.values import Decision
+from tom_planner.inputs.pipeline import InputPipeline
+from tom_planner.maps.occupancy import OccupancyMap
 from tom_planner.reasoning import GammaBelief
+from tom_planner.settings import settings_of
+from tom_planner.types import Decision
 
 Progress = Callable[[float, float], None]  # seconds played, of how many
 
@@ -61,9 +61,9 @@ def replay(settings: ReplaySettings, path: Path, progress: Progress | None = Non
     if settings.map:
         grid = messages.grid(0.0, OccupancyMap.load(settings.map), settings.inputs.map_frame)
         playback.opening.append(Event(-math.inf, "map", grid))
-    pilot = playback.pilot(source.roles)
-    pilot.planner.belief = settings.prior or pilot.planner.belief
-    log = _Log(path, pilot)
+    pipeline = playback.pipeline(source.roles)
+    pipeline.planner.belief = settings.prior or pipeline.planner.belief
+    log = _Log(path, pipeline)
     log.recording.facts = dict(source.facts)
     if "cmd_vel" not in source.roles:
         log.recording.facts["Recorded speeds"] = "from the robot's motion"
@@ -75,12 +75,12 @@ def replay(settings: ReplaySettings, path: Path, progress: Progress | None = Non
         log.recording.facts["Route"] = "as the robot drove, since no goal was recorded"
         if not settings.speed_is_given and "action" not in source.roles:
             _match_pace(
-                pilot, log.recording, cruising_speed(waypoints, settings.config.control_period)
+                pipeline, log.recording, cruising_speed(waypoints, settings.config.control_period)
             )
     for event in events:
         if event.role == "cmd_vel":
             log.command = event
-        elif decision := deliver(pilot, event):
+        elif decision := deliver(pipeline, event):
             log.add(event.time, decision)
             if progress:
                 progress(source.played, source.duration)
@@ -89,34 +89,36 @@ def replay(settings: ReplaySettings, path: Path, progress: Progress | None = Non
     return log.finish(source.notes())
 
 
-def _match_pace(pilot: Pilot, recording: Recording, speed: float | None) -> None:
+def _match_pace(pipeline: InputPipeline, recording: Recording, speed: float | None) -> None:
     """Meetings are foreseen at `max_speed`, so one that is far off would miss the real ones."""
-    config = pilot.planner.config
+    config = pipeline.planner.config
     if speed and not 1 / _SPEEDING <= speed / config.max_speed <= _SPEEDING:
         low, high = settings_of(config)["max_speed"].limits or (speed, speed)
         speed = min(max(float(f"{speed:.2g}"), low), high)
-        pilot.planner.config = recording.config = replace(config, max_speed=speed)
+        pipeline.planner.config = recording.config = replace(config, max_speed=speed)
         recording.facts["Top speed"] = f"{speed:g} m/s, as the robot drove"
 
 
 class _Log:
-    """Fills a `Recording` from a pilot's ticks."""
+    """Fills a `Recording` from a pipeline's ticks."""
 
-    def __init__(self, path: Path, pilot: Pilot) -> None:
-        self.recording = Recording(f"Replay of {recording_name(path)}", None, pilot.planner.config)
+    def __init__(self, path: Path, pipeline: InputPipeline) -> None:
+        self.recording = Recording(
+            f"Replay of {recording_name(path)}", None, pipeline.planner.config
+        )
         self.recording.shadow = True
-        self.recording.add_encounters((), pilot.planner.belief)
+        self.recording.add_encounters((), pipeline.planner.belief)
         self.command: Event | None = None  # the last that was recorded
         self.has_planned = False
         self.problems: Counter[str] = Counter()
-        self._pilot = pilot
+        self._pipeline = pipeline
         self._first_tick: float | None = None
         self._goal_failed = False
         self._speeding_steps, self._top_speed = 0, 0.0
 
     def add(self, now: float, decision: Decision) -> None:
-        pilot, recording = self._pilot, self.recording
-        problems = [f"{name}: {text}" for name, text in pilot.problems.items()]
+        pipeline, recording = self._pipeline, self.recording
+        problems = [f"{name}: {text}" for name, text in pipeline.problems.items()]
         self.has_planned |= not problems or bool(decision.people)
         if not self.has_planned:
             self.problems.update(problems)
@@ -124,21 +126,21 @@ class _Log:
             if abs(now - self._first_tick) < _WARM_UP:
                 return
         self._goal_failed |= any(p.startswith("goal") or p.endswith("goal") for p in problems)
-        recording.goal = pilot.goal[:2] if pilot.goal else None
-        recording.add(now, pilot.robot, decision, pilot.planner.belief, self._recorded(now))
+        recording.goal = pipeline.goal[:2] if pipeline.goal else None
+        recording.add(now, pipeline.robot, decision, pipeline.planner.belief, self._recorded(now))
         for problem in problems:
             recording.note(now, problem)
-        if pilot.robot and abs(pilot.robot.linear) > _SPEEDING * recording.config.max_speed:
+        if pipeline.robot and abs(pipeline.robot.linear) > _SPEEDING * recording.config.max_speed:
             self._speeding_steps += 1
-            self._top_speed = max(self._top_speed, abs(pilot.robot.linear))
+            self._top_speed = max(self._top_speed, abs(pipeline.robot.linear))
 
     def finish(self, source_notes: list[str]) -> Recording:
-        pilot, recording = self._pilot, self.recording
-        recording.add_encounters(pilot.planner.end_encounters(), pilot.planner.belief)
-        recording.map = pilot.map
-        recording.facts["Frame"] = pilot.frame
+        pipeline, recording = self._pipeline, self.recording
+        recording.add_encounters(pipeline.planner.end_encounters(), pipeline.planner.belief)
+        recording.map = pipeline.map
+        recording.facts["Frame"] = pipeline.frame
         notes = []
-        for name, count in sorted(pilot.dropped.items()):
+        for name, count in sorted(pipeline.dropped.items()):
             notes.append(f"{name}: {count:,} of its messages could not be used")
         if self._goal_failed and not any(frame.goal for frame in recording.frames.kept):
             notes.append(

@@ -31,13 +31,13 @@ class Waypoint(NamedTuple):
 
 def driven_waypoints(playback: Playback) -> list[Waypoint]:
     """Play the recording once, for the robot's pose alone."""
-    pilot = playback.pilot(POSE_ROLES, plans=False)
-    decisions = (deliver(pilot, event) for event in playback.events(POSE_ROLES))
+    pipeline = playback.pipeline(POSE_ROLES, plans=False)
+    decisions = (deliver(pipeline, event) for event in playback.events(POSE_ROLES))
     waypoints: list[Waypoint] = []
     for tick, _ in enumerate(filter(None, decisions)):
-        if (robot := pilot.robot) is None or "odom" in pilot.problems:
+        if (robot := pipeline.robot) is None or "odom" in pipeline.problems:
             continue
-        here = Waypoint(tick, robot.x, robot.y, pilot.frame, False)
+        here = Waypoint(tick, robot.x, robot.y, pipeline.frame, False)
         if not waypoints or here.frame != waypoints[-1].frame:
             waypoints.append(here)
         elif (moved := _apart(here, waypoints[-1])) >= _SPACING:

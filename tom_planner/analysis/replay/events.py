@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 from tom_planner.inputs.geometry import stamp_of
-from tom_planner.inputs.pilot import CLOCK_JUMP
+from tom_planner.inputs.pipeline import CLOCK_JUMP
 
 TICK = "tick"
 

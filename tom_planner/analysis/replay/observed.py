@@ -12,11 +12,11 @@ from tom_planner.analysis.bags.files import is_bag
 from tom_planner.analysis.replay.options import SourceOptions, source_options
 from tom_planner.analysis.replay.playback import POSE_ROLES, Onlooker, Playback, deliver
 from tom_planner.analysis.replay.table_source import ROBOT, read_table
+from tom_planner.config import PlannerConfig
 from tom_planner.inputs.options import InputOptions
-from tom_planner.navigation.config import PlannerConfig
-from tom_planner.navigation.floor import Floor
-from tom_planner.navigation.tracker import CONFIRMING_HITS, Tracker
-from tom_planner.navigation.values import Array, Person
+from tom_planner.maps.floor import Floor
+from tom_planner.tracking.tracker import CONFIRMING_HITS, Tracker
+from tom_planner.types import Array, Person
 
 __all__ = ["ROBOT", "tracks_of"]
 
@@ -66,16 +66,16 @@ class _Tracks:
 def _from_bag(path: Path, options: SourceOptions) -> tuple[Array, list[tuple[str, Array]]]:
     playback = Playback(path, options, PlannerConfig(), InputOptions())
     roles = {*POSE_ROLES, "people"}
-    pilot = playback.pilot(roles, plans=False)
-    onlooker = pilot.planner
+    pipeline = playback.pipeline(roles, plans=False)
+    onlooker = pipeline.planner
     assert isinstance(onlooker, Onlooker)
     by_frame: dict[str, _Tracks] = defaultdict(_Tracks)
     problems: Counter[str] = Counter()
     shift, last_step, last_seen = 0.0, -np.inf, -np.inf
     for event in playback.events(roles):
         onlooker.given = None
-        if deliver(pilot, event):
-            problems.update(f"{name}: {text}" for name, text in pilot.problems.items())
+        if deliver(pipeline, event):
+            problems.update(f"{name}: {text}" for name, text in pipeline.problems.items())
         if onlooker.given is None:
             continue
         t, robot, people, observed_at = onlooker.given
@@ -83,10 +83,10 @@ def _from_bag(path: Path, options: SourceOptions) -> tuple[Array, list[tuple[str
             shift = last_step + _RESTART_GAP - t
         if t + shift > last_step:
             last_step = t + shift
-            by_frame[pilot.frame].robot.extend((last_step, robot.x, robot.y))
+            by_frame[pipeline.frame].robot.extend((last_step, robot.x, robot.y))
         if observed_at + shift > last_seen:
             last_seen = observed_at + shift
-            by_frame[pilot.frame].see(last_seen, list(people))
+            by_frame[pipeline.frame].see(last_seen, list(people))
     if not by_frame:
         raise playback.failure(problems)
     for note in playback.source.notes():

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from tom_planner.analysis.topics import add_topic_arguments, requested_topics
-from tom_planner.analysis.tracks import TrackOptions, add_track_arguments, track_options
+from tom_planner.analysis.tracks.reader import TrackOptions, add_track_arguments, track_options
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,10 @@ from typing import Any
 
 import yaml
 
+from tom_planner.config import PlannerConfig
 from tom_planner.errors import InputError
 from tom_planner.inputs.options import InputOptions
-from tom_planner.navigation.config import PlannerConfig
-from tom_planner.navigation.settings import settings_of
+from tom_planner.settings import settings_of
 from tom_planner.textfiles import read_yaml
 
 _DECLARED = settings_of(PlannerConfig) | settings_of(InputOptions)

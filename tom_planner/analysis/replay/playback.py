@@ -1,4 +1,4 @@
-"""Play a bag or a table into a `Pilot`."""
+"""Play a bag or a table into a `InputPipeline`."""
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
@@ -10,13 +10,13 @@ from tom_planner.analysis.replay.bag_source import BagSource
 from tom_planner.analysis.replay.events import TICK, Event, with_recorded_ticks, with_regular_ticks
 from tom_planner.analysis.replay.options import SourceOptions
 from tom_planner.analysis.replay.table_source import TableSource
+from tom_planner.config import PlannerConfig
 from tom_planner.errors import InputError
 from tom_planner.inputs.options import InputOptions
-from tom_planner.inputs.pilot import Pilot
-from tom_planner.navigation.config import PlannerConfig
-from tom_planner.navigation.occupancy import OccupancyMap
-from tom_planner.navigation.planner import Planner
-from tom_planner.navigation.values import Decision, Person, RobotState
+from tom_planner.inputs.pipeline import InputPipeline
+from tom_planner.maps.occupancy import OccupancyMap
+from tom_planner.planner import Planner
+from tom_planner.types import Decision, Person, RobotState
 
 Source = BagSource | TableSource
 
@@ -44,14 +44,14 @@ class Playback:
         self._inputs = inputs
         self.opening: list[Event] = []  # given before the recording's own
 
-    def pilot(self, roles: Collection[str], plans: bool = True) -> Pilot:
-        """A fresh pilot for these roles. One that does not plan only places robot and people."""
+    def pipeline(self, roles: Collection[str], plans: bool = True) -> InputPipeline:
+        """A fresh pipeline for these roles. One that does not plan only places robot and people."""
         listens = "people" in roles and "people" in self.source.roles
         inputs = self._inputs if listens else replace(self._inputs, require_people=False)
-        pilot = Pilot(self.config, inputs)
+        pipeline = InputPipeline(self.config, inputs)
         if not plans:
-            pilot.planner = Onlooker(None, self.config)
-        return pilot
+            pipeline.planner = Onlooker(None, self.config)
+        return pipeline
 
     def events(self, roles: Collection[str]) -> Iterator[Event]:
         """The messages of these roles, with a tick wherever the node would plan, or really did."""
@@ -64,7 +64,7 @@ class Playback:
             yield from with_regular_ticks(self.source.events(roles), period, patience)
 
     def failure(self, problems: Counter[str]) -> InputError:
-        """Why not one step could be planned, from the pilot's problems as `input: text`."""
+        """Why not one step could be planned, from the pipeline's problems as `input: text`."""
         causes = [text for text, _ in problems.most_common(1)] + self.source.notes()
         misses_pose = any(text.endswith("needed for odom") for text in causes)
         if misses_pose and "map" in self.source.roles:
@@ -74,7 +74,7 @@ class Playback:
 
 
 class Onlooker(Planner):
-    """Takes a planner's place in a pilot, at no cost, and keeps what it was last given."""
+    """Takes a planner's place in a pipeline, at no cost, and keeps what it was last given."""
 
     given: tuple[float, RobotState, Sequence[Person], float] | None = None
 
@@ -93,22 +93,22 @@ class Onlooker(Planner):
         return Decision(0.0, 0.0, "idle")
 
 
-def deliver(pilot: Pilot, event: Event) -> Decision | None:
-    """Call the pilot as the node would. Only a tick returns a decision."""
+def deliver(pipeline: InputPipeline, event: Event) -> Decision | None:
+    """Call the pipeline as the node would. Only a tick returns a decision."""
     now, role, message, type_name = event
     if role == TICK:
-        return pilot.tick(now)
+        return pipeline.tick(now)
     if role == "people":
-        pilot.on_people(message, type_name, now)
+        pipeline.on_people(message, type_name, now)
     elif role in ("tf", "tf_static"):
-        pilot.on_tf(message, role == "tf_static", now)
+        pipeline.on_tf(message, role == "tf_static", now)
     else:
         receivers = {
-            "odom": pilot.on_odometry,
-            "scan": pilot.on_scan,
-            "map": pilot.on_map,
-            "goal": pilot.on_goal,
-            "plan": pilot.on_plan,
+            "odom": pipeline.on_odometry,
+            "scan": pipeline.on_scan,
+            "map": pipeline.on_map,
+            "goal": pipeline.on_goal,
+            "plan": pipeline.on_plan,
         }
         receivers[role](message, now)
     return None

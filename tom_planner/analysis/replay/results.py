@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from tom_planner.analysis.recording import Recording
-from tom_planner.navigation.values import Encounter
 from tom_planner.reasoning import GammaBelief
 from tom_planner.textfiles import write_atomically
+from tom_planner.types import Encounter
 
 VERSION = 1
 

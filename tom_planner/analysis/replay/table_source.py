@@ -12,10 +12,10 @@ from tom_planner.analysis import messages
 from tom_planner.analysis.bags.records import Warn
 from tom_planner.analysis.replay.events import Event
 from tom_planner.analysis.replay.options import SourceOptions
-from tom_planner.analysis.track_values import person_id
-from tom_planner.analysis.tracks import read_tracks_with_motion
+from tom_planner.analysis.tracks.reader import read_tracks_with_motion
+from tom_planner.analysis.tracks.values import person_id
 from tom_planner.errors import InputError
-from tom_planner.navigation.values import Array, Person, RobotState
+from tom_planner.types import Array, Person, RobotState
 
 ROBOT = "robot"
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from tom_planner.navigation.evidence import FITS, is_telling
+from tom_planner.inference.evidence import FITS, is_telling
 
 # The first three stay distinct in the common kinds of colour blindness.
 LEVEL_COLOURS = ("#e69500", "#2583c9", "#cc6fa5", "#009e73", "#8a6d3b", "#7a5cd6", "#d1493f")

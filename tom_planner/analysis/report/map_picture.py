@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from PIL import Image
 
-from tom_planner.navigation.floor import WALL_OCCUPANCY
-from tom_planner.navigation.occupancy import OccupancyMap
-from tom_planner.navigation.values import Array
+from tom_planner.maps.floor import WALL_OCCUPANCY
+from tom_planner.maps.occupancy import OccupancyMap
+from tom_planner.types import Array
 
 FREE, UNKNOWN, WALL = range(3)
 _LONGEST_SIDE = 2400  # pixels

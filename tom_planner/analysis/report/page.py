@@ -12,7 +12,7 @@ from tom_planner.analysis.recording import Recording
 from tom_planner.analysis.report import summary
 from tom_planner.analysis.report.levels import LEVEL_COLOURS, level_meaning, level_names
 from tom_planner.analysis.report.payload import payload
-from tom_planner.navigation.settings import settings_of
+from tom_planner.settings import settings_of
 from tom_planner.textfiles import write_atomically
 
 _SCRIPTS = ("data.js", "widgets.js", "scene.js", "charts.js", "tables.js", "player.js")

@@ -12,9 +12,9 @@ from tom_planner.analysis.frames import STATUSES
 from tom_planner.analysis.recording import Recording
 from tom_planner.analysis.report import levels
 from tom_planner.analysis.report.map_picture import picture_of
-from tom_planner.navigation.evidence import is_telling
-from tom_planner.navigation.occupancy import OccupancyMap
-from tom_planner.navigation.values import Array
+from tom_planner.inference.evidence import is_telling
+from tom_planner.maps.occupancy import OccupancyMap
+from tom_planner.types import Array
 
 # Free, unknown and wall are one grey at three opacities, to suit a light page and a dark one.
 _MAP_GREY = bytes([104, 117, 136])

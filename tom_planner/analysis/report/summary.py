@@ -5,7 +5,7 @@ from collections import Counter
 
 from tom_planner.analysis.recording import Recording
 from tom_planner.analysis.report.levels import describe_evidence
-from tom_planner.navigation.evidence import is_telling
+from tom_planner.inference.evidence import is_telling
 
 _MOST_GENERAL_NOTES = 3  # in the summary; the list below it has all
 _ENDINGS = {

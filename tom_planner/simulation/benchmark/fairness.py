@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from tom_planner.navigation.plane import as_xy, swept_distance
-from tom_planner.navigation.values import Array
-from tom_planner.simulation.crowd import Crowd
-from tom_planner.simulation.routes import floor_of, way_to
-from tom_planner.simulation.scenario import Scenario, cast
+from tom_planner.plane import as_xy, swept_distance
+from tom_planner.simulation.pedestrians.crowd import Crowd
+from tom_planner.simulation.pedestrians.routes import floor_of, way_to
+from tom_planner.simulation.scenarios.scenario import Scenario, cast
+from tom_planner.types import Array
 
 MARGIN = 0.05  # m kept from people
 REACTION_TIME = 0.4  # s for which the robot holds its first speed, as it has seen nobody move yet

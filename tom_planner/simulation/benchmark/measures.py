@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tom_planner.navigation.plane import as_complex
-from tom_planner.navigation.values import Array
-from tom_planner.simulation.crowd import Crowd
-from tom_planner.simulation.routes import shortest_length
-from tom_planner.simulation.scenario import Scenario
+from tom_planner.plane import as_complex
+from tom_planner.simulation.pedestrians.crowd import Crowd
+from tom_planner.simulation.pedestrians.routes import shortest_length
+from tom_planner.simulation.scenarios.scenario import Scenario
 from tom_planner.simulation.world import World
+from tom_planner.types import Array
 
 INTIMATE_GAP = 0.45  # m
 FREEZE_TIME = 5.0  # s

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tom_planner.navigation.plane import as_xy, step_distances
-from tom_planner.navigation.tracker import Track, Tracker
-from tom_planner.navigation.values import Array, Decision, Person, RobotState
-from tom_planner.simulation.routes import floor_of, way_to
-from tom_planner.simulation.scenario import Scenario
+from tom_planner.plane import as_xy, step_distances
+from tom_planner.simulation.pedestrians.routes import floor_of, way_to
+from tom_planner.simulation.scenarios.scenario import Scenario
+from tom_planner.tracking.tracker import Track, Tracker
+from tom_planner.types import Array, Decision, Person, RobotState
 
 SAMPLES = 400
 HORIZON = 4.0  # s

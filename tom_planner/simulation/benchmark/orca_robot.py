@@ -6,13 +6,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tom_planner.navigation.plane import as_xy
-from tom_planner.navigation.tracker import Tracker
-from tom_planner.navigation.values import Decision, Person, RobotState
-from tom_planner.simulation.orca import Orca
-from tom_planner.simulation.routes import floor_of, way_to
-from tom_planner.simulation.scenario import Scenario
-from tom_planner.simulation.social_force import Body
+from tom_planner.plane import as_xy
+from tom_planner.simulation.pedestrians.orca import Orca
+from tom_planner.simulation.pedestrians.routes import floor_of, way_to
+from tom_planner.simulation.pedestrians.social_force import Body
+from tom_planner.simulation.scenarios.scenario import Scenario
+from tom_planner.tracking.tracker import Tracker
+from tom_planner.types import Decision, Person, RobotState
 
 _HORIZON = 4.0  # s
 _MARGIN = 0.25  # m

@@ -7,13 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from tom_planner.analysis.tracks import read_tracks
+from tom_planner.analysis.tracks.reader import read_tracks
+from tom_planner.config import PlannerConfig
 from tom_planner.errors import InputError
-from tom_planner.navigation.config import PlannerConfig
-from tom_planner.navigation.values import Array, RobotState
 from tom_planner.simulation.benchmark.fairness import is_avoidable
-from tom_planner.simulation.crowd import Crowd
-from tom_planner.simulation.scenario import Scenario
+from tom_planner.simulation.pedestrians.crowd import Crowd
+from tom_planner.simulation.scenarios.scenario import Scenario
+from tom_planner.types import Array, RobotState
 
 FIRST_REPORTED_SEED = 10_000  # lower seeds are for tuning, and draw on a recording's first half
 

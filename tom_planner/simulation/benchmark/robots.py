@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from tom_planner.errors import InputError
-from tom_planner.navigation.planner import Planner
+from tom_planner.planner import Planner
 from tom_planner.reasoning import GammaBelief
 from tom_planner.simulation.benchmark.mpc import Mpc
 from tom_planner.simulation.benchmark.orca_robot import OrcaRobot
 from tom_planner.simulation.loop import Driver
-from tom_planner.simulation.scenario import Scenario
+from tom_planner.simulation.scenarios.scenario import Scenario
 
 ROBOTS = {
     "poisson": "the planner, with the poisson construction",

@@ -10,11 +10,11 @@ from pathlib import Path
 import numpy as np
 from numpy.random import Generator
 
-from tom_planner.navigation.config import PlannerConfig
-from tom_planner.navigation.values import RobotState
+from tom_planner.config import PlannerConfig
 from tom_planner.simulation.benchmark.recorded import recorded_scene
-from tom_planner.simulation.scenario import WALKING_SPEEDS, PersonSpec, Scenario, cast
-from tom_planner.simulation.shapes import WALL_THICKNESS, Point, Shape, draw_map, wall
+from tom_planner.simulation.scenarios.scenario import WALKING_SPEEDS, PersonSpec, Scenario, cast
+from tom_planner.simulation.scenarios.shapes import WALL_THICKNESS, Point, Shape, draw_map, wall
+from tom_planner.types import RobotState
 
 TIME_LIMIT = 30.0  # s
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tom_planner.navigation.config import PlannerConfig
+from tom_planner.config import PlannerConfig
 from tom_planner.simulation.benchmark.measures import Measures
 from tom_planner.simulation.benchmark.robots import LEARNERS
 from tom_planner.simulation.benchmark.scenes import ONE_PERSON_SCENES, SCENES

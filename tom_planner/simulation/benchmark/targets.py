@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tom_planner.navigation.evidence import is_telling
-from tom_planner.navigation.values import Array
+from tom_planner.inference.evidence import is_telling
 from tom_planner.simulation.benchmark import estimates
 from tom_planner.simulation.benchmark.estimates import COLUMNS
 from tom_planner.simulation.benchmark.measures import Measures
 from tom_planner.simulation.benchmark.scenes import ONE_PERSON_SCENES
 from tom_planner.simulation.benchmark.studies import LESSON, RECORDED, Run
-from tom_planner.simulation.scenario import MIXTURES
+from tom_planner.simulation.scenarios.scenario import MIXTURES
+from tom_planner.types import Array
 
 OURS = "poisson"
 

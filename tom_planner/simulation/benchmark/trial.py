@@ -5,15 +5,15 @@ from dataclasses import astuple, dataclass
 
 import numpy as np
 
-from tom_planner.navigation.config import PlannerConfig
-from tom_planner.navigation.values import Array, Decision, Encounter
+from tom_planner.config import PlannerConfig
 from tom_planner.reasoning import GammaBelief
 from tom_planner.simulation.benchmark.measures import Measures, measure
 from tom_planner.simulation.benchmark.robots import make_robot
 from tom_planner.simulation.benchmark.scenes import make_scene
 from tom_planner.simulation.loop import Driver, drive
-from tom_planner.simulation.scenario import Scenario
+from tom_planner.simulation.scenarios.scenario import Scenario
 from tom_planner.simulation.world import World
+from tom_planner.types import Array, Decision, Encounter
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ def run_driver(scenario: Scenario, driver: Driver) -> Trial:
     rows = defaultdict(list)
     while True:
         step = next(steps, None)
-        states.append((world.t, *astuple(world.robot)))
+        states.append((world.t, *astuple(world.robot)[:5]))
         gaps.append(world.gap)
         for person in world.crowd.people():
             rows[str(person.id)].append((world.t, person.x, person.y, person.vx, person.vy))

@@ -1,0 +1,115 @@
+"""Turn a column of a track table into numbers, clock times or ids."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import datetime
+from decimal import Decimal
+
+import numpy as np
+
+from tom_planner.analysis.tracks.table import Table
+from tom_planner.errors import InputError
+from tom_planner.types import Array
+
+_GROUPING_SPACE = re.compile(r"(?<=\d)[\s'’](?=\d{3})")
+_GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{mark}]\d{{3}})+") for mark in ".,"}
+_CLOCK = re.compile(
+    r"(?:(?P<date>\d{4}[-/]\d\d[-/]\d\d)[T ])?(?:(?P<hours>\d+):)?(?P<minutes>\d\d?):"
+    r"(?P<seconds>\d\d([.,]\d+)?) ?(?:Z|(?P<zone>[-+]\d\d):?(?P<zone_minutes>\d\d))?"
+)
+_NUMERIC_ID = re.compile(r"-?\d+([.,]\d+(e\+\d\d)?)?", re.IGNORECASE)
+
+
+def numbers(table: Table, role: str) -> Array:
+    """A column's numbers, with either decimal mark and any grouping of thousands."""
+    cells = table.cells[role]
+    mark = _decimal_mark(cells) or _mark_of_positions(table)
+    grouping = "," if mark == "." else "."
+    values = np.empty(len(cells))
+    for index, cell in enumerate(cells):
+        plain = unicodedata.normalize("NFKC", cell).replace("−", "-")
+        whole, point, fraction = _GROUPING_SPACE.sub("", plain).partition(mark)
+        if _GROUPED[grouping].fullmatch(whole):
+            whole = whole.replace(grouping, "")
+        try:
+            values[index] = float((whole + point + fraction).replace(",", "."))
+        except ValueError:
+            values[index] = math.nan
+        if not math.isfinite(values[index]):
+            raise InputError(f"line {table.lines[index]}: {role} is {cell[:40]!r}, not a number")
+    return values
+
+
+def optional_numbers(table: Table, role: str) -> Array:
+    """Likewise for a column of small numbers that can be done without: any fault is a NaN."""
+    values = np.full(len(table.lines), math.nan)
+    for index, cell in enumerate(table.cells[role]):
+        if cell:
+            with suppress(ValueError):
+                values[index] = float(cell.replace("−", "-").replace(",", "."))
+    return values
+
+
+def _mark_of_positions(table: Table) -> str:
+    positions = table.cells["x"] + table.cells["y"]
+    if mark := _decimal_mark(positions):
+        return mark
+    marked = next((cell for cell in positions if "," in cell or "." in cell), "")
+    has_hundreds = any(re.fullmatch(r"-?\d{3}", cell) for cell in positions)
+    if marked and (has_hundreds or table.units.get("x") in ("cm", "mm")):
+        line = table.lines[positions.index(marked) % len(table.lines)]
+        raise InputError(
+            f"line {line}: {marked!r} may hold thousands or thousandths; "
+            "save the numbers without thousands separators"
+        )
+    return "," if "," in marked else "."
+
+
+def _decimal_mark(cells: Sequence[str]) -> str | None:
+    """The mark that some cell proves to be decimal, as "1,23" does and "1,234" does not."""
+    for cell in cells:
+        mark = cell[max(cell.rfind("."), cell.rfind(","), 0)]
+        if mark in ".," and not _GROUPED[mark].fullmatch(cell):
+            return mark
+    return None
+
+
+def clock_times(table: Table) -> Array | None:
+    """Seconds, if the time column reads like 2024-05-01T09:30:00.4 or 09:30:00.4."""
+    cells = table.cells["time"]
+    if ":" not in cells[0]:
+        return None
+    times = np.empty(len(cells))
+    for index, cell in enumerate(cells):
+        try:
+            times[index] = _clock_seconds(cell)
+        except ValueError:
+            raise InputError(
+                f"line {table.lines[index]}: time is {cell[:40]!r}; "
+                "write seconds, or a date as 2024-05-01T09:30:00.4"
+            ) from None
+    return times
+
+
+def _clock_seconds(cell: str) -> float:
+    if not (clock := _CLOCK.fullmatch(cell)):
+        raise ValueError(cell)
+    zone = f"{clock['zone'] or '+00'}:{clock['zone_minutes'] or '00'}"
+    date = (clock["date"] or "1970-01-01").replace("/", "-")
+    midnight = datetime.fromisoformat(f"{date}T00:00{zone}").timestamp()
+    minutes = 60 * int(clock["hours"] or 0) + int(clock["minutes"])
+    return midnight + 60 * minutes + float(clock["seconds"].replace(",", "."))
+
+
+def person_id(cell: str) -> str:
+    """One spelling for 1, 1.0, 1,0 and 1.000e+00. Any other name stays as it is."""
+    if _NUMERIC_ID.fullmatch(plain := unicodedata.normalize("NFKC", cell)):
+        cell = plain
+    if _NUMERIC_ID.fullmatch(cell) and not cell.isdigit():
+        number = Decimal(cell.replace(",", "."))
+        if number == number.to_integral_value():
+            return f"{number.to_integral_value():f}"
+    return unicodedata.normalize("NFC", cell)

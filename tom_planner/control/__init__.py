@@ -1,0 +1,1 @@
+"""Sampling, rollouts, cost terms, QMDP and the safety filter."""

@@ -1,0 +1,1 @@
+"""The passing game and its solved tables."""

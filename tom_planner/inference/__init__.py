@@ -1,0 +1,1 @@
+"""Level likelihoods, encounters and calibration."""

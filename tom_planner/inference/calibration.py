@@ -1,0 +1,54 @@
+"""The file that `tom-planner calibrate` writes and the planner loads."""
+
+from dataclasses import asdict, dataclass, field, fields
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from tom_planner.errors import InputError
+from tom_planner.games.person_model import PersonModel
+from tom_planner.reasoning.belief import GammaBelief
+from tom_planner.textfiles import read_yaml, write_atomically
+
+FORMAT, VERSION = "tom_planner calibration", 1
+
+
+@dataclass(frozen=True)
+class Calibration:
+    person: PersonModel
+    prior: GammaBelief
+    fit: dict[str, Any] = field(default_factory=dict)  # for people to read; the planner does not
+
+    def save(self, path: str | Path) -> None:
+        content = {
+            "format": FORMAT,
+            "version": VERSION,
+            "person": asdict(self.person),
+            "prior": asdict(self.prior),
+            "fit": self.fit,
+        }
+        write_atomically(path, yaml.safe_dump(content, sort_keys=False, allow_unicode=True))
+
+    @classmethod
+    def load(cls, path: str | Path) -> "Calibration":
+        content = read_yaml(Path(path).expanduser())
+        try:
+            if not isinstance(content, dict) or content.get("format") != FORMAT:
+                raise InputError("not a file from `tom-planner calibrate`")
+            if content.get("version") != VERSION:
+                found = content.get("version")
+                raise InputError(f"it has version {found!r}, and this release reads {VERSION}")
+            person = PersonModel(**_section(content, "person", PersonModel))
+            prior = GammaBelief(**_section(content, "prior", GammaBelief))
+        except InputError as error:
+            raise InputError(f"calibration {path}: {error}") from None
+        return cls(person, prior, content.get("fit") or {})
+
+
+def _section(content: dict[str, Any], name: str, kind: type) -> dict[str, Any]:
+    keys = [entry.name for entry in fields(kind)]
+    section = content.get(name)
+    if not isinstance(section, dict) or set(section) != set(keys):
+        raise InputError(f"`{name}` must hold exactly {', '.join(keys)}")
+    return section

@@ -1,0 +1,1 @@
+"""Occupancy, distances, masks and the memory of obstacles."""

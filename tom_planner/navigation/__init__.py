@@ -1,1 +1,0 @@
-"""Map, route, tracks, encounter games, control and guard. Internal."""

@@ -1,0 +1,1 @@
+"""Each level's answer to a motion of the robot."""

@@ -1,0 +1,1 @@
+"""The global search, and progress along a path."""

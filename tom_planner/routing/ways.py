@@ -1,0 +1,126 @@
+"""The two forms of the way to a goal: a straight line, and a field of the cost to go."""
+
+import math
+from functools import partial
+
+import numpy as np
+from scipy.ndimage import distance_transform_edt
+
+from tom_planner._native.grids import TILE
+from tom_planner._native.march import descend
+from tom_planner.maps.lattice import Lattice, TiledField, crop
+from tom_planner.routing import polyline
+from tom_planner.types import Array
+
+_RISE = 3.0  # of the cost to go, for each metre into a place where the disc does not fit
+_SURROUND = 20  # nodes around a tile from which values are carried into its walls
+_LONGEST_STEP = 12.0  # in value between neighbours; more means that a fence parts them
+
+
+class Beeline:
+    """Straight to the goal."""
+
+    def __init__(self, goal: Array) -> None:
+        self._goal = goal
+        self.rest = goal[None]
+
+    def distance(self, points: Array) -> Array:
+        return np.hypot(self._goal[0] - points[..., 0], self._goal[1] - points[..., 1])
+
+    def heading(self, points: Array) -> Array:
+        return np.arctan2(self._goal[1] - points[..., 1], self._goal[0] - points[..., 0])
+
+    def serves(self, place: Array) -> bool:
+        return True
+
+    def trace(self, place: Array, length: float) -> Array:
+        return np.array([place, self._goal])
+
+
+class Field:
+    """Marched values that fall to the first point of `rest`, the path from there to the goal.
+
+    A node that was not reached takes the value of the nearest that was, and more for the way
+    there. Beside a thin wall that is a node on the same side, so nothing leaks through.
+    """
+
+    def __init__(self, lattice: Lattice, values: Array, rest: Array, radius: float) -> None:
+        self.rest = rest
+        self._lattice, self._values = lattice, values
+        self._reach = math.ceil((radius + 0.3) / lattice.spacing)
+        tile = partial(_tile, lattice, values, rest[0], polyline.lengths(rest)[-1])
+        surface = TiledField(lattice, values.shape, tile, _RISE)
+        self.distance, self.heading = surface.values, surface.downhill
+
+    def serves(self, place: Array) -> bool:
+        """Whether the march came to this place, or next to it."""
+        return self._entry(place) is not None
+
+    def trace(self, place: Array, length: float) -> Array:
+        """The way down from the reached place nearest to this one: `length` metres or more."""
+        entry = self._entry(place)
+        if entry is None:
+            return self._trace_from_outside(place, length)
+        # Every step lowers the value by most of a node, which bounds the whole way too.
+        steps = min(length / self._lattice.spacing, self._values[round(entry[1]), round(entry[0])])
+        nodes = descend(self._values, entry, int(2 * steps) + 8)
+        return polyline.smooth(self._lattice.place(nodes))
+
+    def _entry(self, place: Array) -> Array | None:
+        node = self._lattice.locate(place)
+        (column, row), (rows, columns) = node, self._values.shape
+        if 0 <= row < rows - 1 and 0 <= column < columns - 1:
+            row, column = int(row), int(column)
+            if self._values[row : row + 2, column : column + 2].max() < math.inf:
+                return node
+        around = nodes_near(self._values, node, self._reach, math.inf)
+        return around[0].astype(float) if len(around) else None
+
+    def _trace_from_outside(self, place: Array, length: float) -> Array:
+        """Straight to the nearest reached node, until a new field covers the place."""
+        reach = self._reach * 4
+        around = nodes_near(self._values, self._lattice.locate(place), reach, math.inf)
+        return self.trace(self._lattice.place(around[0]), length) if len(around) else place[None]
+
+
+Way = Beeline | Field
+
+
+def nodes_near(grid: Array, node: Array, reach: float, blank: float) -> Array:
+    """The nodes (column, row) within `reach` of a place that are not blank, nearest first."""
+    left, bottom = (max(math.floor(at - reach), 0) for at in node)
+    right, top = (max(math.ceil(at + reach) + 1, 0) for at in node)
+    nodes = np.argwhere(grid[bottom:top, left:right] != blank)[:, ::-1]
+    if not len(nodes):
+        return nodes
+    nodes = nodes + np.array([left, bottom])
+    away = np.hypot(*(nodes - node).T)
+    return nodes[np.argsort(away, kind="stable")[: np.count_nonzero(away <= reach)]]
+
+
+def _tile(
+    lattice: Lattice, values: Array, target: Array, beyond: float, row: int, column: int
+) -> Array:
+    side, inner = TILE + 1 + 2 * _SURROUND, slice(_SURROUND, -_SURROUND)
+    window = crop(values, row - _SURROUND, column - _SURROUND, side, side, math.inf)
+    unreached = np.isinf(window)
+    rows, columns = np.ogrid[: TILE + 1, : TILE + 1]
+    if unreached.all():
+        x, y = lattice.locate(target)
+        ceiling = float(sum(values.shape))
+        tile = ceiling + _RISE * np.hypot(columns + column - x, rows + row - y)
+    elif unreached[inner, inner].any():
+        nearest = distance_transform_edt(unreached, return_distances=False, return_indices=True)
+        up, across = nearest[:, inner, inner]
+        depth = np.sqrt((up - _SURROUND - rows) ** 2 + (across - _SURROUND - columns) ** 2)
+        tile = window[up, across] + _RISE * depth
+        # Of two nodes equally near, take the lower, or a diagonal gap would slope backwards.
+        beside = np.minimum(
+            np.minimum(window[:-2, 1:-1], window[2:, 1:-1]),
+            np.minimum(window[1:-1, :-2], window[1:-1, 2:]),
+        )[_SURROUND - 1 : 1 - _SURROUND, _SURROUND - 1 : 1 - _SURROUND]
+        tied = (depth == 1) & (beside + _RISE > tile - _LONGEST_STEP)
+        tile[tied] = beside[tied] + _RISE
+    else:
+        tile = window[inner, inner]
+    return tile * lattice.spacing + beyond

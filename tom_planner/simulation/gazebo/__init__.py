@@ -1,0 +1,1 @@
+"""Gazebo's worlds, and the rules of a run in them."""

@@ -1,0 +1,1 @@
+"""Association, filters, movers and groups."""
