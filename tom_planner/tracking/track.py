@@ -28,6 +28,9 @@ class Track:
     measured_at: float
     confirmed: bool
     doubtful: bool  # it may have been mixed up with another just now
+    radius: float = 0.25
+    is_person: bool = True  # false for what only the laser sees move
+    position_std: float = 0.0  # along one axis; it grows while the track coasts
 
 
 def usable(people: Sequence[Person]) -> list[Detection]:
