@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from tom_planner.control.lane_game import PERSON
+from tom_planner.games.passing_game import PERSON
 from tom_planner.games.person_model import PersonModel
 from tom_planner.maps.floor import Floor
 from tom_planner.plane import as_xy, swept_distance, unit

@@ -4,6 +4,7 @@ import cmath
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -13,8 +14,7 @@ from tom_planner.games.response import Mover
 from tom_planner.inference.evidence import Evidence, Reasoning, is_telling
 from tom_planner.maps.floor import Floor
 from tom_planner.plane import swept_distance
-from tom_planner.prediction.predictions import Predictions
-from tom_planner.tracking.tracker import Track
+from tom_planner.tracking.track import Track
 from tom_planner.types import Array, RobotState
 
 MOST_ENCOUNTERS = 8
@@ -86,7 +86,7 @@ class Encounters:
     def weigh(
         self,
         tracks: Sequence[Track],
-        predictions: Predictions,
+        predictions: Any,
         floor: Floor,
         noise: float,
         mean: float,
@@ -118,7 +118,7 @@ class Encounters:
         for meeting, likelihood in zip(self._meetings, likelihoods, strict=True):
             meeting.likelihood = likelihood
 
-    def follow(self, t: float, robot: RobotState, predictions: Predictions) -> list[Meeting]:
+    def follow(self, t: float, robot: RobotState, predictions: Any) -> list[Meeting]:
         """Open and close meetings. Returns those that ended and count as encounters."""
         position, velocity = complex(robot.x, robot.y), cmath.rect(robot.linear, robot.yaw)
         self._robot = Mover.one(position, velocity, self._config.robot_radius)
@@ -191,7 +191,7 @@ def _note_robot(meeting: Meeting, velocity: complex, offset: complex, walk: comp
         meeting.robot_gave_way = bool(kept < min(now - _GAVE_WAY, _TOO_NEAR))
 
 
-def _distraction(keys: list[int], predictions: Predictions) -> Array:
+def _distraction(keys: list[int], predictions: Any) -> Array:
     """Drift to allow each person for walls and other people, which also make them swerve."""
     soon = int(np.searchsorted(predictions.times, 1.5))
     moves = predictions.paths[:, soon] - predictions.positions

@@ -1,17 +1,20 @@
 """From detections to levels: tracks, encounters, each person's posterior and the belief."""
 
+import cmath
 import math
 from collections.abc import Iterable, Sequence
+from types import SimpleNamespace
+from typing import Any
 
 import numpy as np
 
 from tom_planner.config import PlannerConfig
 from tom_planner.games.person_model import PersonModel
+from tom_planner.games.tables import PassingTables, solved_tables
 from tom_planner.inference.encounters import Encounters, Meeting
 from tom_planner.maps.floor import Floor
-from tom_planner.prediction.predictions import Predictions
 from tom_planner.reasoning.belief import GammaBelief
-from tom_planner.tracking.tracker import Track
+from tom_planner.tracking.track import Track
 from tom_planner.types import Array, Encounter, RobotState
 
 _CHANGE_OF_MIND = 0.06  # the chance that a person's next encounter is unlike their last
@@ -25,13 +28,45 @@ class LevelEstimator:
         self._encounters = Encounters(config, model)
         self._shown: dict[int, Array] = {}  # posteriors, by track key
         self._time = -math.inf
+        self._model = model
+
+    @property
+    def tables(self) -> PassingTables:
+        """The passing game, solved for the present λ."""
+        return solved_tables(self._model, self.config, self.belief.mean)
+
+    def preferred_velocities(self, tracks: Sequence[Track]) -> Array:
+        """Complex [track]: each velocity without the present departure for the robot."""
+        return np.array([complex(*track.velocity) for track in tracks], complex)
+
+    def observe(
+        self, t: float, robot: RobotState, tracks: Sequence[Track], floor: Floor, noise: float
+    ) -> tuple[Encounter, ...]:
+        """Take in one step. Returns the encounters that ended."""
+        people = [track for track in tracks if getattr(track, "is_person", True)]
+        positions = np.array([complex(*track.position) for track in people], complex)
+        velocities, times = self.preferred_velocities(people), np.array([0.0, 1.5])
+        offsets = positions - complex(robot.x, robot.y)
+        closing = velocities - cmath.rect(robot.linear, robot.yaw)
+        when = np.clip(-(offsets * closing.conj()).real / (np.abs(closing) ** 2 + 1e-9), 0, 6)
+        straight = SimpleNamespace(
+            tracks=people,
+            positions=positions,
+            velocities=velocities,
+            times=times,
+            paths=positions[:, None] + velocities[:, None] * times,
+            meeting_times=when,
+            gaps=np.abs(offsets + when * closing) - self.tables.contact,
+            junctions={},
+        )
+        return self.watch(t, robot, people, straight, floor, noise)
 
     def watch(
         self,
         t: float,
         robot: RobotState,
         tracks: Sequence[Track],
-        predictions: Predictions,
+        predictions: Any,
         floor: Floor,
         noise: float,
     ) -> tuple[Encounter, ...]:
