@@ -86,12 +86,12 @@ def read_table(
     path: Path, options: SourceOptions, warn: Warn
 ) -> tuple[Array | None, dict[str, Array]]:
     """The robot's track, if one is named, and everyone else's, each with its motion."""
-    holder = people = read_tracks_with_motion(path, options.tracks, warn)
+    wanted = person_id(options.robot or ROBOT)
+    holder = people = read_tracks_with_motion(path, options.tracks, warn, wanted)
     if options.robot_table:
-        holder = read_tracks_with_motion(options.robot_table, options.tracks, warn)
+        holder = read_tracks_with_motion(options.robot_table, options.tracks, warn, wanted)
     if options.robot is None and options.robot_table and len(holder) == 1:
         return holder.popitem()[1], people
-    wanted = person_id(options.robot or ROBOT)
     alike = [name for name in holder if name.casefold() == wanted.casefold()]
     if alike:
         return holder.pop(wanted if wanted in holder else alike[0]), people

@@ -1,190 +1,204 @@
-"""Find the time, id, x and y columns in a text table, however it was saved."""
+"""Gather the cells that matter from a text table, however it was saved."""
 
-import csv
-import io
 import re
-import unicodedata
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 
+from tom_planner.analysis.tracks import published
+from tom_planner.analysis.tracks.layout import (
+    MAPPING_HINT,
+    OPTIONAL,
+    Layout,
+    header_layout,
+    numbered_layout,
+    roles_named,
+    unit_named,
+)
+from tom_planner.analysis.tracks.rows import (
+    NUMERIC,
+    SEPARATORS,
+    Row,
+    looks_like_positions,
+    split_rows,
+)
 from tom_planner.errors import InputError
 
-SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "days": 86400.0}
-METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048}
-
-_SEPARATORS = ("\t", ";", "|", ",", " ")
 _MAX_LINES = 2_000_000
 _MAX_TITLE_ROWS = 100
-# Matched against a header in lower case, without its unit, spaces and punctuation.
-_HEADERS = {
-    "time": r"t|(elapsed|date)?time|(time)?stamp|secs?|seconds",
-    "frame": r"frame(id|no|nr|num|number|index|idx)?",
-    "id": r"(person|ped|pedestrian|agent|track|human|object)?id|person|pedestrian|agent|track|name",
-    "x": r"(pos|position|p|world)?x(est|pos|position)?",
-    "y": r"(pos|position|p|world)?y(est|pos|position)?",
-    "label": r"label",
-    "heading": r"(heading|yaw|psi|theta)(est|rad|deg)?",
-    "speed": r"(speed|vel|velocity|v)(est)?",
-}
-MOTION = ("heading", "speed")
-_UNITS = {
-    "s": r"s|secs?|seconds?",
-    "ms": r"ms|msecs?|millis|milliseconds?",
-    "us": r"[uμ]s|usecs?|microseconds?",
-    "ns": r"ns|nsecs?|nanoseconds?",
-    "min": r"mins?|minutes?",
-    "days": r"days?",
-    "m": r"m|met(re|er)s?",
-    "cm": r"cm|centimet(re|er)s?",
-    "mm": r"mm|millimet(re|er)s?",
-    "ft": r"ft|feet",
-    "px": r"px|pixels?",
-}
-# By width: ETH/UCY text, and ETH's obsmat.txt (frame, id, x, z, y and three velocities).
-_HEADERLESS = {4: {"frame": 0, "id": 1, "x": 2, "y": 3}, 8: {"frame": 0, "id": 1, "x": 2, "y": 4}}
-_NUMERIC = re.compile(r"[-+−]?[.,]?\d[\d.,．]*([eE][-+]?\d+)?")
+_MAX_COLUMNS = 2_000
+_ROWS_SAMPLED = 200  # to tell one published layout from another
 _TOTAL = re.compile(r"(grand |sub)?totals?:?|sum|average", re.IGNORECASE)
+_COMMENT = re.compile(r"#(\s|$)")
 _MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-"}
 
-Row = tuple[int, list[str]]
 
-
-@dataclass(frozen=True)
+@dataclass
 class Table:
-    """The cells of the columns that matter, by role. Those of `MOTION` may be empty."""
+    """The cells of each position, by role. Those of `OPTIONAL` may be empty."""
 
-    cells: dict[str, list[str]]
-    lines: list[int]  # where each row is in the file
-    units: dict[str, str]  # as far as the header gives them
-    has_header: bool
-    left_out: list[int]  # the lines of totals and lost positions
+    layout: Layout
+    frame_rate: float | None = None  # if the file states it
+    cells: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
+    lines: list[int] = field(default_factory=list)  # where each position is in the file
+    left_out: list[int] = field(default_factory=list)  # totals, lost positions and stray rows
+
+    @property
+    def units(self) -> dict[str, str]:
+        """By role, as far as the file gives them."""
+        return self.layout.units
 
 
-def parse_table(text: str) -> Table:
+def parse_table(text: str, mapping: dict[str, str]) -> Table:
     """Skip titles, comments, blank rows, repeated headers, totals and lost positions."""
     if text.count("\n") > _MAX_LINES:
         raise InputError(f"more than the limit of {_MAX_LINES:,} lines; split the table")
-    for separator in _SEPARATORS:
-        rows = _rows(text, separator)
-        for _, row in islice(rows, _MAX_TITLE_ROWS):
-            columns, units = _header(row)
-            if {"id", "x", "y"} <= columns.keys() and columns.keys() & {"time", "frame"}:
-                return _collect(rows, columns, units, row)
-    for separator in _SEPARATORS:
-        for index, (_, row) in enumerate(islice(_rows(text, separator), _MAX_TITLE_ROWS)):
-            filled = [column for column, cell in enumerate(row) if cell]
-            # One odd cell does not make a title: that row must be reported, not passed over.
-            words = sum(not _NUMERIC.fullmatch(row[column]) for column in filled)
-            if len(row) == 4 and len(filled) == 3 and not words:
-                filled = [0, 1, 2, 3]
-            if len(filled) in _HEADERLESS and words <= 1:
-                _refuse_unknown_header(islice(_rows(text, separator), index), len(filled))
-                columns = {role: filled[at] for role, at in _HEADERLESS[len(filled)].items()}
-                return _collect(islice(_rows(text, separator), index, None), columns, {}, None)
-    raise InputError(
-        "not a track table: it needs a header with time or frame, id, x and y, "
-        "or ETH/UCY rows of frame, id, x, y"
-    )
-
-
-def _rows(text: str, separator: str) -> Iterator[Row]:
-    """The rows that hold anything, with their line numbers."""
-    lines: Iterable[str] = io.StringIO(text, newline=None)
-    if separator == " ":
-        # "x (m)" is one header, not two.
-        lines = (re.sub(r" (?=[(\[])", "", " ".join(line.split())) for line in lines)
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-    try:
-        for row in reader:
-            cells = [cell.strip() for cell in row]
-            if any(cells):
-                yield reader.line_num, cells
-    except csv.Error as error:
-        raise InputError(f"line {reader.line_num}: not a track table ({error})") from None
-
-
-def _header(row: list[str]) -> tuple[dict[str, int], dict[str, str]]:
-    """The column and the unit of each role that this row names."""
-    # numpy.savetxt writes "# t id x y", whose mark is no column.
-    cells = row[1:] if row[0] in ("#", "%") and len(row) == 5 else row
-    names, units = zip(*map(_name_and_unit, cells), strict=True)
-    columns = {}
-    for role, pattern in _HEADERS.items():
-        if fits := [column for column, name in enumerate(names) if re.fullmatch(pattern, name)]:
-            # "id" or "track id" outranks "name", which several people may share.
-            columns[role] = min(fits, key=lambda at: (names[at] != role, role not in names[at]))
-    return columns, {role: units[column] for role, column in columns.items() if units[column]}
-
-
-def _name_and_unit(header: str) -> tuple[str, str]:
-    header = unicodedata.normalize("NFKC", header).lower()
-    name, *bracketed = re.split(r"[(\[]", header, maxsplit=1)
-    words = re.findall(r"[^\W_]+", name)
-    if bracketed:
-        return "".join(words), _unit(bracketed[0]) or bracketed[0].strip(" )]")
-    if len(words) > 1 and (unit := _unit(words[-1])):
-        return "".join(word for word in words[:-1] if word != "in"), unit
-    return "".join(words), ""
-
-
-def _unit(text: str) -> str:
-    word = unicodedata.normalize("NFKC", text).lower().strip(" ()[]")
-    return next((unit for unit, pattern in _UNITS.items() if re.fullmatch(pattern, word)), "")
-
-
-def _refuse_unknown_header(above: Iterable[Row], width: int) -> None:
-    """Columns with names of their own may be in any order, so ETH's order cannot be assumed."""
-    for line, row in above:
-        names = [cell for cell in row if cell]
-        if len(names) == width and {"x", "y"} & _header(names)[0].keys():
-            raise InputError(
-                f"line {line}: the header must name time or frame, id, x and y, "
-                f"not {', '.join(names)[:80]!r}"
-            )
-
-
-def _collect(
-    rows: Iterable[Row], columns: dict[str, int], units: dict[str, str], header: list[str] | None
-) -> Table:
-    if "time" in columns:
-        columns = {role: column for role, column in columns.items() if role != "frame"}
-    table = Table({role: [] for role in (*columns, *MOTION)}, [], units, header is not None, [])
-    motion = {role: columns.pop(role) for role in MOTION if role in columns}
-    clock = "time" if "time" in columns else "frame"
-    width = len(header) if header else max(columns.values()) + 1
-    for line, row in rows:
-        is_note = sum(map(bool, row)) == 1 and not _NUMERIC.fullmatch(row[0])
-        if is_note or re.match(r"#(\s|$)", row[0]):
-            continue
-        if _TOTAL.fullmatch(next(cell for cell in row if cell)):
-            table.left_out.append(line)
-            continue
-        if header and any(row[width:]):
-            raise InputError(
-                f"line {line}: {len(row)} values under {width} headers; "
-                "quote values that hold the separator"
-            )
-        if len(row) <= max(columns[role] for role in (clock, "id", "x", "y")):
-            raise InputError(f"line {line}: only {len(row)} of {width} values")
-        cells = {role: row[column] if column < len(row) else "" for role, column in columns.items()}
-        if header and all(cell == header[columns[role]] for role, cell in cells.items()):
-            motion = _header(row)[0]  # of another file that was joined on
-            continue
-        if not table.lines and _unit(cells["x"]) and _unit(cells["y"]):  # a row of units
-            units.update({role: _unit(cell) for role, cell in cells.items() if _unit(cell)})
-            continue
-        if cells["x"].lower() in _MISSING or cells["y"].lower() in _MISSING:
-            table.left_out.append(line)
-            continue
-        for role in (clock, "id"):
-            if not cells[role]:
-                raise InputError(f"line {line}: a position with no {role}")
-        table.lines.append(line)
-        for role, cell in cells.items():
-            table.cells[role].append(cell)
-        for role in MOTION:
-            table.cells[role].append(row[at] if (at := motion.get(role, width)) < len(row) else "")
+    layout, above, rows = _by_header(text, mapping) or _by_place(text, mapping)
+    titles = "\n".join(" ".join(row) for _, row in above)
+    if unit := published.stated_length_unit(titles):
+        layout.units.setdefault("x", unit)
+    table = Table(layout, published.stated_frame_rate(titles))
+    table.left_out += [line for line, row in above if _is_stray(row)]
+    _collect(rows, table)
     if not table.lines:
         raise InputError("the table holds no positions")
     return table
+
+
+def _by_header(
+    text: str, mapping: dict[str, str]
+) -> tuple[Layout, list[Row], Iterator[Row]] | None:
+    for separator in SEPARATORS:
+        rows, above = split_rows(text, separator), list[Row]()
+        for line, row in islice(rows, _MAX_TITLE_ROWS):
+            # numpy.savetxt and PeTrack write "# t id x y", whose mark is no column.
+            names = row[1:] if row[0] in ("#", "%") and separator == " " else row
+            if 2 < len(names) <= _MAX_COLUMNS and (layout := header_layout(names, mapping)):
+                if names is not row and _first_width(text, line) == len(row):
+                    layout = header_layout(row, mapping) or layout  # "#" heads the rows' numbers
+                return layout, above, rows
+            above.append((line, row))
+    return None
+
+
+def _first_width(text: str, after: int) -> int:
+    rows = (row for line, row in split_rows(text, " ") if line > after and row[0][:1] != "#")
+    return len(next(rows, []))
+
+
+def _by_place(text: str, mapping: dict[str, str]) -> tuple[Layout, list[Row], Iterator[Row]]:
+    is_numbered = all(column.isdecimal() and len(column) < 6 for column in mapping.values())
+    is_whole = {"id", "x", "y"} <= mapping.keys() and mapping.keys() & {"time", "frame"}
+    if mapping and not (is_numbered and is_whole):
+        raise InputError(
+            "no header has the columns of --columns and the rest of time or frame, id, x and y; "
+            "without a header, give all four by number"
+        )
+    for separator in SEPARATORS:
+        top = list(islice(split_rows(text, separator), _MAX_TITLE_ROWS + _ROWS_SAMPLED))
+        for index, (_, row) in enumerate(top[:_MAX_TITLE_ROWS]):
+            if _starts_the_values(row, is_mapped=bool(mapping)):
+                if mapping:
+                    if not all(0 < int(column) <= len(row) for column in mapping.values()):
+                        raise InputError(f"--columns must be from 1 to {len(row)}")
+                    layout = numbered_layout(len(row), mapping)
+                else:
+                    _refuse_unknown_header(top[:index], sum(map(bool, row)))
+                    sample = [cells for _, cells in top[index:] if len(cells) == len(row)]
+                    layout = published.headerless_layout(sample)
+                return layout, top[:index], islice(split_rows(text, separator), index, None)
+    raise InputError(
+        "not a track table: it needs a header with time or frame, id, x and y, "
+        "or ETH/UCY rows of frame, id, x, y; for other headers, set --columns"
+    )
+
+
+def _starts_the_values(row: list[str], is_mapped: bool) -> bool:
+    if _COMMENT.match(row[0]) or len(row) > _MAX_COLUMNS:
+        return False
+    filled = [cell for cell in row if cell]
+    words = sum(not NUMERIC.fullmatch(cell) for cell in filled)
+    # One odd cell does not make a title: that row must be reported, not passed over.
+    is_plain = (len(filled) >= 4 and words <= 1) or (len(row) == 4 and len(filled) == 3 > words * 3)
+    return is_plain or (is_mapped and looks_like_positions(row))
+
+
+def _refuse_unknown_header(above: Iterable[Row], width: int) -> None:
+    """Columns with names of their own may be in any order, so no order can be assumed."""
+    for line, row in above:
+        names = [cell for cell in row if cell not in ("", "#", "%")]
+        is_words = not any(map(NUMERIC.fullmatch, names))
+        if len(names) == width and is_words and (roles_named(names) or row[0][:1] != "#"):
+            raise InputError(
+                f"line {line}: the header must name time or frame, id, x and y, "
+                f"not {', '.join(names)[:120]!r}; {MAPPING_HINT}"
+            )
+
+
+def _is_stray(row: list[str]) -> bool:
+    """A row of values that is above the header, or that has another separator."""
+    if _COMMENT.match(row[0]):
+        return False
+    cells = re.split(r"[\s;|,]+", " ".join(row))
+    return looks_like_positions(cells) and sum(not NUMERIC.fullmatch(c) for c in cells if c) <= 2
+
+
+def _collect(rows: Iterable[Row], table: Table) -> None:
+    layout = table.layout
+    header, width, clock = layout.header, layout.width, layout.clock
+    own = {role: column for role, column in layout.columns.items() if role not in OPTIONAL}
+    optional = {role: column for role, column in layout.columns.items() if role in OPTIONAL}
+    needed = [own[role] for role in (clock, "id", "x", "y") if role in own]
+    needed += [body[axis] for body in layout.bodies.values() for axis in "xy"]
+    shortest = max(needed) + 1
+    for line, row in rows:
+        if _COMMENT.match(row[0]):
+            continue
+        filled = list(filter(None, row))
+        if _TOTAL.fullmatch(filled[0]) or (len(filled) == 1 and _is_stray(row)):
+            table.left_out.append(line)
+            continue
+        if len(filled) == 1 and not NUMERIC.fullmatch(row[0]):  # a note
+            continue
+        if any(row[width:]):
+            raise InputError(
+                f"line {line}: {len(row)} values under {width} "
+                f"{'headers' if header else 'columns'}; quote values that hold the separator"
+            )
+        if len(row) < shortest:
+            raise InputError(f"line {line}: only {len(row)} of {width} values")
+        row += [""] * (width - len(row))
+        if header and all(row[column] == header[column] for column in needed):
+            named = roles_named(row)  # of another file that was joined on
+            optional = {role: named[role] for role in OPTIONAL if role in named.keys() - own.keys()}
+            continue
+        cells = {role: row[column] for role, column in own.items()}
+        if not table.lines and all(unit_named(row[column]) for column in needed[-2:]):
+            places = next(iter(layout.bodies.values()), {}) | own
+            units = {role: unit_named(row[column]) for role, column in places.items()}
+            layout.units.update({role: unit for role, unit in units.items() if unit})
+            continue
+        found = "x" in own and _add(table, line, cells | _picked(row, optional))
+        for person, columns in layout.bodies.items():
+            found |= _add(table, line, cells | {"id": person, "class": ""} | _picked(row, columns))
+        if not found:
+            table.left_out.append(line)
+
+
+def _picked(row: list[str], columns: dict[str, int]) -> dict[str, str]:
+    return dict.fromkeys(OPTIONAL, "") | {role: row[column] for role, column in columns.items()}
+
+
+def _add(table: Table, line: int, cells: dict[str, str]) -> bool:
+    """Whether the cells hold a position."""
+    if cells["x"].lower() in _MISSING or cells["y"].lower() in _MISSING:
+        return False
+    for role in (table.layout.clock, "id"):
+        if not cells[role]:
+            raise InputError(f"line {line}: a position with no {role}")
+    table.lines.append(line)
+    cells.setdefault("class", "")
+    for role, cell in cells.items():
+        table.cells[role].append(cell)
+    return True

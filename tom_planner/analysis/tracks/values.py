@@ -1,11 +1,10 @@
-"""Turn a column of a track table into numbers, clock times or ids."""
+"""Turn a column of a track table into numbers or ids."""
 
 import math
 import re
 import unicodedata
 from collections.abc import Sequence
 from contextlib import suppress
-from datetime import datetime
 from decimal import Decimal
 
 import numpy as np
@@ -16,10 +15,6 @@ from tom_planner.types import Array
 
 _GROUPING_SPACE = re.compile(r"(?<=\d)[\s'’](?=\d{3})")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{mark}]\d{{3}})+") for mark in ".,"}
-_CLOCK = re.compile(
-    r"(?:(?P<date>\d{4}[-/]\d\d[-/]\d\d)[T ])?(?:(?P<hours>\d+):)?(?P<minutes>\d\d?):"
-    r"(?P<seconds>\d\d([.,]\d+)?) ?(?:Z|(?P<zone>[-+]\d\d):?(?P<zone_minutes>\d\d))?"
-)
 _NUMERIC_ID = re.compile(r"-?\d+([.,]\d+(e\+\d\d)?)?", re.IGNORECASE)
 
 
@@ -75,33 +70,6 @@ def _decimal_mark(cells: Sequence[str]) -> str | None:
         if mark in ".," and not _GROUPED[mark].fullmatch(cell):
             return mark
     return None
-
-
-def clock_times(table: Table) -> Array | None:
-    """Seconds, if the time column reads like 2024-05-01T09:30:00.4 or 09:30:00.4."""
-    cells = table.cells["time"]
-    if ":" not in cells[0]:
-        return None
-    times = np.empty(len(cells))
-    for index, cell in enumerate(cells):
-        try:
-            times[index] = _clock_seconds(cell)
-        except ValueError:
-            raise InputError(
-                f"line {table.lines[index]}: time is {cell[:40]!r}; "
-                "write seconds, or a date as 2024-05-01T09:30:00.4"
-            ) from None
-    return times
-
-
-def _clock_seconds(cell: str) -> float:
-    if not (clock := _CLOCK.fullmatch(cell)):
-        raise ValueError(cell)
-    zone = f"{clock['zone'] or '+00'}:{clock['zone_minutes'] or '00'}"
-    date = (clock["date"] or "1970-01-01").replace("/", "-")
-    midnight = datetime.fromisoformat(f"{date}T00:00{zone}").timestamp()
-    minutes = 60 * int(clock["hours"] or 0) + int(clock["minutes"])
-    return midnight + 60 * minutes + float(clock["seconds"].replace(",", "."))
 
 
 def person_id(cell: str) -> str:
