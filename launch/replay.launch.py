@@ -6,6 +6,7 @@ from launch_ros.actions import Node
 
 from tom_planner.ros.launching import argument, existing, flag, isolation, parameter_files, rviz
 from tom_planner.ros.topics import INPUTS, OUTPUTS
+from tom_planner.textfiles import check_outputs
 
 TOPICS = [topic.name for topic in INPUTS.values()]
 # What the bag's own planner said must not pass for this one's, nor drive anything.
@@ -15,6 +16,7 @@ HEAD_START = "4"  # s for the planner to load
 
 def processes(context):
     given = context.launch_configurations
+    check_outputs({"report_file": given["report_file"]}, [given["bag"]])
     play = ["ros2", "bag", "play", existing("bag", given["bag"]), "--rate", given["rate"]]
     play += ["--delay", HEAD_START, "--disable-keyboard-controls"]
     play += ["--loop"] if given["loop"].lower() == "true" else []

@@ -2,9 +2,9 @@ import os
 
 import pytest
 
-from tom_planner import textfiles
 from tom_planner.errors import InputError
 from tom_planner.textfiles import read_text, read_yaml, write_atomically
+from tom_planner.textfiles.plain import MAX_TEXT_BYTES
 
 
 @pytest.fixture
@@ -51,7 +51,7 @@ def test_tabs_may_separate_values(file):
 def test_broken_yaml_gets_one_line(file, content, cause):
     file.write_bytes(content)
     with pytest.raises(InputError, match=cause) as error:
-        read_yaml(file, unique_keys=True)
+        read_yaml(file, repeats="refuse")
     assert "\n" not in str(error.value) and file.name in str(error.value)
 
 
@@ -59,7 +59,7 @@ def test_missing_and_oversized_files_are_refused(file):
     with pytest.raises(InputError, match="No such file"):
         read_text(file)
     file.touch()
-    os.truncate(file, textfiles.MAX_TEXT_BYTES + 1)
+    os.truncate(file, MAX_TEXT_BYTES + 1)
     with pytest.raises(InputError, match="limit of 500 MB"):
         read_text(file)
 

@@ -9,6 +9,7 @@ from importlib import import_module
 
 from tom_planner import __version__
 from tom_planner.errors import InputError
+from tom_planner.textfiles import protection
 
 _COMMANDS = {
     "simulate": "drive a scenario without ROS and write a report",
@@ -29,7 +30,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     warnings.formatwarning = lambda message, *_: f"Warning: {message}\n"  # type: ignore[assignment]
     arguments = _parser(words[0] if words else "").parse_args(words)
     try:
-        return int(arguments.run(arguments))
+        with protection():
+            return int(arguments.run(arguments))
     except (InputError, OSError) as error:
         print(f"tom-planner: {error}", file=sys.stderr)
         return 1

@@ -56,7 +56,7 @@ def test_it_refuses_what_would_mislead_or_destroy(tmp_path, capsys):
     for words, message in [
         (["--out", str(tmp_path)], "3 are needed"),
         (["--test", few], "both fitted to and tested on"),
-        (["--out", few], "would change a recording"),
+        (["--out", few], "is never overwritten"),
     ]:
         assert main(["calibrate", few, *words]) == 1
         assert message in capsys.readouterr().err

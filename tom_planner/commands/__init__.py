@@ -1,1 +1,1 @@
-"""One module for each subcommand of `tom-planner`. Internal."""
+"""One module for each subcommand of `tom-planner`, and the flags that they share. Internal."""

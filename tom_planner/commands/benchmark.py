@@ -11,7 +11,7 @@ from pathlib import Path
 from tqdm import tqdm
 
 from tom_planner.analysis.jobs import add_job_arguments, run_jobs
-from tom_planner.analysis.replay.parameters import add_parameter_arguments, read_parameters
+from tom_planner.commands.parameters import add_parameter_arguments, read_parameters
 from tom_planner.config import PlannerConfig
 from tom_planner.errors import InputError
 from tom_planner.planner import Planner
@@ -30,9 +30,9 @@ from tom_planner.simulation.benchmark.studies import (
     scene_name,
     standard_studies,
 )
-from tom_planner.simulation.outputs import check_writable
 from tom_planner.simulation.pedestrians.orca import NEEDS_PYRVO
 from tom_planner.simulation.scenarios.scenario import MIXTURES, PEOPLE_CHOICES
+from tom_planner.textfiles import check_writable
 
 _MOST_RUNS = 1000
 _DATA = Path("..", "shared", "data", "pedestrians")

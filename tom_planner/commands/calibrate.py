@@ -12,12 +12,13 @@ from tom_planner.analysis.calibrate.fitting import TRIALS, fit
 from tom_planner.analysis.calibrate.meetings import Meeting, find_meetings
 from tom_planner.analysis.calibrate.scoring import score
 from tom_planner.analysis.replay.observed import ROBOT, tracks_of
-from tom_planner.analysis.replay.options import add_source_arguments
-from tom_planner.analysis.replay.parameters import add_parameter_arguments, read_parameters
+from tom_planner.analysis.replay.options import add_source_arguments, source_files
+from tom_planner.commands.parameters import add_parameter_arguments, read_parameters
 from tom_planner.errors import InputError
 from tom_planner.inference.calibration import Calibration
 from tom_planner.reasoning import GammaBelief
 from tom_planner.settings import settings_of
+from tom_planner.textfiles import check_writable
 
 _FEWEST, _MOST_FITTED, _MOST_TESTED = 3, 400, 3000  # meetings
 # In encounters. People may treat a robot unlike each other, so its own must soon outweigh this.
@@ -89,8 +90,7 @@ def _target(arguments: argparse.Namespace) -> Path:
     )
     if fitted & tested:
         raise InputError(f"{min(fitted & tested)} cannot be both fitted to and tested on")
-    if any(path in (out.resolve(), *out.resolve().parents) for path in fitted | tested):
-        raise InputError(f"--out {out} would change a recording")
+    check_writable([out], source_files([*arguments.files, *(arguments.test or ())], arguments))
     return out
 
 

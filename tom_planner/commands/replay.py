@@ -9,21 +9,21 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from tom_planner.analysis.bags.files import is_bag, recording_name, storage_files
+from tom_planner.analysis.bags.files import recording_name, storage_files
 from tom_planner.analysis.jobs import add_job_arguments, run_jobs
 from tom_planner.analysis.replay.analysis import ReplaySettings, analyse
-from tom_planner.analysis.replay.options import add_source_arguments, source_options
+from tom_planner.analysis.replay.options import add_source_arguments, source_files, source_options
 from tom_planner.analysis.replay.overview import describe_belief, write_overview
-from tom_planner.analysis.replay.parameters import (
+from tom_planner.analysis.replay.results import Result, pooled_belief, write_results
+from tom_planner.commands.parameters import (
     add_parameter_arguments,
     given_parameters,
     read_parameters,
 )
-from tom_planner.analysis.replay.results import Result, pooled_belief, write_results
 from tom_planner.errors import InputError
 from tom_planner.inputs.belief_file import load_belief, save_belief
 from tom_planner.maps.occupancy import OccupancyMap
-from tom_planner.textfiles import write_atomically
+from tom_planner.textfiles import allow_update, check_writable, protection, write_atomically
 
 _OUTPUTS = ("report.html", "encounters.csv", "summary.json")
 
@@ -111,27 +111,18 @@ def _identity(path: Path) -> tuple[Path, ...]:
 def _check_outputs(arguments: argparse.Namespace, subfolders: list[Path]) -> None:
     """Refuse before the long work what could not be written, or would harm an input."""
     out, saved = arguments.out, arguments.save_belief
-    inputs = [*arguments.sources, arguments.robot_table, arguments.params, arguments.map]
-    read = {path.resolve() for path in inputs if path}
-    for path in [*(out / name for name in _OUTPUTS), *([saved] if saved else [])]:
-        if path.is_dir():
-            raise InputError(f"{path} is a folder, and cannot be written as a file")
-        if path.resolve() in read or (path.exists() and is_bag(path)):
-            raise InputError(f"{path} is an input or part of a bag, and is never overwritten")
-    for folder in out, *subfolders:
-        if folder.resolve() in read:
-            raise InputError(f"{folder} is an input, and is never written to; choose another --out")
-        if not next(
-            path for path in (folder, *folder.absolute().parents) if path.exists()
-        ).is_dir():
-            raise InputError(f"{folder} cannot be a folder: a file is in the way")
-    if saved and saved.resolve() in {(out / name).resolve() for name in _OUTPUTS}:
-        raise InputError(f"--save-belief {saved} is one of the files that --out holds")
+    problem = ""
     if saved and saved.is_file() and saved.stat().st_size:
         try:
-            load_belief(saved)
+            with protection():  # this look makes it no input
+                load_belief(saved)
+            allow_update(saved)
         except InputError as error:
-            raise InputError(f"--save-belief replaces nothing but a belief: {error}") from None
+            problem = f"--save-belief replaces nothing but a belief: {error}"
+    files = [folder / name for folder in (out, *subfolders) for name in _OUTPUTS]
+    check_writable([*files, saved], source_files(arguments.sources, arguments))
+    if problem:
+        raise InputError(problem)
 
 
 def _replay_one(settings: ReplaySettings, arguments: argparse.Namespace) -> Result:

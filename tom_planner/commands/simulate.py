@@ -16,11 +16,10 @@ from tom_planner.analysis.report.levels import describe_evidence
 from tom_planner.errors import InputError
 from tom_planner.planner import Planner
 from tom_planner.simulation.loop import Step, drive
-from tom_planner.simulation.outputs import check_writable
 from tom_planner.simulation.scenarios.file import BUILT_IN, load_scenario
 from tom_planner.simulation.scenarios.scenario import PEOPLE_CHOICES, Scenario
 from tom_planner.simulation.world import World
-from tom_planner.textfiles import write_atomically
+from tom_planner.textfiles import check_writable, write_atomically
 from tom_planner.types import Decision, Encounter
 
 SUMMARY_VERSION = 1
@@ -57,9 +56,10 @@ def run(arguments: argparse.Namespace) -> int:
     report, summary = arguments.out / "report.html", arguments.out / "summary.json"
     bag = arguments.out / "bag" if arguments.bag is True else arguments.bag
     gif = arguments.out / "run.gif" if arguments.gif is True else arguments.gif
-    check_writable(filter(None, (report, summary, gif)), inputs=[Path(arguments.scenario)])
     scenario = load_scenario(arguments.scenario, arguments.seed, arguments.people)
     world, planner = World(scenario), Planner(scenario.map, scenario.config)
+    in_bag = [bag / "metadata.yaml", bag / f"{bag.name}.mcap"] if bag else []
+    check_writable([report, summary, gif, *in_bag])
     planner.set_goal(*scenario.goal, scenario.goal_yaw)
     recording = Recording(scenario.title, scenario.map, scenario.config)
     recording.goal = scenario.goal

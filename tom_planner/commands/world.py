@@ -10,7 +10,7 @@ from tom_planner.maps.occupancy import OccupancyMap
 from tom_planner.simulation.gazebo.task import scenario_text
 from tom_planner.simulation.gazebo.world import wall_boxes, write_world
 from tom_planner.simulation.scenarios.file import BUILT_IN, load_scenario
-from tom_planner.textfiles import read_text, read_yaml, write_atomically
+from tom_planner.textfiles import allow_update, read_text, read_yaml, write_atomically
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -72,5 +72,6 @@ def _write_scenario(map_file: Path, arguments: argparse.Namespace) -> Path:
     text = scenario_text(map_file, grid, arguments.out, arguments.start, arguments.goal)
     if path.exists() and read_text(path) != text:
         raise InputError(f"{path} exists and may hold your edits; give it as SOURCE, or remove it")
+    allow_update(path)
     write_atomically(path, text)
     return path

@@ -9,7 +9,7 @@ import yaml
 from tom_planner.errors import InputError
 from tom_planner.games.person_model import PersonModel
 from tom_planner.reasoning.belief import GammaBelief
-from tom_planner.textfiles import read_yaml, write_atomically
+from tom_planner.textfiles import did_you_mean, read_yaml, warn_of_unknown_keys, write_atomically
 
 FORMAT, VERSION = "tom_planner calibration", 1
 
@@ -39,6 +39,7 @@ class Calibration:
             if content.get("version") != VERSION:
                 found = content.get("version")
                 raise InputError(f"it has version {found!r}, and this release reads {VERSION}")
+            warn_of_unknown_keys(path, content, ("format", "version", "person", "prior", "fit"))
             person = PersonModel(**_section(content, "person", PersonModel))
             prior = GammaBelief(**_section(content, "prior", GammaBelief))
         except InputError as error:
@@ -50,5 +51,7 @@ def _section(content: dict[str, Any], name: str, kind: type) -> dict[str, Any]:
     keys = [entry.name for entry in fields(kind)]
     section = content.get(name)
     if not isinstance(section, dict) or set(section) != set(keys):
-        raise InputError(f"`{name}` must hold exactly {', '.join(keys)}")
+        strays = [key for key in section if key not in keys] if isinstance(section, dict) else []
+        hint = "".join(f", not {key!r:.40}{did_you_mean(key, keys)}" for key in strays[:1])
+        raise InputError(f"`{name}` must hold exactly {', '.join(keys)}{hint}")
     return section

@@ -2,12 +2,16 @@
 
 import json
 import stat
+import warnings
+from collections import Counter
+from functools import partial
 from itertools import count
 from pathlib import Path
+from typing import Any
 
 from tom_planner.errors import InputError
 from tom_planner.reasoning import GammaBelief
-from tom_planner.textfiles import read_text, write_atomically
+from tom_planner.textfiles import read_text, warn_of_unknown_keys, write_atomically
 
 VERSION = 1
 MAX_BYTES = 100_000
@@ -35,7 +39,7 @@ def load_belief(path: str | Path) -> GammaBelief:
         raise _NotDamaged(f"{path}: cannot be read: {error.strerror}") from None
     text = read_text(path)
     try:
-        content = json.loads(text)
+        content = json.loads(text, parse_int=_integer, object_pairs_hook=partial(_mapping, path))
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: not valid JSON: {error}") from None
     version = content.get("version") if isinstance(content, dict) else None
@@ -44,6 +48,7 @@ def load_belief(path: str | Path) -> GammaBelief:
         raise InputError(f'{path}: not a belief file: it needs "version": {VERSION}{found}')
     if version > VERSION:
         raise _NotDamaged(f"{path}: version {version} needs a newer tom_planner")
+    warn_of_unknown_keys(path, content, ("version", "shape", "rate"))
     try:
         return GammaBelief(content.get("shape"), content.get("rate"))
     except InputError as error:
@@ -66,6 +71,20 @@ def restore_belief(path: str | Path) -> tuple[GammaBelief | None, str]:
         raise
     except InputError as error:
         return None, f"{error}; it is kept as {_keep_aside(Path(path).resolve())}"
+
+
+def _integer(digits: str) -> float:
+    """Infinite, if too large to be a float."""
+    return int(digits) if len(digits) < 20 else float(digits)
+
+
+def _mapping(path: str | Path, pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    for key, times in Counter(key for key, _ in pairs).most_common(1):
+        if times > 1:
+            warnings.warn(
+                f"{path}: the key {key[:40]!r} is given twice; the last counts", stacklevel=2
+            )
+    return dict(pairs)
 
 
 def _keep_aside(path: Path) -> Path:

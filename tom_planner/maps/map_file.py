@@ -4,6 +4,7 @@ import math
 import re
 import warnings
 from collections.abc import Sequence
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ import yaml
 from PIL import Image
 
 from tom_planner.errors import InputError
-from tom_planner.textfiles import read_yaml, write_atomically
+from tom_planner.textfiles import note_input, read_yaml, warn_of_unknown_keys, write_atomically
 from tom_planner.types import Array
 
 MAX_CELLS = 100_000_000
@@ -34,7 +35,7 @@ def check_size(rows: int, columns: int) -> None:
 def read(path: Path) -> tuple[Array, float, list[float]]:
     """The cells, resolution and origin that Nav2's map server would publish."""
     path = path.expanduser() if path.parts[:1] == ("~",) else path
-    description = read_yaml(path, unique_keys=True)  # of two, Nav2 and PyYAML take different ones
+    description = read_yaml(path, ["image"], repeats="refuse")  # of two, Nav2 takes the first
     try:
         return _interpret(description, path)
     except InputError as error:
@@ -69,7 +70,12 @@ def _interpret(description: Any, path: Path) -> tuple[Array, float, list[float]]
         raise InputError(f"not a map file, which has the keys {', '.join(_KEYS)}")
     for key in _KEYS:
         if description.get(key) in (None, ""):
-            raise InputError(f"the key '{key}' is missing")
+            strays = {str(name)[:40] for name in description} - {*_KEYS, "mode"}
+            near = "".join(
+                f"; is {name!r} meant for it?" for name in get_close_matches(key, strays, 1)
+            )
+            raise InputError(f"the key '{key}' is missing{near}")
+    warn_of_unknown_keys(path, description, (*_KEYS, "mode"))
     resolution, free, occupied = (
         _number(key, description[key]) for key in ("resolution", "free_thresh", "occupied_thresh")
     )
@@ -101,7 +107,7 @@ def _word(key: str, value: Any) -> str:
 
 
 def _number(key: str, value: Any) -> float:
-    # Through text, because PyYAML leaves 5e-2 a string and Nav2 reads it as a number.
+    # Through text, because Nav2 reads a quoted number too.
     word = _word(key, value)
     try:
         number = float(word)
@@ -138,6 +144,7 @@ def _cell_of_grey(mode: str, negate: bool, free: float, occupied: float) -> Arra
 
 def _read_image(path: Path) -> tuple[Array, Array | None]:
     """8-bit greys, top row first, and which pixels are not fully opaque."""
+    note_input(path)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", Image.DecompressionBombWarning)  # we have our own limit

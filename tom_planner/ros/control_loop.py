@@ -1,5 +1,6 @@
 """The planner node while it is configured: when it plans, and where the result goes."""
 
+import sys
 import time
 from dataclasses import replace
 from pathlib import Path
@@ -16,9 +17,10 @@ from tom_planner.inputs.options import InputOptions
 from tom_planner.inputs.pipeline import InputPipeline
 from tom_planner.ros.belief_keeper import BeliefKeeper
 from tom_planner.ros.command_watchdog import CommandWatchdog
-from tom_planner.ros.options import NodeOptions
+from tom_planner.ros.options import NodeOptions, parameter_files_in
 from tom_planner.ros.senses import Senses
 from tom_planner.ros.telemetry import Telemetry
+from tom_planner.textfiles import check_outputs
 from tom_planner.types import Decision
 
 _GRAPH_PERIOD = 0.2  # s
@@ -32,6 +34,8 @@ class ControlLoop:
     def __init__(
         self, node: Node, config: PlannerConfig, inputs: InputOptions, options: NodeOptions
     ) -> None:
+        outputs = {"belief_file": options.belief_file, "report_file": options.report_file}
+        check_outputs(outputs, [config.calibration, *parameter_files_in(sys.argv)])
         self.pipeline = InputPipeline(config, inputs)
         self.keeper = BeliefKeeper(options.belief_file, self.pipeline.planner.belief)
         self.pipeline.planner.belief = self.keeper.first

@@ -1,6 +1,8 @@
 """The parameters that concern only the nodes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from tom_planner.config import PlannerConfig
 from tom_planner.inputs.options import InputOptions
@@ -43,3 +45,8 @@ class SimulatorOptions:
 
 
 PLANNER_PARAMETERS = (PlannerConfig, InputOptions, NodeOptions)
+
+
+def parameter_files_in(command_line: Sequence[str]) -> list[str]:
+    """The parameter files that a node was started with."""
+    return [path for flag, path in pairwise(command_line) if flag == "--params-file"]

@@ -1,10 +1,12 @@
 """How to read a bag or a table, from the flags that `replay` and `calibrate` share."""
 
 import argparse
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from tom_planner.analysis.topics import add_topic_arguments, requested_topics
+from tom_planner.analysis.tracks.published import side_files
 from tom_planner.analysis.tracks.reader import TrackOptions, add_track_arguments, track_options
 
 
@@ -27,6 +29,15 @@ def add_source_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--robot-table", type=Path, metavar="FILE", help="its track, if in a file of its own"
     )
+
+
+def source_files(sources: Iterable[Path], arguments: argparse.Namespace) -> list[Path]:
+    """Every file and folder that reading these bags or tables may touch."""
+    files = []
+    for path in filter(None, [*sources, arguments.robot_table]):
+        folder = path.parent if path.name == "metadata.yaml" else path
+        files += [folder, *folder.glob("*"), *(side_files(path) or ())]
+    return files
 
 
 def source_options(arguments: argparse.Namespace) -> SourceOptions:

@@ -14,7 +14,7 @@ from tom_planner.simulation.gazebo.world import write_world
 from tom_planner.simulation.pedestrians.crowd import Crowd
 from tom_planner.simulation.scenarios.file import BUILT_IN, load_scenario
 from tom_planner.simulation.scenarios.scenario import PEOPLE_CHOICES, Scenario
-from tom_planner.textfiles import write_atomically
+from tom_planner.textfiles import check_outputs, protection, write_atomically
 
 EXECUTABLES = ("planner", "gazebo_people", "gazebo_referee")
 
@@ -74,7 +74,10 @@ def prepare_run(options: RunOptions, folder: Path, sdf: str = "") -> RunFiles:
     edited = Path(sdf).expanduser().absolute()
     if sdf and not edited.is_file():
         raise InputError(f"{sdf}: no such file")
-    scenario = options.scenario()
+    with protection():
+        scenario = options.scenario()
+        results = [Path(options.out, name) for name in ("report.html", "verdict.json")]
+        check_outputs(results if options.out else (), [sdf, scenario.config.calibration])
     Crowd(scenario)  # everyone must have a way to walk
     files = write_world(scenario, folder, "world")
     Judge(scenario).save(options.out)  # an earlier pass must not outlive a run that is killed

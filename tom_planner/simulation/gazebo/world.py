@@ -15,7 +15,7 @@ from tom_planner.simulation.gazebo.bridge import bridge_entries
 from tom_planner.simulation.gazebo.crowd import homes
 from tom_planner.simulation.scenarios.scenario import Scenario
 from tom_planner.simulation.scenarios.shapes import Box
-from tom_planner.textfiles import write_atomically
+from tom_planner.textfiles import check_writable, write_atomically
 
 MAX_WALL_BOXES = 20_000
 
@@ -33,6 +33,7 @@ def write_world(scenario: Scenario, folder: Path, name: str) -> WorldFiles:
     map_file = folder / f"{name}_map.yaml" if scenario.shapes else None
     files = WorldFiles(folder / f"{name}.sdf", folder / f"{name}_bridge.yaml", map_file)
     _check_replaceable(files)
+    check_writable([*files, map_file and map_file.with_suffix(".pgm")])
     write_atomically(files.world, world_text(scenario))
     entries = yaml.safe_dump(bridge_entries(len(homes(scenario))), sort_keys=False)
     write_atomically(files.bridge, f"# For ros_gz_bridge. {models.SIGNATURE}\n{entries}")

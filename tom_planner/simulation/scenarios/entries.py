@@ -3,10 +3,10 @@
 import math
 import re
 from collections.abc import Sequence
-from difflib import get_close_matches
 from typing import Any
 
 from tom_planner.errors import InputError
+from tom_planner.textfiles import did_you_mean
 
 FARTHEST = 1e7  # m
 
@@ -21,9 +21,8 @@ class Entries:
         self._values = {}
         for key, value in content.items():
             if (name := str(key).strip()) not in keys:
-                guesses = get_close_matches(name.lower(), keys, 1)
-                hint = f"did you mean {guesses[0]}?" if guesses else f"use {', '.join(keys)}"
-                raise InputError(f"unknown key {self._prefix + name[:40]!r}; {hint}")
+                hint = did_you_mean(name, keys) or f"; use {', '.join(keys)}"
+                raise InputError(f"unknown key {self._prefix + name[:40]!r}{hint}")
             if value is not None:
                 self._values[name] = value
 
@@ -84,7 +83,7 @@ def text(value: Any, place: str) -> str:
 
 
 def number(value: Any, place: str, low: float = -FARTHEST, high: float = FARTHEST) -> float:
-    """A number within limits. YAML reads some, such as 1e-3, as text."""
+    """A number within limits. It may be quoted."""
     try:
         result = math.nan if isinstance(value, bool) else float(value)
     except (TypeError, ValueError, OverflowError):

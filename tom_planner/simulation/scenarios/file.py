@@ -45,7 +45,8 @@ _FLOOR_KEYS = ("map", "walls", "wall_thickness", "furniture")
 _PEOPLE_KEYS = ("people", "tracks", "noise", "occlusion")
 _KEYS = ("version", "title", "robot", "planner", "time_limit", *_FLOOR_KEYS, *_PEOPLE_KEYS)
 _PERSON_KEYS = ("id", "kind", "route", "speed", "delay", "scatter", "repeat")
-_TRACK_KEYS = ("file", "start", "leave_out", "frame_rate", "time_unit", "length_unit")
+_TRACK_KEYS = ("file", "start", "leave_out", "frame_rate", "time_unit", "length_unit", "columns")
+_TEXT_KEYS = ("id", "leave_out", "title", "map", "file", "tracks", "calibration")
 
 
 def load_scenario(name_or_path: str | Path, seed: int = 0, people: str | None = None) -> Scenario:
@@ -56,7 +57,7 @@ def load_scenario(name_or_path: str | Path, seed: int = 0, people: str | None = 
     if seed < 0:
         raise InputError(f"the seed must be 0 or more, not {seed}")
     path = _find(name_or_path)
-    content = read_yaml(path)
+    content = read_yaml(path, _TEXT_KEYS)
     try:
         scenario = _scenario(content, path, seed)
     except InputError as error:
@@ -205,12 +206,13 @@ def _tracks(content: Any, folder: Path) -> dict[str, Array]:
         entry.number("frame_rate", 1e-3, 1e6) if "frame_rate" in entry else None,
         entry.text("time_unit", "") or None,
         entry.text("length_unit", "") or None,
+        entry.text("columns", "") or None,
     )
     try:
         tracks = read_tracks(_beside(folder, entry.text("file")), options, warnings.warn)
     except InputError as error:
         message = str(error)
-        for key in ("frame_rate", "time_unit", "length_unit"):
+        for key in ("frame_rate", "time_unit", "length_unit", "columns"):
             message = message.replace("--" + key.replace("_", "-"), entry.place(key))
         raise InputError(message) from None
     first = min(track[0, 0] for track in tracks.values())

@@ -2,7 +2,7 @@ import argparse
 
 import pytest
 
-from tom_planner.analysis.replay.parameters import add_parameter_arguments, read_parameters
+from tom_planner.commands.parameters import add_parameter_arguments, read_parameters
 from tom_planner.errors import InputError
 
 NODE_FILE = """

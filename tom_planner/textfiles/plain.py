@@ -1,19 +1,16 @@
-"""The one place where users' text files are decoded, and where ours are written."""
+"""Decode text however it was saved, and write it so that a crash loses nothing."""
 
 import codecs
 import os
 import shutil
 from pathlib import Path
-from typing import Any
-
-import yaml
 
 from tom_planner.errors import InputError
+from tom_planner.textfiles.overwriting import check_not_read, note_input
 
 MAX_TEXT_BYTES = 500_000_000
-MAX_YAML_BYTES = 2_000_000
+UNDECODED = "\ufffd"
 
-_UNDECODED = "\ufffd"
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 _BYTE_ORDER_MARKS = {
     (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE): "utf-32",
@@ -21,43 +18,14 @@ _BYTE_ORDER_MARKS = {
 }
 
 
-class _Loader(yaml.SafeLoader):
-    def scan_to_next_token(self) -> None:
-        # YAML allows a tab anywhere but in indentation, and PyYAML nowhere.
-        super().scan_to_next_token()
-        while self.peek() == "\t" and (self.flow_level or not self.allow_simple_key):
-            self.forward()
-            super().scan_to_next_token()
-
-
 def read_text(path: str | Path) -> str:
     """The text of a UTF-8, UTF-16 or UTF-32 file, with no byte-order mark and with \\n endings."""
-    return _decode(path, _read(path, MAX_TEXT_BYTES), "strict")
-
-
-def read_yaml(path: str | Path, unique_keys: bool = False) -> Any:
-    """The one document in a YAML file, as plain values. Comments may be in any code page.
-
-    With `unique_keys`, a key that is repeated at the top level is an error.
-    """
-    text = _decode(path, _read(path, MAX_YAML_BYTES), "replace")
-    try:
-        if _UNDECODED in text:
-            _check_decoded(path, text)
-        if unique_keys:
-            _check_unique(path, yaml.compose(text, _Loader))
-        return yaml.load(text, _Loader)
-    except InputError:
-        raise
-    except yaml.MarkedYAMLError as error:
-        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        raise InputError(f"{path}{line}: not valid YAML: {error.problem}") from None
-    except (yaml.YAMLError, ValueError, RecursionError) as error:
-        raise InputError(f"{path}: not valid YAML: {str(error).splitlines()[0]}") from None
+    return decode(path, read_bytes(path, MAX_TEXT_BYTES), "strict")
 
 
 def write_atomically(path: str | Path, text: str | bytes) -> None:
     """Write a file, text as UTF-8, so that a crash leaves either the old content or the new."""
+    check_not_read(path)
     content = text.encode() if isinstance(text, str) else text
     try:
         if Path(path).exists() and not Path(path).is_file():
@@ -83,23 +51,9 @@ def _replace(target: Path, content: bytes) -> None:
         draft.unlink(missing_ok=True)
 
 
-def _check_decoded(path: str | Path, text: str) -> None:
-    for token in yaml.scan(text, _Loader):
-        if isinstance(token, yaml.ScalarToken) and _UNDECODED in token.value:
-            raise _wrong_encoding(path, token.start_mark.line + 1, "utf-8")
-
-
-def _check_unique(path: str | Path, root: yaml.Node | None) -> None:
-    seen = set()
-    for key, _ in root.value if isinstance(root, yaml.MappingNode) else ():
-        if isinstance(key, yaml.ScalarNode):
-            if key.value in seen:
-                line = key.start_mark.line + 1
-                raise InputError(f"{path}, line {line}: the key {key.value!r} is given twice")
-            seen.add(key.value)
-
-
-def _read(path: str | Path, max_bytes: int) -> bytes:
+def read_bytes(path: str | Path, max_bytes: int) -> bytes:
+    """The whole of a file, which is thereby an input."""
+    note_input(path)
     too_large = InputError(f"{path}: larger than the limit of {max_bytes // 1_000_000} MB")
     try:
         if Path(path).stat().st_size > max_bytes:
@@ -113,18 +67,20 @@ def _read(path: str | Path, max_bytes: int) -> bytes:
     return content
 
 
-def _decode(path: str | Path, content: bytes, errors: str) -> str:
+def decode(path: str | Path, content: bytes, errors: str) -> str:
+    """As `read_text`, with one of `bytes.decode`'s ways to handle errors."""
     encoding = _encoding_of(content)
     try:
         text = content.decode(encoding, errors)
     except UnicodeDecodeError as error:
-        raise _wrong_encoding(path, content.count(b"\n", 0, error.start) + 1, encoding) from None
+        raise wrong_encoding(path, content.count(b"\n", 0, error.start) + 1, encoding) from None
     if "\0" in text:
         raise InputError(f"{path}: not a text file")
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _wrong_encoding(path: str | Path, line: int, encoding: str) -> InputError:
+def wrong_encoding(path: str | Path, line: int, encoding: str) -> InputError:
+    """The error for bytes that are not text."""
     return InputError(f"{path}, line {line}: not {encoding.upper()} text; save the file as UTF-8")
 
 
