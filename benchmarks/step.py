@@ -16,6 +16,7 @@ import numpy as np
 
 from benchmarks.maps import far_ends
 from tom_planner import OccupancyMap, Person, Planner, PlannerConfig, RobotState
+from tom_planner.analysis.public_data import data_folder
 from tom_planner.control.kinematics import moved
 from tom_planner.maps.lattice import Lattice
 from tom_planner.simulation.benchmark.robots import make_robot
@@ -139,7 +140,7 @@ def main() -> None:
     parts = {"crowds": crowds, "growth": growth, "maps": maps}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="+", choices=[*parts, "memory"])
-    parser.add_argument("--data", type=Path, default=Path("../shared/data"))
+    parser.add_argument("--data", type=Path, default=data_folder())
     parser.add_argument("--hours", type=float, default=8.0)
     arguments = parser.parse_args()
     warnings.simplefilter("ignore")

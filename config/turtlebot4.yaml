@@ -2,7 +2,7 @@
 # On Humble, add stamped_cmd_vel:=false.
 /**:
   ros__parameters:
-    robot_radius: 0.18
+    robot_radius: 0.18  # it is round, and 0.34 m across
     max_speed: 0.26
     max_reverse_speed: 0.0  # by default the base refuses to back up far
     max_turn_rate: 1.0

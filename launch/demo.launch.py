@@ -8,12 +8,15 @@ from launch_ros.actions import Node
 
 from tom_planner.ros.launching import argument, flag, isolation, rviz
 from tom_planner.simulation.scenarios.file import load_scenario
+from tom_planner.textfiles import check_outputs, protection
 
 
 def nodes(context):
     given = context.launch_configurations
     seed = int(given["seed"])
-    robot = load_scenario(given["scenario"], seed, given["people"] or None).config
+    with protection():
+        robot = load_scenario(given["scenario"], seed, given["people"] or None).config
+        check_outputs({"report_file": given["report_file"]})
     planner = {field.name: getattr(robot, field.name) for field in fields(robot)}
     planner |= {"use_sim_time": True, "report_file": given["report_file"]}
     simulator = {name: given[name] for name in ("scenario", "people")}

@@ -11,6 +11,7 @@ from pathlib import Path
 from tqdm import tqdm
 
 from tom_planner.analysis.jobs import add_job_arguments, run_jobs
+from tom_planner.analysis.public_data import data_folder
 from tom_planner.commands.parameters import add_parameter_arguments, read_parameters
 from tom_planner.config import PlannerConfig
 from tom_planner.errors import InputError
@@ -35,7 +36,7 @@ from tom_planner.simulation.scenarios.scenario import MIXTURES, PEOPLE_CHOICES
 from tom_planner.textfiles import check_writable
 
 _MOST_RUNS = 1000
-_DATA = Path("..", "shared", "data", "pedestrians")
+_DATA = data_folder() / "pedestrians"
 _RECORDINGS = (_DATA / "crowds_zara01.txt", _DATA / "students001.txt")
 _STUDIES = [study.name for study in standard_studies([])]
 

@@ -12,6 +12,7 @@ from rosbags.highlevel import AnyReader
 from rosbags.rosbag2 import CompressionFormat, CompressionMode, StoragePlugin, Writer
 from rosbags.typesys import Stores, get_typestore
 
+from tom_planner.analysis.bags import records
 from tom_planner.analysis.bags.reader import Bag
 from tom_planner.errors import InputError
 
@@ -234,3 +235,37 @@ def test_real_bags_read_as_rosbags_reads_them(shared_data, name):
     ours = Bag(path).messages({link.topic for link in links})
     assert len(expected) > 80
     np.testing.assert_array_equal([(m.time, m.value.header.stamp.nanosec) for m in ours], expected)
+
+
+def test_parts_named_as_lyrical_names_them_are_one_bag(tmp_path):
+    (folder := tmp_path / "run").mkdir()
+    entries = [(0, "/chat", f"part {number}") for number in range(12)]
+    for number, entry in enumerate(entries):
+        part = write(tmp_path / f"b{number}", "mcap", [entry])
+        part.rename(folder / f"{number}_my_run_2026_06_01-09_{number:02}_00.mcap")
+    assert read(folder) == entries
+    first = next(folder.glob("0_*"))
+    for stray in "0_my_run_2026_06_02-09_00_00.mcap", "12_other_2026_06_01-09_12_00.mcap":
+        shutil.copy(first, folder / stray)
+        with pytest.raises(InputError, match="several bags"):
+            Bag(folder)
+        (folder / stray).unlink()
+
+
+@pytest.mark.parametrize("form", ["mcap zstd chunks", "mcap zstd file", "ros1 bz2", "ros1 lz4"])
+def test_unpacking_stops_at_a_multiple_of_the_file_s_size(tmp_path, monkeypatch, form):
+    monkeypatch.setattr(records, "MAX_RECORD_BYTES", 3_000_000)
+    monkeypatch.setattr(records, "_MOST_EXPANSION", 50)
+    sound = chatter(40, size=100_000)
+    assert read(write(tmp_path / "sound", form, sound)) == sound
+    blank = write(tmp_path / "blank", form, [(n, "/chat", "0" * 500_000) for n in range(20)])
+    with pytest.raises(InputError, match="50 times its size"):
+        Bag(blank)
+
+
+def test_messages_compressed_one_by_one_share_a_limit(tmp_path, monkeypatch):
+    monkeypatch.setattr(records, "MAX_RECORD_BYTES", 3_000_000)
+    entries = [(n, "/chat", "0" * 900_000) for n in range(20)]
+    bag = Bag(write(tmp_path / "blank", "sqlite zstd messages", entries))
+    assert len(list(bag.messages(["/chat"]))) < 6
+    assert "times its size" in bag.topics["/chat"].problem

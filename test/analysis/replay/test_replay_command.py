@@ -150,7 +150,7 @@ def test_no_input_is_ever_overwritten(replay, tmp_path):
     for words in (bag, "--out", bag), (bag, table, "--out", tmp_path / "bag" / ".."):
         assert "is never" in replay(*words).errors
     assert "nothing but a belief" in replay(bag, "--save-belief", table).errors
-    assert "a file is in the way" in replay(bag, "--out", table / "results").errors
+    assert "encounters.csv is a file" in replay(bag, "--out", table / "results").errors
     assert ((bag / "bag.mcap").read_bytes(), table.read_bytes()) == before
 
 

@@ -10,7 +10,7 @@ from typing import Any
 from rosbags.typesys import Stores, get_types_from_idl, get_types_from_msg, get_typestore
 from rosbags.typesys.store import Typestore
 
-from tom_planner.analysis.bags.records import ZSTD_MAGIC, Channel, unpack
+from tom_planner.analysis.bags.records import ZSTD_MAGIC, Allowance, Channel, unpack
 from tom_planner.errors import InputError
 from tom_planner.textfiles import read_yaml
 
@@ -26,6 +26,7 @@ class Decoder:
         self._channel = channel
         self._untried = _stores_for(channel)
         self._stores: list[Typestore] = []
+        self._allowance = Allowance()
 
     def __call__(self, data: bytes) -> Any:
         """The message, or `InputError`."""
@@ -33,7 +34,8 @@ class Decoder:
         if encoding not in ("cdr", "ros1"):
             raise InputError(f"its encoding is {encoding!r}, not one of ROS's")
         if encoding == "cdr" and data.startswith(ZSTD_MAGIC):  # compressed message by message
-            data, _ = unpack(BytesIO(data), len(data), "zstd")
+            self._allowance.add(len(data))
+            data, _ = unpack(BytesIO(data), len(data), "zstd", self._allowance)
         for spare in _SPARE_BYTES if encoding == "cdr" else (0,):
             for store in self._candidates():
                 decode = store.deserialize_cdr if encoding == "cdr" else store.deserialize_ros1

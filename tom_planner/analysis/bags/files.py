@@ -1,6 +1,7 @@
 """Find a bag's files, and scan each by what it holds, whatever it is called."""
 
 import re
+import shutil
 from collections.abc import Container, Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -9,6 +10,7 @@ from tom_planner.analysis.bags import mcap, ros1, sqlite
 from tom_planner.analysis.bags.records import (
     CUT_OFF,
     ZSTD_MAGIC,
+    Allowance,
     Channel,
     DamageError,
     Record,
@@ -18,18 +20,21 @@ from tom_planner.analysis.bags.records import (
 from tom_planner.errors import InputError
 from tom_planner.textfiles import read_yaml
 
-_SCANNERS = {mcap.MAGIC: mcap.scan, sqlite.MAGIC: sqlite.scan, ros1.MAGIC: ros1.scan}
+_MAGICS = (mcap.MAGIC, sqlite.MAGIC, ros1.MAGIC, ZSTD_MAGIC)
+_SPARE_DISK = 1 << 26  # bytes that unpacking leaves free
 _METADATA = "metadata.yaml"
 _EXTENSION = re.compile(r"\.(mcap|db3|bag)(\.active|\.zstd?)?$", re.IGNORECASE)
 # What recorders add to the name of each part of a split bag: a date perhaps, and a number.
 _PART = re.compile(r"(_?\d{4}(-\d\d){5})?_\d+$")
+# From Lyrical, the number comes first, and each part has its own date.
+_NUMBER_FIRST = re.compile(r"(?P<number>\d+)_(?P<bag>.*)_\d{4}_\d\d_\d\d-\d\d_\d\d_\d\d")
 
 
 def is_bag(path: Path) -> bool:
     """Whether `path` is meant as a bag, not as a table. It may still be unreadable."""
     if path.is_dir() or path.name == _METADATA or _EXTENSION.search(path.name):
         return True
-    return path.is_file() and _start(path).startswith((*_SCANNERS, ZSTD_MAGIC))
+    return path.is_file() and _start(path).startswith(_MAGICS)
 
 
 def recording_name(path: Path) -> str:
@@ -49,7 +54,7 @@ def storage_files(path: Path, warn: Warn) -> list[Path]:
         return [path]
     found = {
         file.name: file
-        for file in sorted(folder.iterdir())
+        for file in sorted(folder.iterdir(), key=_in_order_of_number)
         if _EXTENSION.search(file.name) and not file.name.startswith(".") and file.is_file()
     }
     # Playing a compressed bag leaves each file unpacked beside itself.
@@ -60,7 +65,7 @@ def storage_files(path: Path, warn: Warn) -> list[Path]:
     listed = _listed_stems(folder / _METADATA, warn)
     for missing in sorted(listed - stems):
         warn(f"{missing} is named in {_METADATA} but is missing")
-    if not stems <= listed and len({_PART.sub("", stem) for stem in stems}) > 1:
+    if not stems <= listed and not _are_one_bag(stems):
         raise InputError(f"{folder}: holds several bags, such as {files[0].name}; name each one")
     return files
 
@@ -69,25 +74,50 @@ def scan_file(path: Path, wanted: Container[str], warn: Warn) -> Iterator[Channe
     """Yield one file's channels and messages in the order stored."""
     if not path.is_file():
         raise InputError("is not an ordinary file")
+    allowance = Allowance(path.stat().st_size)
     if not _start(path).startswith(ZSTD_MAGIC):
-        yield from _scan_plain(path, wanted, warn)
+        yield from _scan_plain(path, wanted, warn, allowance)
         return
     with TemporaryDirectory() as folder:
         plain = Path(folder, "unpacked")
+        room = shutil.disk_usage(folder).free - _SPARE_DISK
         with path.open("rb") as source, plain.open("wb") as target:
             try:
-                target.writelines(decompress(source, path.stat().st_size, "zstd"))
+                for piece in decompress(source, path.stat().st_size, "zstd", allowance):
+                    if target.tell() > max(room, 0):
+                        raise InputError(
+                            f"unpacks to more than {plain.parents[1]} has room for; set TMPDIR"
+                        )
+                    target.write(piece)
             except DamageError:
                 warn(CUT_OFF)
-        yield from _scan_plain(plain, wanted, warn)
+        yield from _scan_plain(plain, wanted, warn, allowance)
 
 
-def _scan_plain(path: Path, wanted: Container[str], warn: Warn) -> Iterator[Channel | Record]:
+def _scan_plain(
+    path: Path, wanted: Container[str], warn: Warn, allowance: Allowance
+) -> Iterator[Channel | Record]:
     start = _start(path)
-    for magic, scan in _SCANNERS.items():
-        if start.startswith(magic):
-            return scan(path, wanted, warn)
+    if start.startswith(mcap.MAGIC):
+        return mcap.scan(path, wanted, warn, allowance)
+    if start.startswith(ros1.MAGIC):
+        return ros1.scan(path, wanted, warn, allowance)
+    if start.startswith(sqlite.MAGIC):
+        return sqlite.scan(path, wanted, warn)
     raise InputError("is not an MCAP, sqlite3 or ROS 1 bag" if start else "is empty")
+
+
+def _are_one_bag(stems: set[str]) -> bool:
+    parts = list(filter(None, map(_NUMBER_FIRST.fullmatch, stems)))
+    if len(parts) == len(stems):
+        numbers = {part["number"] for part in parts}
+        return len(numbers) == len(parts) and len({part["bag"] for part in parts}) == 1
+    return len({_PART.sub("", stem) for stem in stems}) == 1
+
+
+def _in_order_of_number(file: Path) -> str:
+    """Parts are numbered without padding, and their order settles ties in time."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), file.name)
 
 
 def _start(path: Path) -> bytes:

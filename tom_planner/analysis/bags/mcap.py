@@ -12,6 +12,7 @@ from tom_planner.analysis.bags.records import (
     BAD_CHUNK,
     CUT_OFF,
     MAX_RECORD_BYTES,
+    Allowance,
     Channel,
     DamageError,
     Record,
@@ -30,11 +31,13 @@ _CHUNK_HEAD = struct.Struct("<24xI")  # checksum
 _FILE_END = struct.Struct("<9xQ12x8s")  # where the summary starts, magic
 
 
-def scan(path: Path, wanted: Container[str], warn: Warn) -> Iterator[Channel | Record]:
+def scan(
+    path: Path, wanted: Container[str], warn: Warn, allowance: Allowance
+) -> Iterator[Channel | Record]:
     """Yield channels and messages in the order stored."""
     with path.open("rb") as stream:
         size = stream.seek(0, SEEK_END)
-        walker = _Walker(wanted, warn)
+        walker = _Walker(wanted, warn, allowance)
         # The summary repeats the channels, which saves those declared in a damaged chunk.
         with suppress(DamageError):
             stream.seek(max(size - _FILE_END.size, 0))
@@ -51,9 +54,9 @@ def scan(path: Path, wanted: Container[str], warn: Warn) -> Iterator[Channel | R
 
 
 class _Walker:
-    def __init__(self, wanted: Container[str], warn: Warn) -> None:
+    def __init__(self, wanted: Container[str], warn: Warn, allowance: Allowance) -> None:
         self.finished = False
-        self._wanted, self._warn = wanted, warn
+        self._wanted, self._warn, self._allowance = wanted, warn, allowance
         self._schemas: dict[int, tuple[str, str]] = {}
         self._channels: dict[int, Channel] = {}
 
@@ -100,7 +103,11 @@ class _Walker:
                 # Walked in place, so camera images are never read.
                 yield from self.walk(stream, stream.tell() + size, nested=True)
                 return
-            data, whole = unpack(stream, size, method) if method else (stream.read(size), True)
+            data, whole = (
+                unpack(stream, size, method, self._allowance)
+                if method
+                else (stream.read(size), True)
+            )
             if not cut_off and (not whole or (checksum and zlib.crc32(data) != checksum)):
                 raise DamageError
             yield from self.walk(BytesIO(data), len(data), nested=True)

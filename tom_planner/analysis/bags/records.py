@@ -7,6 +7,7 @@ loss takes away. Ours walk forward from the start and keep whatever is whole.
 import bz2
 import sys
 from collections.abc import Callable, Iterator
+from io import BytesIO
 from typing import Any, BinaryIO, NamedTuple
 
 import lz4.frame
@@ -31,6 +32,8 @@ _DECOMPRESSORS: dict[str, Callable[[], Any]] = {
     "bz2": bz2.BZ2Decompressor,
 }
 _PIECE_BYTES = 1 << 17
+# Past `MAX_RECORD_BYTES` in all. Recordings shrink some tens of times, and zeros 32,768 times.
+_MOST_EXPANSION = 1000
 
 
 class Channel(NamedTuple):
@@ -57,6 +60,27 @@ class DamageError(Exception):
     """The bytes at this point are not what the format says."""
 
 
+class Allowance:
+    """How much more may be unpacked from a file, so that the work is bounded by its size."""
+
+    def __init__(self, stored: int = 0) -> None:
+        self._limit = self._left = max(MAX_RECORD_BYTES, _MOST_EXPANSION * stored)
+
+    def add(self, stored: int) -> None:
+        """Allow for that many more compressed bytes."""
+        self._left += _MOST_EXPANSION * stored
+        self._limit += _MOST_EXPANSION * stored
+
+    def spend(self, size: int) -> None:
+        """Count unpacked bytes, and raise `InputError` past the limit."""
+        self._left -= size
+        if self._left < 0:
+            raise InputError(
+                f"unpacks to over {self._limit / 2**30:.1f} GiB and {_MOST_EXPANSION:,} times its "
+                "size, which is the limit; if it is sound, decompress it first"
+            )
+
+
 def channel(topic: str, type_name: str, definition: str, encoding: str) -> Channel:
     """A channel with its names spelt as in ROS 2 today."""
     if type_name.count("/") == 1:
@@ -72,7 +96,7 @@ def read_exactly(stream: BinaryIO, size: int) -> bytes:
     return data
 
 
-def decompress(stream: BinaryIO, size: int, method: str) -> Iterator[bytes]:
+def decompress(stream: BinaryIO, size: int, method: str, allowance: Allowance) -> Iterator[bytes]:
     """Decompress the next `size` bytes piece by piece; `DamageError` follows the last good one."""
     if method not in _DECOMPRESSORS:
         raise InputError(f"uses the unknown compression {method!r}")
@@ -89,21 +113,22 @@ def decompress(stream: BinaryIO, size: int, method: str) -> Iterator[bytes]:
             if not packed:
                 raise DamageError
         try:
-            yield decompressor.decompress(packed, _PIECE_BYTES)
+            piece = decompressor.decompress(packed, _PIECE_BYTES)
         except (zstd.ZstdError, RuntimeError, OSError) as error:
             raise DamageError from error
+        allowance.spend(len(piece))
+        yield piece
         packed = b""
 
 
-def unpack(stream: BinaryIO, size: int, method: str) -> tuple[bytes, bool]:
+def unpack(stream: BinaryIO, size: int, method: str, allowance: Allowance) -> tuple[bytes, bool]:
     """As much of a compressed chunk as can be had, and whether that is all of it."""
-    pieces, total = [], 0
+    plain = BytesIO()
     try:
-        for piece in decompress(stream, size, method):
-            pieces.append(piece)
-            total += len(piece)
-            if total > MAX_RECORD_BYTES:
+        for piece in decompress(stream, size, method, allowance):
+            plain.write(piece)
+            if plain.tell() > MAX_RECORD_BYTES:
                 return b"", False
     except DamageError:
-        return b"".join(pieces), False
-    return b"".join(pieces), True
+        return plain.getvalue(), False
+    return plain.getvalue(), True

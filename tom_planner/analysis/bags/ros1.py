@@ -9,6 +9,7 @@ from typing import BinaryIO
 from tom_planner.analysis.bags.records import (
     BAD_CHUNK,
     CUT_OFF,
+    Allowance,
     Channel,
     DamageError,
     Record,
@@ -23,19 +24,26 @@ MAGIC = b"#ROSBAG V2.0\n"
 _MESSAGE, _BAG_HEADER, _CHUNK, _CONNECTION = b"\x02", b"\x03", b"\x05", b"\x07"
 
 
-def scan(path: Path, wanted: Container[str], warn: Warn) -> Iterator[Channel | Record]:
+def scan(
+    path: Path, wanted: Container[str], warn: Warn, allowance: Allowance
+) -> Iterator[Channel | Record]:
     """Yield channels and messages in the order stored."""
     with path.open("rb") as stream:
         size = stream.seek(0, SEEK_END)
         stream.seek(len(MAGIC))
         try:
-            yield from _walk(stream, size, {}, wanted, warn)
+            yield from _walk(stream, size, {}, wanted, warn, allowance)
         except (DamageError, KeyError, struct.error):
             warn(CUT_OFF)
 
 
 def _walk(
-    stream: BinaryIO, end: int, channels: dict[bytes, Channel], wanted: Container[str], warn: Warn
+    stream: BinaryIO,
+    end: int,
+    channels: dict[bytes, Channel],
+    wanted: Container[str],
+    warn: Warn,
+    allowance: Allowance,
 ) -> Iterator[Channel | Record]:
     while stream.tell() < end:
         header = _fields(read_exactly(stream, _length(stream)))
@@ -46,9 +54,10 @@ def _walk(
                 continue  # its records follow in place
             # A chunk's size is filled in when it is closed: until then it runs to the file's end.
             following = min(following, end) if size else end
-            data, whole = unpack(stream, following - stream.tell(), _text(header["compression"]))
+            method = _text(header["compression"])
+            data, whole = unpack(stream, following - stream.tell(), method, allowance)
             if whole or following == end:
-                yield from _walk(BytesIO(data), len(data), channels, wanted, warn)
+                yield from _walk(BytesIO(data), len(data), channels, wanted, warn, allowance)
             if not whole:
                 warn(CUT_OFF if following == end else BAD_CHUNK)
         elif following > end:
