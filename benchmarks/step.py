@@ -39,9 +39,11 @@ class Timed:
         self.driver = driver
         self.times: list[float] = []
 
-    def step(self, t: float, robot: RobotState, people: Sequence[Person]) -> Decision:
+    def step(
+        self, t: float, robot: RobotState, people: Sequence[Person], observed_at: float
+    ) -> Decision:
         began = time.thread_time()
-        decision = self.driver.step(t, robot, people)
+        decision = self.driver.step(t, robot, people, observed_at)
         self.times.append(1e3 * (time.thread_time() - began))
         return decision
 
@@ -63,7 +65,7 @@ def endless_crowd(t: float, count: int) -> list[Person]:
 def timed_walk(driver: Driver, count: int) -> list[float]:
     timed, robot = Timed(driver), RobotState(-12, 0, 0)
     for t in np.arange(STEPS) * 0.1:
-        decision = timed.step(t, robot, endless_crowd(t, count))
+        decision = timed.step(t, robot, endless_crowd(t, count), t)
         robot = moved(robot, decision.linear, decision.angular, 0.1)
     return timed.times
 
@@ -109,7 +111,7 @@ def maps(data: Path) -> None:
         for step in range(STEPS // 2):
             if step % 10 == 9:
                 planner.set_map(map)
-            decision = timed.step(step / 10, robot, [])
+            decision = timed.step(step / 10, robot, [], step / 10)
             robot, waited = (
                 moved(robot, decision.linear, decision.angular, 0.1),
                 waited + (decision.status == "planning"),

@@ -7,7 +7,7 @@ from tom_planner import RobotState
 from tom_planner.errors import InputError
 from tom_planner.simulation.benchmark.fairness import is_avoidable
 from tom_planner.simulation.benchmark.mpc import Mpc
-from tom_planner.simulation.benchmark.scenes import SCENES, make_scene
+from tom_planner.simulation.benchmark.scenes import SCENES, STANDARD_SCENES, make_scene
 from tom_planner.simulation.benchmark.trial import run_driver
 from tom_planner.simulation.scenarios.scenario import PersonSpec
 from tom_planner.simulation.scenarios.shapes import draw_map, wall
@@ -27,7 +27,7 @@ def test_the_corner_is_blind_and_still_fair_at_first_sight(seed):
     scenario = make_scene("corner", "blind", seed)
     world, heedless = World(scenario), Mpc(scenario)
     while not world.crowd.detections():
-        decision = heedless.step(world.t, world.robot, [])
+        decision = heedless.step(world.t, world.robot, [], world.t)
         world.step(decision.linear, decision.angular, 0.1)
     assert world.t > 1.5
     assert is_avoidable(replace(scenario, start=world.robot), since=world.t)
@@ -44,7 +44,7 @@ def test_a_passage_too_narrow_for_two_is_not_fair():
     assert not is_avoidable(scenario)
 
 
-@pytest.mark.parametrize("scene", [scene for scene in SCENES if scene != "corner"])
+@pytest.mark.parametrize("scene", [scene for scene in STANDARD_SCENES if scene != "corner"])
 def test_a_robot_that_drives_straight_on_runs_into_someone(scene):
     world = World(make_scene(scene, "blind", 1))
     world.step(1, 0, 8.5)

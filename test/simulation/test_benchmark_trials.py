@@ -17,7 +17,7 @@ class Straight:
     def __init__(self, speed):
         self.speed = speed
 
-    def step(self, t, robot, people):
+    def step(self, t, robot, people, observed_at):
         return Decision(self.speed, 0.0, "driving")
 
 
@@ -63,7 +63,7 @@ def test_a_freeze_is_five_seconds_in_one_place():
     ("yaws", "changes"), [([0.2, 0.3, 0.2], 0), ([0.2, -0.2, 0.2], 2), ([0.02, -0.02, 0.2], 0)]
 )
 def test_only_a_clear_change_of_passing_side_counts(yaws, changes):
-    trajectory = np.array([(t, 0, 0, yaw, 1, 0) for t, yaw in enumerate(yaws)])
+    trajectory = np.array([(t, 0, 0, yaw, 1, 0, 0) for t, yaw in enumerate(yaws)])
     assert side_changes(trajectory, np.array([(t, 3, 0, 0, 0) for t in range(3)])) == changes
 
 

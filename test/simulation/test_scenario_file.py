@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from tom_planner.errors import InputError
+from tom_planner.maps.floor import Floor
 from tom_planner.simulation.scenarios.file import BUILT_IN, load_scenario
 from tom_planner.simulation.world import World
 
@@ -54,6 +55,27 @@ def test_a_map_and_tracks_are_found_beside_the_file(load, tmp_path):
     assert [(p.id, p.x, p.y) for p in World(scenario).crowd.people()] == [("a", 1, 1)]
 
 
+def test_the_field_and_a_persons_manner_are_read(load):
+    scenario = load(
+        ROBOT + "base: {delay: 0.2}\ntracker: {occlusion: true, range: 5}\nlaser: {}\n"
+        "people: [{route: [[1, 1], [5, 1]], manner: Late, wander: 0.1, stop_at: 2, stop_for: 3}]"
+    )
+    tracker, (person,) = scenario.tracker, scenario.people
+    assert (scenario.base.delay, tracker.occlusion, tracker.range) == (0.2, True, 5)
+    assert scenario.laser.beams == 360
+    assert (person.manner, person.wander, person.stop_at, person.stop_for) == ("late", 0.1, 2, 3)
+
+
+def test_zones_are_drawn_or_loaded_and_the_slower_of_two_holds(load, tmp_path):
+    zones = "[{at: [0, 0], size: [2, 2], percent: 30}, {at: [1, 0], radius: 1, percent: 60}]"
+    drawn = load(ROBOT + f"speed_zones: {zones}\nkeepout: [{{at: [5, 5], radius: 1}}]")
+    places = [(0.5, 0), (1.5, 0), (1.9, 0.9)]
+    assert Floor(drawn.speed_zones).occupancy(places).tolist() == [30, 60, 0]
+    assert Floor(drawn.keepout).occupancy([(5, 5), (5.9, 5.9)]).tolist() == [100, 0]
+    drawn.keepout.save(tmp_path / "mask.yaml")
+    assert np.array_equal(load(ROBOT + "keepout: mask.yaml").keepout.cells, drawn.keepout.cells)
+
+
 def test_a_mixture_is_half_blind_and_leaves_the_standing(load):
     text = ROBOT + "people: [{route: [[1, 1], [2, 2]]}, {kind: standing, route: [[3, 3]]}]"
     casts = [[p.kind for p in load(text, seed=s, people="mixed_all").people] for s in range(4)]
@@ -73,6 +95,16 @@ def test_a_mixture_is_half_blind_and_leaves_the_standing(load):
         (ROBOT + "people: [" + "{route: [[1, 1]]}," * 501 + "]", "over the limit of 500"),
         (ROBOT + "noise: 0,03", "with a decimal point"),
         (ROBOT + "planner: {max_speed: -1}", "max_speed must be from"),
+        (ROBOT + "base: {delay: -1}", "base.delay must be from 0 to 5"),
+        (ROBOT + "tracker: {fov: 240}", "tracker.fov must be from 0.1 to 6.3"),
+        (ROBOT + "laser: {beams: 2.5}", "laser.beams must be a whole number"),
+        (ROBOT + "laser: {min_range: 9}", "laser.min_range must be below"),
+        (ROBOT + "laser: true", "laser must be a mapping of beams"),
+        (ROBOT + "speed_zones: [{at: [0, 0], radius: 1}]", r"speed_zones\[1\].percent is missing"),
+        (ROBOT + "keepout: [{at: [0, 0], size: [9000, 9000]}]", "use a map file"),
+        (ROBOT + "obstacles: [{at: [0, 0], size: [9000, 1]}]", "put them on the map"),
+        (ROBOT + "people: [{route: [[1, 1]], manner: rude}]", "manner must be one of"),
+        (ROBOT + "people: [{route: [[1, 1]], stop_for: 2}]", "stop_at is missing"),
         (ROBOT + "map: absent.yaml", "absent.yaml"),
         (ROBOT + ROOM + "map: room.yaml", "not both"),
         (ROBOT + ROOM + "people: [{route: [[2, 0]]}]", "not on free floor"),

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from tom_planner import Person, RobotState
+from tom_planner.control.footprint import Disc
 from tom_planner.simulation.contacts import Contacts
 from tom_planner.simulation.pedestrians.crowd import Crowd
 from tom_planner.simulation.scenarios.file import load_scenario
@@ -36,14 +37,14 @@ def test_a_wall_stops_the_robot_and_counts_once():
 
 
 def test_a_pass_between_two_updates_is_a_contact():
-    contacts = Contacts(0.55)
+    contacts = Contacts(Disc(0.3), 0.25)
     for t, x in enumerate((2, -2)):
         contacts.update(t, ORIGIN, [Person("a", x, 0.25)])
     assert (contacts.count, contacts.closest_gap) == (1, pytest.approx(-0.3))
 
 
 def test_someone_who_appears_on_top_of_the_robot_counts_only_on_coming_back():
-    contacts = Contacts(0.55)
+    contacts = Contacts(Disc(0.3), 0.25)
     contacts.update(0, ORIGIN, [])
     counts = []
     for t, x in enumerate((0.3, 2, 3, 0.3), 1):

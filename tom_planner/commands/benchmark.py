@@ -20,7 +20,7 @@ from tom_planner.simulation.benchmark import tables
 from tom_planner.simulation.benchmark.recorded import FIRST_REPORTED_SEED, recorded_scene
 from tom_planner.simulation.benchmark.report import OUTPUTS, write_results
 from tom_planner.simulation.benchmark.robots import ROBOTS
-from tom_planner.simulation.benchmark.scenes import SCENES
+from tom_planner.simulation.benchmark.scenes import SCENES, STANDARD_SCENES
 from tom_planner.simulation.benchmark.studies import (
     RIVALS,
     Block,
@@ -32,7 +32,7 @@ from tom_planner.simulation.benchmark.studies import (
     standard_studies,
 )
 from tom_planner.simulation.pedestrians.orca import NEEDS_PYRVO
-from tom_planner.simulation.scenarios.scenario import MIXTURES, PEOPLE_CHOICES
+from tom_planner.simulation.scenarios.scenario import PEOPLE_CHOICES, kinds_of
 from tom_planner.textfiles import check_writable
 
 _MOST_RUNS = 1000
@@ -110,7 +110,7 @@ def _studies(arguments: argparse.Namespace) -> list[Study]:
             raise InputError("--studies and --recordings do not go with a study of your own")
         people = tuple(dict.fromkeys(arguments.people or ["mixed_all"]))
         robots = tuple(dict.fromkeys(arguments.robots or RIVALS))
-        scenes = _scenes(arguments.scenes or list(SCENES))
+        scenes = _scenes(arguments.scenes or STANDARD_SCENES)
         studies = [Study("custom", "A study of your own", scenes, people, robots, 8)]
     else:
         files = _scenes(arguments.recordings or [path for path in _RECORDINGS if path.exists()])
@@ -136,7 +136,7 @@ def _check(blocks: Sequence[Block], arguments: argparse.Namespace) -> None:
     """Refuse at once what would fail in the middle."""
     files = {Path(scene) for block in blocks for scene, _ in block.drives if scene not in SCENES}
     check_writable((arguments.out / name for name in OUTPUTS), inputs=files)
-    movers = {kind for b in blocks for kind in (b.robot, *MIXTURES.get(b.people, [b.people]))}
+    movers = {kind for b in blocks for kind in (b.robot, *kinds_of(b.people))}
     if "orca" in movers and not arguments.scheduler and not find_spec("pyrvo"):
         raise InputError(NEEDS_PYRVO)
     for file in sorted(files):

@@ -15,9 +15,9 @@ from tom_planner.analysis.report import write_report
 from tom_planner.analysis.report.levels import describe_evidence
 from tom_planner.errors import InputError
 from tom_planner.planner import Planner
-from tom_planner.simulation.loop import Step, drive
+from tom_planner.simulation.loop import Step, drive, set_task
 from tom_planner.simulation.scenarios.file import BUILT_IN, load_scenario
-from tom_planner.simulation.scenarios.scenario import PEOPLE_CHOICES, Scenario
+from tom_planner.simulation.scenarios.scenario import PEOPLE_CHOICES, Scenario, in_the_field
 from tom_planner.simulation.world import World
 from tom_planner.textfiles import check_writable, write_atomically
 from tom_planner.types import Decision, Encounter
@@ -44,6 +44,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="KIND",
         help=f"in place of the scenario's kinds: {', '.join(PEOPLE_CHOICES)}",
     )
+    parser.add_argument(
+        "--field", action="store_true", help="use the standard field's late base and poor tracker"
+    )
     for flag, metavar, text in (
         ("--bag", "FOLDER", "record the run as an MCAP rosbag (default: DIR/bag)"),
         ("--gif", "FILE", "draw the run as an animation (default: DIR/run.gif)"),
@@ -57,10 +60,11 @@ def run(arguments: argparse.Namespace) -> int:
     bag = arguments.out / "bag" if arguments.bag is True else arguments.bag
     gif = arguments.out / "run.gif" if arguments.gif is True else arguments.gif
     scenario = load_scenario(arguments.scenario, arguments.seed, arguments.people)
+    scenario = in_the_field(scenario) if arguments.field else scenario
     world, planner = World(scenario), Planner(scenario.map, scenario.config)
     in_bag = [bag / "metadata.yaml", bag / f"{bag.name}.mcap"] if bag else []
     check_writable([report, summary, gif, *in_bag])
-    planner.set_goal(*scenario.goal, scenario.goal_yaw)
+    set_task(planner, scenario)
     recording = Recording(scenario.title, scenario.map, scenario.config)
     recording.goal = scenario.goal
 
@@ -93,7 +97,7 @@ def run(arguments: argparse.Namespace) -> int:
 def _until_done(steps: Iterable[Step]) -> Iterator[Step]:
     for step in steps:
         yield step
-        is_still = abs(step.robot.linear) + abs(step.robot.angular) < 1e-3
+        is_still = math.hypot(step.robot.linear, step.robot.lateral, step.robot.angular) < 1e-3
         if step.decision.status in ("arrived", "unreachable") and is_still:
             return
 

@@ -2,6 +2,7 @@
 
 import math
 import time
+from array import array
 from contextlib import suppress
 from typing import Any
 
@@ -11,6 +12,8 @@ from rcl_interfaces.msg import SetParametersResult
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from rosgraph_msgs.msg import Clock as ClockMessage
+from sensor_msgs.msg import LaserScan
+from std_msgs.msg import Header
 
 from tom_planner.errors import InputError
 from tom_planner.msg import Action, People
@@ -19,6 +22,7 @@ from tom_planner.ros.inlets import Stream, latched, message_type
 from tom_planner.ros.options import SimulatorOptions
 from tom_planner.ros.running import Finished, run
 from tom_planner.simulation.scenarios.file import load_scenario
+from tom_planner.simulation.sensors.laser import Laser
 from tom_planner.simulation.world import World
 
 _COMMAND_LIFE = 0.5  # s, as in a real base
@@ -52,6 +56,8 @@ class SimulatorNode(Node):
         self.create_publisher(PoseStamped, "goal_pose", latched()).publish(goal)
         self._odometry = self.create_publisher(Odometry, "odom", 10)
         self._people = self.create_publisher(People, "people", 10)
+        if scenario.laser:
+            self._scans = self.create_publisher(LaserScan, "scan", 10)
         self._tf = None
         with suppress(InputError):  # only RViz needs it
             self._tf = self.create_publisher(message_type("tf2_msgs/msg/TFMessage"), "/tf", 10)
@@ -102,24 +108,43 @@ class SimulatorNode(Node):
         self._commands.drain()
         command = self._command if world.t - self._commanded_at < _COMMAND_LIFE else Twist()
         if self._has_begun:
-            world.step(command.linear.x, command.angular.z, self._period)
+            world.step(command.linear.x, command.angular.z, self._period, command.linear.y)
         self._steps += 1
         self._is_answered, self._stepped_at = False, time.monotonic()
         self._publish()
-        has_settled = world.arrived and abs(world.robot.linear) < 0.01
+        has_settled = world.arrived and math.hypot(world.robot.linear, world.robot.lateral) < 0.01
         if self._options.finish and (has_settled or world.t > world.scenario.time_limit):
             raise Finished(0 if world.arrived else 1)
 
     def _publish(self) -> None:
         header = messages.header(self._now())
-        odometry = messages.odometry(header, self._world.robot)
+        world = self._world
+        odometry = messages.odometry(header, world.odometry)
+        odometry.twist.twist.linear.y = float(world.odometry.lateral)
         if self._tf:
             link = messages.transform(header, odometry.child_frame_id, odometry.pose.pose)
             self._tf.publish(self._tf.msg_type(transforms=[link]))
         self._odometry.publish(odometry)
-        self._people.publish(messages.people(header, self._world.crowd.detections()))
+        if world.laser:
+            self._scans.publish(_scan(header, odometry.child_frame_id, world.laser, world))
+        seen = world.crowd.detections()
+        seen_at = max(self._now() - (world.t - world.crowd.observed_at), 0.0)
+        is_late = world.scenario.tracker.delay
+        self._people.publish(messages.people(messages.header(seen_at) if is_late else header, seen))
         if self._options.lockstep:
             self._clock_topic.publish(ClockMessage(clock=header.stamp))
+
+
+def _scan(header: Header, frame: str, laser: Laser, world: World) -> LaserScan:
+    return LaserScan(
+        header=Header(stamp=header.stamp, frame_id=frame),
+        angle_min=float(laser.angles[0]),
+        angle_max=float(laser.angles[-1]),
+        angle_increment=float(laser.angles[1] - laser.angles[0]),
+        range_min=laser.spec.min_range,
+        range_max=laser.spec.range,
+        ranges=array("f", laser.ranges(world.robot, world.crowd.people()).tolist()),
+    )
 
 
 def main() -> int:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import stdtrit
@@ -79,11 +79,16 @@ def _resamples(count: int) -> np.ndarray:
     return np.random.default_rng(0).integers(count, size=(_RESAMPLES, count), dtype=np.int32)
 
 
+def share_of_steps(counts: Sequence[Any]) -> Estimate:
+    """Of pairs (some steps, all steps) by run, in percent."""
+    return Estimate(*(100 * figure for figure in ratio(*zip(*counts, strict=True))))
+
+
 class Column(NamedTuple):
     """One measure, and how it is summed up."""
 
     title: str
-    of_run: Callable[[Measures], float]
+    of_run: Callable[[Measures], Any]
     summary: Callable[[Sequence[float]], Estimate]
     digits: int
 
@@ -103,4 +108,11 @@ COLUMNS = {
     "close": Column("Within 0.45 m, s", lambda m: m.time_close, mean_amount, 2),
     "jerk": Column("Jerk, m/s³", lambda m: m.jerk, mean_amount, 1),
     "sides": Column("Side changes", lambda m: m.side_changes, mean_amount, 2),
+    "clean": Column("Arrived untouched, %", lambda m: m.arrived and not m.contacts, percentage, 1),
+    "driven_into": Column("Drove into someone, %", lambda m: m.driven_into, percentage, 1),
+    "close_fast": Column("Close and fast, %", lambda m: m.close_and_fast, percentage, 1),
+    "guarded": Column(
+        "Steps overruled, %", lambda m: (m.guarded_steps, m.steps), share_of_steps, 1
+    ),
+    "turns": Column("Turn changes", lambda m: m.turn_changes, mean_amount, 1),
 }

@@ -1,20 +1,23 @@
 """What is measured of one drive, from true positions. docs/simulation.md defines each measure."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from tom_planner.control.footprint import footprint_of
 from tom_planner.plane import as_complex
 from tom_planner.simulation.pedestrians.crowd import Crowd
 from tom_planner.simulation.pedestrians.routes import shortest_length
 from tom_planner.simulation.scenarios.scenario import Scenario
 from tom_planner.simulation.world import World
-from tom_planner.types import Array
+from tom_planner.types import Array, Decision
 
 INTIMATE_GAP = 0.45  # m
 FREEZE_TIME = 5.0  # s
 FREEZE_DISTANCE = 0.25  # m
+CLEAR_TURN = 0.15  # rad/s
 
 _WAIT_FOR_PEOPLE = 30.0  # s after the time limit
 _SIDE_RANGE = 4.0  # m within which a passing side counts
@@ -37,13 +40,25 @@ class Measures:
     time_close: float
     jerk: float  # m/s³, root mean square
     side_changes: int
+    driven_into: int = 0  # contacts that began while the robot moved towards the person
+    close_and_fast: bool = False
+    turn_changes: int = 0
+    steps: int = 0
+    guarded_steps: int = 0
+    inconsistent_steps: int = 0  # unguarded, with an action that is not the best of the Q values
 
 
-def measure(world: World, trajectory: Array, paths: dict[str, Array], gaps: Array) -> Measures:
+def measure(
+    world: World,
+    trajectory: Array,
+    paths: dict[str, Array],
+    gaps: Array,
+    decisions: Sequence[Decision],
+) -> Measures:
     """Measure a drive that has just ended. This walks the world's people on to their goals."""
     scenario, period = world.scenario, world.scenario.config.control_period
     positions = as_complex(trajectory[:, 1:3])
-    velocities = trajectory[:, 4] * np.exp(1j * trajectory[:, 3])
+    velocities = _velocities(trajectory)
     jerks = abs(np.diff(velocities, 2)) / period**2
     free = free_time(scenario)
     return Measures(
@@ -57,6 +72,12 @@ def measure(world: World, trajectory: Array, paths: dict[str, Array], gaps: Arra
         time_close=float((gaps < INTIMATE_GAP).sum() * period),
         jerk=math.sqrt((jerks**2).sum() / max(len(jerks), 1)),
         side_changes=sum(side_changes(trajectory, path) for path in paths.values()),
+        driven_into=world.closeness.driven_into,
+        close_and_fast=world.closeness.passed_close_and_fast,
+        turn_changes=turn_changes(trajectory[:, 5]),
+        steps=len(decisions),
+        guarded_steps=sum(decision.guarded for decision in decisions),
+        inconsistent_steps=sum(map(_is_inconsistent, decisions)),
         people_delay=_people_delay(world),
     )
 
@@ -64,7 +85,8 @@ def measure(world: World, trajectory: Array, paths: dict[str, Array], gaps: Arra
 def free_time(scenario: Scenario) -> float:
     """The time to speed up and drive the shortest way, until the goal is within tolerance."""
     config, start = scenario.config, scenario.start
-    length = shortest_length(scenario.map, (start.x, start.y), scenario.goal, config.robot_radius)
+    radius = footprint_of(config).half_width
+    length = shortest_length(scenario.map, (start.x, start.y), scenario.goal, radius)
     lost_at_start = (config.max_speed - start.linear) ** 2 / (2 * config.max_accel)
     return (length - config.goal_tolerance + lost_at_start) / config.max_speed
 
@@ -82,11 +104,29 @@ def side_changes(trajectory: Array, path: Array) -> int:
     """How often the side changes on which the robot is set to pass someone whom it nears."""
     robot = trajectory[trajectory[:, 0].searchsorted(path[:, 0])]
     offsets = as_complex(path[:, 1:3] - robot[:, 1:3])
-    closing = robot[:, 4] * np.exp(1j * robot[:, 3]) - as_complex(path[:, 3:5])
+    closing = _velocities(robot) - as_complex(path[:, 3:5])
     bearings = offsets * np.exp(-1j * np.angle(closing))  # ahead, and to the left
     counts = (abs(offsets) < _SIDE_RANGE) & (abs(closing) > _CLOSING_SPEED) & (bearings.real > 0)
     sides = np.sign(bearings.imag[counts & (abs(bearings.imag) > _CLEAR_SIDE)])
     return int(np.count_nonzero(np.diff(sides)))
+
+
+def turn_changes(turn_rates: Array) -> int:
+    """How often a clear turn to one side is followed by one to the other."""
+    return int(np.count_nonzero(np.diff(np.sign(turn_rates[abs(turn_rates) > CLEAR_TURN]))))
+
+
+def _velocities(trajectory: Array) -> Array:
+    return (trajectory[:, 4] + 1j * trajectory[:, 6]) * np.exp(1j * trajectory[:, 3])
+
+
+def _is_inconsistent(decision: Decision) -> bool:
+    values = decision.q_values
+    return (
+        bool(values)
+        and not decision.guarded
+        and values.get(decision.action) != max(values.values())
+    )
 
 
 def _time_taken(world: World, positions: Array) -> float:
@@ -103,7 +143,7 @@ def _time_taken(world: World, positions: Array) -> float:
 def _people_delay(world: World) -> float:
     """How much later people arrive than on the same walks with no robot."""
     scenario = world.scenario
-    if all(person.level == 0 or len(person.route) == 1 for person in scenario.people):
+    if not any(person.reacts for person in scenario.people):
         return 0.0
     limit = scenario.time_limit + _WAIT_FOR_PEOPLE
     alone = Crowd(replace(scenario, occlusion=False))

@@ -11,7 +11,8 @@ import numpy as np
 from tom_planner.plane import as_xy, step_distances
 from tom_planner.simulation.pedestrians.routes import floor_of, way_to
 from tom_planner.simulation.scenarios.scenario import Scenario
-from tom_planner.tracking.tracker import Track, Tracker
+from tom_planner.tracking.perception import Perception
+from tom_planner.tracking.track import Track
 from tom_planner.types import Array, Decision, Person, RobotState
 
 SAMPLES = 400
@@ -53,7 +54,7 @@ class Mpc:
         start = scenario.start.x, scenario.start.y
         self._way = way_to(scenario.map, start, scenario.goal, config.robot_radius)
         self._goal = complex(*scenario.goal)
-        self._tracker = Tracker()
+        self._perception = Perception(scenario.map, config)
         self._random = np.random.default_rng([scenario.seed, 4])
         # Controls are [time, (linear, angular), sample].
         self._low = np.array([[-config.max_reverse_speed], [-config.max_turn_rate]], "f4")
@@ -65,9 +66,11 @@ class Mpc:
         self._warm = np.zeros((len(_JOIN), 2, 2), "f4")  # the best, and the mean of the elite
         self._warm[:, 0] = config.max_speed
 
-    def step(self, t: float, robot: RobotState, people: Sequence[Person]) -> Decision:
+    def step(
+        self, t: float, robot: RobotState, people: Sequence[Person], observed_at: float
+    ) -> Decision:
         """The first command of the cheapest sequence."""
-        tracks = self._tracker.update(t, people, t, self._floor)
+        tracks = self._perception.update(t, robot, list(people), observed_at)
         controls = self._sample(robot)
         turns = controls[:, 1] * _STEP
         yaws = turns.cumsum(axis=0) - turns / 2 + np.float32(robot.yaw)

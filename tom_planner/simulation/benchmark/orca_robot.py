@@ -11,7 +11,7 @@ from tom_planner.simulation.pedestrians.orca import Orca
 from tom_planner.simulation.pedestrians.routes import floor_of, way_to
 from tom_planner.simulation.pedestrians.social_force import Body
 from tom_planner.simulation.scenarios.scenario import Scenario
-from tom_planner.tracking.tracker import Tracker
+from tom_planner.tracking.perception import Perception
 from tom_planner.types import Decision, Person, RobotState
 
 _HORIZON = 4.0  # s
@@ -30,16 +30,18 @@ class OrcaRobot:
         self._floor = floor_of(scenario.map)
         start = scenario.start.x, scenario.start.y
         self._way = way_to(scenario.map, start, scenario.goal, config.robot_radius)
-        self._tracker = Tracker()
+        self._perception = Perception(scenario.map, config)
         self._orca = Orca(scenario.shapes, complex(*start), _HORIZON, _MARGIN, config.max_speed)
         self._chosen = cmath.rect(scenario.start.linear, scenario.start.yaw)
 
-    def step(self, t: float, robot: RobotState, people: Sequence[Person]) -> Decision:
+    def step(
+        self, t: float, robot: RobotState, people: Sequence[Person], observed_at: float
+    ) -> Decision:
         """Turn towards ORCA's velocity, and drive at its part along the heading."""
         config = self._config
         others = [
             Body(complex(*track.position), complex(*track.velocity), config.person_radius)
-            for track in self._tracker.update(t, people, t, self._floor)
+            for track in self._perception.update(t, robot, list(people), observed_at)
         ]
         here = complex(robot.x, robot.y)
         ahead = complex(*self._way.route(robot.x, robot.y, 1.0, 1.0)[-1])

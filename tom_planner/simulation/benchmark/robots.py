@@ -6,9 +6,9 @@ from dataclasses import replace
 from tom_planner.errors import InputError
 from tom_planner.planner import Planner
 from tom_planner.reasoning import GammaBelief
-from tom_planner.simulation.benchmark.mpc import Mpc
+from tom_planner.simulation.benchmark.mpc import Mpc, MpcWeights
 from tom_planner.simulation.benchmark.orca_robot import OrcaRobot
-from tom_planner.simulation.loop import Driver
+from tom_planner.simulation.loop import Driver, set_task
 from tom_planner.simulation.scenarios.scenario import Scenario
 
 ROBOTS = {
@@ -20,28 +20,60 @@ ROBOTS = {
     "overconfident": "the planner, starting every run sure that λ is 3",
     "mpc": "a sampling MPC that predicts constant velocity",
     "orca": "ORCA on a differential drive",
+    "underconfident": "the planner, starting every run sure that λ is 0.1",
+    "no_answers": "the planner, with constant velocity in place of the game's answers",
+    "one_motion": "the planner, with one motion averaged over the levels in place of QMDP",
 }
-LEARNERS = ("poisson", "level_k")  # they carry their belief from run to run
+LEARNERS = ("poisson", "level_k", "no_answers", "one_motion")  # they keep their belief
 
 _USUAL_LEVELS = {"frozen0": 0, "frozen1": 1, "oracle": 0}  # recorded people never react
-_SURE_OF_THREE = GammaBelief(300.0, 100.0)
+_FIXED_BELIEFS = {
+    "overconfident": GammaBelief(300.0, 100.0),
+    "underconfident": GammaBelief(30.0, 300.0),
+}
 
 
-def make_robot(robot: str, scenario: Scenario, belief: GammaBelief | None = None) -> Driver:
-    """One of `ROBOTS`, on its way to the scenario's goal."""
-    if robot not in ROBOTS:
-        raise InputError(f"the robot must be one of {', '.join(ROBOTS)}, not {robot!r}")
-    if robot == "mpc":
-        return Mpc(scenario)
-    if robot == "orca":
+def name_and_margin(robot: str) -> tuple[str, float | None]:
+    """`mpc@0.4` is `mpc` with a comfort gap of 0.4 m; for the planner that is `personal_space`."""
+    name, at, margin = robot.partition("@")
+    if name not in ROBOTS:
+        raise InputError(f"the robot must be one of {', '.join(ROBOTS)}, not {name!r}")
+    if not at:
+        return name, None
+    if (
+        name == "orca"
+        or not margin.replace(".", "", 1).isdecimal()
+        or not 0.1 <= float(margin) <= 2
+    ):
+        raise InputError(f"{robot!r}: a margin is from 0.1 to 2 m, and orca takes none")
+    return name, float(margin)
+
+
+def make_robot(
+    robot: str,
+    scenario: Scenario,
+    belief: GammaBelief | None = None,
+    weights: Mapping[str, float] | None = None,
+) -> Driver:
+    """One of `ROBOTS`, on its way to the scenario's goal, with some of its weights replaced."""
+    name, margin = name_and_margin(robot)
+    if name == "mpc":
+        margins = {"comfort_gap": margin} if margin else {}
+        return Mpc(scenario, MpcWeights(**{**(weights or {}), **margins}))
+    if name == "orca":
         return OrcaRobot(scenario)
-    config = replace(scenario.config, hierarchy=robot) if robot in LEARNERS else scenario.config
+    config = replace(scenario.config, personal_space=margin or scenario.config.personal_space)
+    if name in ("poisson", "level_k"):
+        config = replace(config, hierarchy=name)
     planner = _ToldPlanner(scenario.map, config)
-    planner.usual_level = _USUAL_LEVELS.get(robot)
-    if robot == "oracle":
+    planner.usual_level = _USUAL_LEVELS.get(name)
+    if name == "oracle":
         planner.known_levels = {person.id: person.level for person in scenario.people}
-    planner.belief = _SURE_OF_THREE if robot == "overconfident" else belief or planner.belief
-    planner.set_goal(*scenario.goal)
+    planner._answers, planner._qmdp = name != "no_answers", name != "one_motion"
+    if weights:
+        planner._weights = replace(planner._weights, **weights)
+    planner.belief = _FIXED_BELIEFS.get(name) or belief or planner.belief
+    set_task(planner, scenario)
     return planner
 
 

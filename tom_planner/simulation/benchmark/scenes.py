@@ -5,14 +5,22 @@ import math
 import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 
 from tom_planner.config import PlannerConfig
 from tom_planner.simulation.benchmark.recorded import recorded_scene
-from tom_planner.simulation.scenarios.scenario import WALKING_SPEEDS, PersonSpec, Scenario, cast
+from tom_planner.simulation.scenarios.scenario import (
+    WALKING_SPEEDS,
+    PersonSpec,
+    Scenario,
+    cast,
+    in_the_field,
+)
 from tom_planner.simulation.scenarios.shapes import WALL_THICKNESS, Point, Shape, draw_map, wall
 from tom_planner.types import RobotState
 
@@ -24,18 +32,41 @@ _AT_MIDDLE = 4.5  # s that the default robot needs to get there
 _HALF_WALL = WALL_THICKNESS / 2
 _STROLLING_SPEEDS = (0.4, 0.6)  # m/s; a robot at 1 m/s overtakes nobody who walks
 
+_LONG = "[[0.45, 0.275], [0.45, -0.275], [-0.45, -0.275], [-0.45, 0.275]]"
+_OMNI = {"motion_model": "omni", "max_lateral_speed": 0.5}
+_ACKERMANN = {"motion_model": "ackermann", "min_turning_radius": 0.8}
+BODIES: dict[str, dict[str, Any]] = {
+    "disc diff_drive": {},
+    "disc omni": _OMNI,
+    "disc ackermann": _ACKERMANN,
+    "long diff_drive": {"footprint": _LONG},
+    "long omni": {"footprint": _LONG, **_OMNI},
+    "long ackermann": {"footprint": _LONG, **_ACKERMANN},
+}
 
-def make_scene(scene: str, people: str, seed: int, config: PlannerConfig | None = None) -> Scenario:
+
+def make_scene(
+    scene: str,
+    people: str,
+    seed: int,
+    config: PlannerConfig | None = None,
+    condition: str = "ideal",
+) -> Scenario:
     """One of `SCENES` with the chosen people, or else the crowd in the track file of that name.
 
-    A seed gives the same floor, routes and speeds whoever the people are.
+    A seed gives the same floor, routes and speeds whoever the people are. The condition is
+    "ideal", "field", or one of `BODIES`.
     """
     if scene in SCENES:
         drawn = SCENES[scene](np.random.default_rng([seed, zlib.crc32(scene.encode())]))
-        drawn = replace(drawn, people=cast(drawn.people, people, seed))
+        # One seed gives each scene's lone walker another manner, and the same kind.
+        turn = seed + 4 * list(SCENES).index(scene)
+        drawn = replace(drawn, people=cast(drawn.people, people, turn))
     else:
         drawn = recorded_scene(Path(scene), seed)
-    return replace(drawn, seed=seed, time_limit=TIME_LIMIT, config=config or drawn.config)
+    config = replace(config or drawn.config, **BODIES.get(condition, {}))
+    drawn = replace(drawn, seed=seed, time_limit=TIME_LIMIT, config=config)
+    return in_the_field(drawn) if condition == "field" else drawn
 
 
 def _corridor(random: Generator) -> Scenario:
@@ -116,6 +147,53 @@ def _group(random: Generator) -> Scenario:
     return _scene("A standing group", [_walker(random, _points(spot)) for spot in spots], _room(6))
 
 
+def _side_door(random: Generator, turns_in: bool) -> Scenario:
+    """The robot leaves a room for a hall along x. Someone in the hall turns in, or walks past."""
+    between = random.uniform
+    door, hall = random.choice([1.0, 1.2, 1.4]), random.choice([2.0, 2.5, 3.0])
+    start, speed = complex(between(-3.5, 3.5), between(-4, -2.5)), between(*WALKING_SPEEDS)
+    walker_side, goal_side = random.choice([-1.0, 1.0], 2).tolist()
+    lane, seconds_to_door = between(0.7, hall - 0.7), max(abs(start) + between(-1.5, 1.5), 2)
+    turn = (between(-0.1, 0.1), lane if random.random() < 0.6 else 0.6), (between(-1, 1), -5.0)
+    first = walker_side * speed * seconds_to_door, lane
+    route = (first, *turn) if turns_in else (first, (-11 * walker_side, lane))
+    walls = (
+        *wall([(-12, -6), (12, -6), (12, hall), (-12, hall), (-12, -6)]),
+        *wall([(-12, 0), (-door / 2, 0)]),
+        *wall([(door / 2, 0), (12, 0)]),
+    )
+    goal = 5 * goal_side, float(hall / 2)
+    scene = _scene("A side door", [_walker(random, route, speed)], walls, (0.0, -3.0), (0.0, 1.0))
+    return replace(scene, start=RobotState(start.real, start.imag, cmath.phase(-start)), goal=goal)
+
+
+def _side_passage(random: Generator) -> Scenario:
+    """Someone steps out of a side passage, unseen until then, and turns towards the robot."""
+    end, y, mouth = _END + _HALF_WALL, 1.2 + _HALF_WALL, 0.7 + _HALF_WALL
+    passage = [(mouth, y), (mouth, end), (-mouth, end), (-mouth, y)]
+    walls = wall([(-end, y), (-end, -y), (end, -y), (end, y), *passage, (-end, y)])
+    speed, x, lane = random.uniform(*WALKING_SPEEDS), _off_centre(random), _off_centre(random)
+    away = min(speed * (_AT_MIDDLE + random.uniform(-1.5, 0)), 6.6)
+    route = (x, away), (x, lane), (-6.3, lane)
+    return replace(_scene("A side passage", [_walker(random, route, speed)], walls), occlusion=True)
+
+
+def _stopping(random: Generator) -> Scenario:
+    """Someone who would have crossed just ahead of the robot stops dead in its way."""
+    speed, side = random.uniform(*WALKING_SPEEDS), float(random.choice([-1, 1]))
+    stop_at, x = _AT_MIDDLE - random.uniform(1.0, 1.8), _off_centre(random)
+    walker = _walker(random, ((x, -side * speed * stop_at), (x, side * 5)), speed)
+    stopper = replace(walker, stop_at=stop_at, stop_for=random.uniform(3, 6))
+    return _scene("A crosser who stops dead", [stopper])
+
+
+def _queue(random: Generator) -> Scenario:
+    """A line of people across the way, far enough apart to squeeze between."""
+    spacing, middle = random.uniform(1.2, 1.5), _off_centre(random)
+    spots = [(_off_centre(random) / 2, middle + spacing * (k - 1.5)) for k in range(4)]
+    return _scene("A queue", [PersonSpec("", "standing", (spot,)) for spot in spots])
+
+
 SCENES: dict[str, Callable[[Generator], Scenario]] = {
     "corridor": _corridor,
     "doorway": _doorway,
@@ -125,7 +203,13 @@ SCENES: dict[str, Callable[[Generator], Scenario]] = {
     "overtaken": _overtaken,
     "corner": _corner,
     "group": _group,
+    "side_door": partial(_side_door, turns_in=True),
+    "past_door": partial(_side_door, turns_in=False),
+    "side_passage": _side_passage,
+    "stopping": _stopping,
+    "queue": _queue,
 }
+STANDARD_SCENES = tuple(SCENES)[:8]
 ONE_PERSON_SCENES = ("corridor", "doorway", "overtaking", "overtaken", "corner")
 
 

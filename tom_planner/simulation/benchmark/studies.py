@@ -11,7 +11,7 @@ import numpy as np
 from tom_planner.config import PlannerConfig
 from tom_planner.simulation.benchmark.measures import Measures
 from tom_planner.simulation.benchmark.robots import LEARNERS
-from tom_planner.simulation.benchmark.scenes import ONE_PERSON_SCENES, SCENES
+from tom_planner.simulation.benchmark.scenes import ONE_PERSON_SCENES, SCENES, STANDARD_SCENES
 from tom_planner.simulation.benchmark.trial import Trial, run_trial
 
 RECORDED = "recorded"  # the people of a scene that is a track file
@@ -35,7 +35,7 @@ class Study:
 
 def standard_studies(recordings: Sequence[str]) -> list[Study]:
     """The whole benchmark, with these track files as its recorded crowds."""
-    scenes, files = tuple(SCENES), tuple(recordings)
+    scenes, files = STANDARD_SCENES, tuple(recordings)
     kinds, levels = ("blind", "orca", "social_force"), ("level0", "level1", "level2")
     everyone = ("poisson", "level_k", "frozen0", "frozen1", "oracle", "mpc", "orca")
     blind, wrong = ("blind",), ("overconfident",)

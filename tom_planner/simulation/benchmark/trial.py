@@ -1,7 +1,7 @@
 """One robot's drive through one seeded scene."""
 
 from collections import defaultdict
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -22,7 +22,7 @@ class Trial:
 
     scenario: Scenario
     measures: Measures
-    trajectory: Array  # rows of t, x, y, yaw, linear, angular
+    trajectory: Array  # rows of t, x, y, yaw, linear, angular, lateral
     paths: dict[str, Array]  # true rows of t, x, y, vx, vy, by person
     decisions: list[Decision]
     encounters: list[Encounter]
@@ -36,9 +36,10 @@ def run_trial(
     seed: int,
     config: PlannerConfig | None = None,
     belief: GammaBelief | None = None,
+    condition: str = "ideal",
 ) -> Trial:
     """Drive one of `ROBOTS` through one of `SCENES`, or through the crowd in a track file."""
-    scenario = make_scene(scene, people, seed, config)
+    scenario = make_scene(scene, people, seed, config, condition)
     return run_driver(scenario, make_robot(robot, scenario, belief))
 
 
@@ -50,7 +51,7 @@ def run_driver(scenario: Scenario, driver: Driver) -> Trial:
     rows = defaultdict(list)
     while True:
         step = next(steps, None)
-        states.append((world.t, *astuple(world.robot)[:5]))
+        states.append((world.t, *vars(world.robot).values()))
         gaps.append(world.gap)
         for person in world.crowd.people():
             rows[str(person.id)].append((world.t, person.x, person.y, person.vx, person.vy))
@@ -61,6 +62,6 @@ def run_driver(scenario: Scenario, driver: Driver) -> Trial:
     encounters = [encounter for decision in decisions for encounter in decision.encounters]
     encounters += getattr(driver, "end_encounters", list)()
     trajectory, paths = np.array(states), {name: np.array(path) for name, path in rows.items()}
-    measures = measure(world, trajectory, paths, np.array(gaps))
+    measures = measure(world, trajectory, paths, np.array(gaps), decisions)
     belief = getattr(driver, "belief", None)
     return Trial(scenario, measures, trajectory, paths, decisions, encounters, belief)

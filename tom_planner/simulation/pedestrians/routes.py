@@ -21,6 +21,7 @@ _WALL_DISTANCE = 0.45  # m that people like to keep between their centre and a w
 _REACHED = 0.4  # m from a waypoint
 _SETTLING_TIME = 0.5  # s in which someone closes the last of the way to their spot
 _TIGHTENINGS = 200
+_AIM_LIFE = 0.2  # share of the way to a point after which they look for the next
 _LOOK_AHEAD = np.arange(4, 31, 2)  # route points
 _SIGHT_LINE = np.linspace(0.1, 1.0, 10)[:, None]
 
@@ -79,6 +80,7 @@ class Walk:
             self._legs += [leg[::-1] for leg in reversed(self._legs)]
         self._spot = complex(*person.start)
         self._passed = 0  # points of the present leg
+        self._aimed: tuple[complex, complex] | None = None  # from where, and at what
         self.legs_done = 0
         self.arrived_at: float | None = None if self._legs else 0.0
 
@@ -94,12 +96,15 @@ class Walk:
     def velocity(self, t: float, position: complex) -> complex:
         """Note the progress made, and give the velocity that they want now."""
         if self.is_under_way(t) and abs(self.leg[-1] - position) < _REACHED:
-            self._spot, self._passed = complex(self.leg[-1]), 0
+            self._spot, self._passed, self._aimed = complex(self.leg[-1]), 0, None
             self.legs_done += 1
             if self.legs_done == len(self._legs) and not self._person.repeat:
                 self.arrived_at = t + abs(self._spot - position) / self._person.speed
         if self.is_under_way(t):
-            offset = self._aim(position) - position
+            aimed = self._aimed
+            if not aimed or abs(position - aimed[0]) > _AIM_LIFE * abs(aimed[1] - aimed[0]):
+                aimed = self._aimed = position, self._aim(position)
+            offset = aimed[1] - position
             return offset * self._person.speed / max(abs(offset), 1e-9)
         return capped((self._spot - position) / _SETTLING_TIME, self._person.speed)
 
@@ -108,7 +113,7 @@ class Walk:
         leg = self.leg
         if self._floor.map is None:
             return complex(leg[-1])
-        self._passed += int(np.abs(leg[self._passed : self._passed + 10] - position).argmin())
+        self._passed += int(np.abs(leg[self._passed : self._passed + 12] - position).argmin())
         ahead = leg[np.minimum(self._passed + _LOOK_AHEAD, len(leg) - 1)]
         clearance = self._floor.clearance(as_xy(position + _SIGHT_LINE * (ahead - position)))
         # In a tight place, any line will do that is no tighter than its own two ends.

@@ -9,6 +9,7 @@ import numpy as np
 from tom_planner.errors import InputError
 from tom_planner.simulation.pedestrians import social_force
 from tom_planner.simulation.pedestrians.hierarchy_walker import HierarchyWalker
+from tom_planner.simulation.pedestrians.manners import Attention, Gait
 from tom_planner.simulation.pedestrians.orca import Orca
 from tom_planner.simulation.pedestrians.routes import Walk, capped, floor_of
 from tom_planner.simulation.pedestrians.social_force import Body
@@ -25,8 +26,9 @@ class View(NamedTuple):
     """What a person knows at one moment."""
 
     t: float
-    others: Sequence[Body]  # the robot among them, if it is in sight
-    robot: RobotState | None
+    others: Sequence[Body]
+    robot: RobotState | None  # if it is in sight
+    robot_discs: Sequence[Body]  # that cover it
     wall_gap: float
     wall_normal: complex  # away from the nearest wall
 
@@ -42,7 +44,9 @@ class Walker:
         except InputError as error:
             raise InputError(f"person {person.id!r} has {error}") from None
         self.position = complex(*person.start)
-        self.velocity = self.walk.velocity(0.0, self.position)
+        self.velocity = 0j if person.from_rest else self.walk.velocity(0.0, self.position)
+        own = np.random.Generator(random.bit_generator.jumped())  # type: ignore[attr-defined]
+        self._attention, self._gait = Attention(person.manner, own), Gait(person, own)
 
     @property
     def body(self) -> Body:
@@ -51,8 +55,15 @@ class Walker:
 
     def step(self, view: View, dt: float) -> None:
         """Move for `dt`, sliding along a wall that is in the way."""
-        wanted = self.walk.velocity(view.t, self.position)
-        chosen = capped(self._choose(wanted, view, dt), HURRY * self.person.speed)
+        wanted = self._gait.velocity(view.t, self.walk.velocity(view.t, self.position), dt)
+        if self._gait.is_stopped(view.t):
+            self.velocity = 0j
+            return
+        self._attention.update(Body(self.position, wanted, self.radius), view.robot_discs, dt)
+        if self._attention.steers:
+            view = view._replace(others=[*view.others, *view.robot_discs])
+        chosen = 0j if self._attention.halts else self._choose(wanted, view, dt)
+        chosen = capped(chosen, HURRY * self.person.speed)
         velocity = self.velocity + capped(chosen - self.velocity, MAX_ACCEL * dt)
         approach = -(velocity * view.wall_normal.conjugate()).real
         allowed = max(view.wall_gap / dt, -0.2 if self.walk.is_under_way(view.t) else 0.0)
@@ -89,7 +100,7 @@ class _LevelWalker(Walker):
         self._player = HierarchyWalker(floor_of(scenario.map), person.level, scenario.config)
 
     def _choose(self, wanted: complex, view: View, dt: float) -> complex:
-        if view.robot is None:
+        if view.robot is None or not self._attention.steers:
             return wanted
         return complex(self._player.velocity(self.position, wanted, view.robot, dt))
 

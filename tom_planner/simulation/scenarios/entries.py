@@ -3,12 +3,14 @@
 import math
 import re
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from tom_planner.errors import InputError
 from tom_planner.textfiles import did_you_mean
 
 FARTHEST = 1e7  # m
+MOST_ITEMS = 1000  # in any list
 
 
 class Entries:
@@ -42,6 +44,12 @@ class Entries:
     def text(self, key: str, default: str | None = None) -> str:
         """Text, or a plain value that YAML took for something else."""
         return text(self.get(key, default), self.place(key))
+
+    def choice(self, key: str, choices: Sequence[str], default: str) -> str:
+        """One of some words, in any case."""
+        if (word := self.text(key, default).lower()) not in choices:
+            raise refusal(self.place(key), f"one of {', '.join(choices)}", word)
+        return word
 
     def flag(self, key: str) -> bool:
         """True or false, and false if absent."""
@@ -113,6 +121,12 @@ def point(value: Any, place: str) -> tuple[float, float]:
     """[x, y]."""
     x, y = numbers(value, place)
     return x, y
+
+
+def beside(folder: Path, name: str) -> Path:
+    """A path that the file gives, from its own folder."""
+    path = folder / Path(name).expanduser()
+    return path if path.exists() else folder / name.replace("\\", "/")
 
 
 def refusal(place: str, expected: str, value: Any) -> InputError:

@@ -5,7 +5,7 @@ import warnings
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -14,11 +14,13 @@ from tom_planner.config import MAX_PEOPLE, PlannerConfig
 from tom_planner.errors import InputError
 from tom_planner.maps.occupancy import OccupancyMap
 from tom_planner.settings import settings_of
+from tom_planner.simulation.conditions import BaseSpec, LaserSpec, TrackerSpec
 from tom_planner.simulation.pedestrians.routes import floor_of
-from tom_planner.simulation.scenarios import shapes
+from tom_planner.simulation.scenarios import drawing
 from tom_planner.simulation.scenarios.entries import (
+    MOST_ITEMS,
     Entries,
-    items,
+    beside,
     number,
     numbers,
     point,
@@ -27,6 +29,7 @@ from tom_planner.simulation.scenarios.entries import (
 )
 from tom_planner.simulation.scenarios.scenario import (
     KINDS,
+    MANNERS,
     TRACKER_NOISE,
     WALKING_SPEEDS,
     PersonSpec,
@@ -39,14 +42,17 @@ from tom_planner.types import Array, RobotState
 VERSION = 1
 BUILT_IN = ("corridor", "doorway", "crossing", "furnished")
 
-_MOST_ITEMS = 1000  # in any list
 _LONGEST_RUN = 86_400.0  # s
-_FLOOR_KEYS = ("map", "walls", "wall_thickness", "furniture")
+_FLOOR_KEYS = ("map", "walls", "wall_thickness", "furniture", "obstacles", "keepout", "speed_zones")
 _PEOPLE_KEYS = ("people", "tracks", "noise", "occlusion")
-_KEYS = ("version", "title", "robot", "planner", "time_limit", *_FLOOR_KEYS, *_PEOPLE_KEYS)
-_PERSON_KEYS = ("id", "kind", "route", "speed", "delay", "scatter", "repeat")
+_ROBOT_KEYS = ("robot", "planner", "base", "tracker", "laser")
+_KEYS = ("version", "title", "time_limit", *_ROBOT_KEYS, *_FLOOR_KEYS, *_PEOPLE_KEYS)
+_GAIT_KEYS = ("manner", "wander", "from_rest", "stop_at", "stop_for")
+_PERSON_KEYS = ("id", "kind", "route", "speed", "delay", "scatter", "repeat", *_GAIT_KEYS)
 _TRACK_KEYS = ("file", "start", "leave_out", "frame_rate", "time_unit", "length_unit", "columns")
 _TEXT_KEYS = ("id", "leave_out", "title", "map", "file", "tracks", "calibration")
+
+Spec = TypeVar("Spec", BaseSpec, TrackerSpec, LaserSpec)
 
 
 def load_scenario(name_or_path: str | Path, seed: int = 0, people: str | None = None) -> Scenario:
@@ -95,8 +101,8 @@ def _scenario(content: Any, path: Path, seed: int) -> Scenario:
     ]
     places = [(start[0], start[1]), (goal[0], goal[1])]
     places += [place for person, _ in drawn for place in person.route]
-    outlines = _shapes(top)
-    map = _map(top, path.parent, outlines, places)
+    outlines = drawing.walls_and_furniture(top)
+    map = drawing.floor_map(top, path.parent, outlines, places)
     config = _config(top.get("planner", {}), path.parent)
     scenario = Scenario(
         title=top.text("title", path.stem),
@@ -112,77 +118,71 @@ def _scenario(content: Any, path: Path, seed: int) -> Scenario:
         occlusion=top.flag("occlusion"),
         time_limit=top.number("time_limit", 0.1, _LONGEST_RUN, 120),
         seed=seed,
+        base=_spec(BaseSpec, top, "base"),
+        tracker=_spec(TrackerSpec, top, "tracker"),
+        laser=_spec(LaserSpec, top, "laser") if "laser" in top else None,
+        obstacles=drawing.obstacles(top),
+        keepout=drawing.mask(top, "keepout", path.parent),
+        speed_zones=drawing.mask(top, "speed_zones", path.parent),
     )
     _check(scenario)
     return scenario
 
 
-def _shapes(top: Entries) -> tuple[shapes.Shape, ...]:
-    thickness = top.number("wall_thickness", 0.01, 10, shapes.WALL_THICKNESS)
-    found: list[shapes.Shape] = []
-    for place, line in top.items("walls", _MOST_ITEMS):
-        corners = [point(value, at) for at, value in items(line, place, _MOST_ITEMS)]
-        if len(corners) < 2:
-            raise refusal(place, "a list of two or more [x, y]", line)
-        found += shapes.wall(corners, thickness)
-        if len(found) > 10 * _MOST_ITEMS:
-            raise InputError(f"walls have over {10 * _MOST_ITEMS} pieces; use a map file")
-    for place, content in top.items("furniture", _MOST_ITEMS):
-        piece = Entries(content, place, ("at", "size", "yaw", "radius"))
-        x, y = point(piece.get("at"), piece.place("at"))
-        if ("size" in piece) == ("radius" in piece):
-            raise InputError(f"{place} needs either a size or a radius")
-        if "radius" in piece:
-            found.append(shapes.Disc(x, y, piece.number("radius", 0.01, 100)))
-        else:
-            size = numbers(piece.get("size"), piece.place("size"), "[length, width]", (2,), 0.01)
-            found.append(shapes.Box(x, y, size[0], size[1], piece.number("yaw", -7, 7, 0)))
-    return tuple(found)
-
-
-def _map(
-    top: Entries, folder: Path, outlines: tuple[shapes.Shape, ...], places: list[shapes.Point]
-) -> OccupancyMap | None:
-    if "map" not in top:
-        return shapes.draw_map(outlines, tuple(places)) if outlines else None
-    if outlines:
-        raise InputError("give either a map, or walls and furniture, but not both")
-    return OccupancyMap.load(_beside(folder, top.text("map")))
-
-
 def _config(content: Any, folder: Path) -> PlannerConfig:
-    declared = settings_of(PlannerConfig)
-    entries = Entries(content, "planner", list(declared))
+    values = _settings(PlannerConfig, content, "planner")
+    if values.get("calibration"):
+        values["calibration"] = str(beside(folder, values["calibration"]))
+    return PlannerConfig(**values)
+
+
+def _spec(kind: type[Spec], top: Entries, key: str) -> Spec:
+    values = _settings(kind, top.get(key, {}), key)
+    try:
+        return kind(**values)
+    except InputError as error:
+        raise InputError(f"{key}.{error}") from None
+
+
+def _settings(kind: type, content: Any, place: str) -> dict[str, Any]:
+    """The values that a mapping gives for a dataclass of settings, each in its declared type."""
+    declared = settings_of(kind)
+    entries = Entries(content, place, list(declared))
     values: dict[str, Any] = {}
     for name in filter(entries.__contains__, declared):
-        if isinstance(declared[name].default, str):
+        default = declared[name].default
+        if isinstance(default, str):
             values[name] = entries.text(name)
+        elif isinstance(default, bool):
+            values[name] = entries.flag(name)
         else:
             value = entries.number(name, -math.inf, math.inf)
-            is_count = isinstance(declared[name].default, int) and value.is_integer()
-            values[name] = int(value) if is_count else value
-    if values.get("calibration"):
-        values["calibration"] = str(_beside(folder, values["calibration"]))
-    return PlannerConfig(**values)
+            values[name] = int(value) if isinstance(default, int) and value.is_integer() else value
+    return values
 
 
 def _person(entry: Entries, index: int, random: np.random.Generator) -> tuple[PersonSpec, Array]:
     """The person, and how far this seed moves each point of their route."""
-    route = tuple(point(value, place) for place, value in entry.items("route", _MOST_ITEMS))
+    route = tuple(point(value, place) for place, value in entry.items("route", MOST_ITEMS))
     if not route:
         raise InputError(f"{entry.place('route')} needs at least one [x, y]")
-    kind = entry.text("kind", "yielding").lower()
-    if kind not in KINDS:
-        raise refusal(entry.place("kind"), f"one of {', '.join(KINDS)}", kind)
     person = PersonSpec(
         id=entry.text("id", str(index)),
-        kind=kind,
+        kind=entry.choice("kind", KINDS, "yielding"),
         route=route,
         speed=random.uniform(*entry.span("speed", 0.05, 5, WALKING_SPEEDS)),
         delay=random.uniform(*entry.span("delay", 0, _LONGEST_RUN, 0)),
         repeat=entry.flag("repeat"),
+        manner=entry.choice("manner", list(MANNERS), "early"),
+        wander=entry.number("wander", 0, 0.5, 0),
+        from_rest=entry.flag("from_rest"),
     )
-    return person, entry.number("scatter", 0, 100, 0) * random.uniform(-1, 1, (len(route), 2))
+    shifts = entry.number("scatter", 0, 100, 0) * random.uniform(-1, 1, (len(route), 2))
+    if "stop_at" in entry or "stop_for" in entry:
+        stop_at = random.uniform(*entry.span("stop_at", 0, _LONGEST_RUN, None))
+        stop_for = random.uniform(*entry.span("stop_for", 0, _LONGEST_RUN, _LONGEST_RUN))
+        person = replace(person, stop_at=stop_at, stop_for=stop_for)
+    return person, shifts
 
 
 def _scattered(
@@ -209,7 +209,7 @@ def _tracks(content: Any, folder: Path) -> dict[str, Array]:
         entry.text("columns", "") or None,
     )
     try:
-        tracks = read_tracks(_beside(folder, entry.text("file")), options, warnings.warn)
+        tracks = read_tracks(beside(folder, entry.text("file")), options, warnings.warn)
     except InputError as error:
         message = str(error)
         for key in ("frame_rate", "time_unit", "length_unit", "columns"):
@@ -218,15 +218,10 @@ def _tracks(content: Any, folder: Path) -> dict[str, Array]:
     first = min(track[0, 0] for track in tracks.values())
     last = max(track[-1, 0] for track in tracks.values())
     start = first + entry.number("start", 0, last - first, 0)
-    for place, name in entry.items("leave_out", _MOST_ITEMS):
+    for place, name in entry.items("leave_out", MOST_ITEMS):
         if tracks.pop(text(name, place), None) is None:
             raise refusal(place, "an id in the track file", name)
     return {name: track - [start, 0, 0] for name, track in tracks.items()}
-
-
-def _beside(folder: Path, name: str) -> Path:
-    path = folder / Path(name).expanduser()
-    return path if path.exists() else folder / name.replace("\\", "/")
 
 
 def _check(scenario: Scenario) -> None:

@@ -89,18 +89,12 @@ def draw_map(shapes: tuple[Shape, ...], places: tuple[Point, ...]) -> OccupancyM
     """A map of the shapes that holds the places. If walls enclose them, the outside is unknown."""
     visited = np.array([complex(*place) for place in places])
     low, high = _bounds(np.concatenate([visited, *(shape.outline() for shape in shapes)]))
-    if (high - low).max() * RESOLUTION > LONGEST_SIDE:
-        raise InputError(f"the drawing is over {LONGEST_SIDE:.0f} m across; use a map file")
+    _check_size(low, high)
     margin = round(_MARGIN / RESOLUTION)
     origin = low - margin
     cells = np.zeros((high + margin - origin)[::-1], np.int8)
     for shape in shapes:
-        first, last = _bounds(np.array(shape.outline()))
-        columns, rows = (np.arange(first[axis] - 1, last[axis] + 1) for axis in (0, 1))
-        centres = (columns + 0.5 + 1j * (rows[:, None] + 0.5)) * RESOLUTION
-        cells[np.ix_(rows - origin[1], columns - origin[0])] |= (
-            shape.covers(centres).astype(np.int8) * _OCCUPIED
-        )
+        cells[_cells_of(shape, origin)] = _OCCUPIED
 
     regions = label(cells == 0)[0]
     outside = regions == regions[0, 0]
@@ -109,6 +103,37 @@ def draw_map(shapes: tuple[Shape, ...], places: tuple[Point, ...]) -> OccupancyM
         cells[outside] = UNKNOWN
         cells, origin = cells[margin:-margin, margin:-margin], low
     return OccupancyMap(cells, RESOLUTION, (*(origin * RESOLUTION), 0.0))
+
+
+def draw_mask(zones: Sequence[tuple[Shape, int]]) -> OccupancyMap:
+    """A mask with each shape's value in its cells, and 0 elsewhere. The lower of two wins."""
+    low, high = _bounds(np.concatenate([shape.outline() for shape, _ in zones]))
+    _check_size(low, high)
+    origin = low - 2
+    cells = np.zeros((high + 2 - origin)[::-1], np.int8)
+    for shape, value in sorted(zones, key=lambda zone: -zone[1]):
+        cells[_cells_of(shape, origin)] = value
+    return OccupancyMap(cells, RESOLUTION, (*(origin * RESOLUTION), 0.0))
+
+
+def edge_points(shapes: Sequence[Shape]) -> Array:
+    """Complex points along the shapes' outlines, half a cell apart."""
+    edges = [edge for shape in shapes for edge in pairwise([*shape.outline(), shape.outline()[0]])]
+    lines = (np.linspace(a, b, math.ceil(2 * abs(b - a) / RESOLUTION), False) for a, b in edges)
+    return np.concatenate([np.empty(0, complex), *lines])
+
+
+def _cells_of(shape: Shape, origin: Array) -> tuple[Array, Array]:
+    """The rows and columns that a shape covers, counted from the origin's cell."""
+    first, last = _bounds(np.array(shape.outline()))
+    columns, rows = (np.arange(first[axis] - 1, last[axis] + 1) for axis in (0, 1))
+    row, column = shape.covers((columns + 0.5 + 1j * (rows[:, None] + 0.5)) * RESOLUTION).nonzero()
+    return rows[row] - origin[1], columns[column] - origin[0]
+
+
+def _check_size(low: Array, high: Array) -> None:
+    if (high - low).max() * RESOLUTION > LONGEST_SIDE:
+        raise InputError(f"the drawing is over {LONGEST_SIDE:.0f} m across; use a map file")
 
 
 def _bounds(points: Array) -> tuple[Array, Array]:

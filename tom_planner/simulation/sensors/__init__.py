@@ -1,0 +1,1 @@
+"""The simulated robot's people tracker and laser."""
