@@ -1,13 +1,11 @@
-"""grids.cpp and march.cpp against their NumPy twins, and both against brute force."""
+"""march.cpp against its NumPy twins."""
 
 import numpy as np
 import pytest
 from maps.floor_plans import finished, plan
-from scipy.spatial.distance import cdist
 
 from tom_planner import _native
-from tom_planner._native import grids, march
-from tom_planner.maps.lattice import Lattice, TiledField
+from tom_planner._native import march
 
 
 @pytest.fixture
@@ -19,53 +17,10 @@ def both(monkeypatch):
     def both(function):
         compiled = function()
         with monkeypatch.context() as patch:
-            for module in (grids, march):
-                patch.setattr(module, "_compiled", lambda: None)
+            patch.setattr(march, "_compiled", lambda: None)
             return compiled, function()
 
     return both
-
-
-@pytest.mark.parametrize("share", [0.003, 0.1, 0.9])
-def test_edge_distance_is_exact(both, share):
-    random = np.random.default_rng(0)
-    solid = random.random((50, 50)) < share
-    xs, ys = random.uniform(14, 36, 13), random.uniform(14, 36, 11)
-    rows, columns = np.nonzero(solid)
-    across = np.maximum(abs(xs[:, None] - columns - 0.5) - 0.5, 0)
-    up = np.maximum(abs(ys[:, None] - rows - 0.5) - 0.5, 0)
-    exact = np.hypot(across, up[:, None]).min(axis=-1).clip(max=11.5)
-    for result in both(lambda: grids.edge_distance(solid, xs, ys, 11.5)):
-        np.testing.assert_allclose(result, exact, atol=1e-5)
-
-
-@pytest.mark.parametrize("count", [1, 8, 65, 720])
-def test_the_nearest_site_is_exact(both, count):
-    random = np.random.default_rng(count)
-    sites, points = random.normal(size=(count, 2)), random.normal(size=(300, 2))
-    caps = random.uniform(-0.2, 1, 300)
-    away = cdist(points, sites)
-    for distances, which in both(lambda: grids.Sites(sites).nearest(points, caps)):
-        np.testing.assert_allclose(distances, np.minimum(away.min(axis=1), caps), atol=1e-6)
-        assert (which == np.where(away.min(axis=1) < caps, away.argmin(axis=1), -1)).all()
-
-
-def test_tiles_reproduce_a_slope_and_survive_any_point(both):
-    lattice = Lattice(3, -2, 0.7, 0.1)
-    points = lattice.place(np.random.default_rng(0).uniform(2, 190, (500, 2)))
-    wild = np.array([[np.nan, 0], [np.inf, -np.inf], [1e100, 0], [-50, 4]])
-
-    def sample():
-        up, across = np.mgrid[: grids.TILE + 1, : grids.TILE + 1]
-        field = TiledField(lattice, (200, 200), lambda r, c: across + c + 2.0 * (up + r), rise=3)
-        return field.downhill(points), field.values(points), field.values(wild)
-
-    compiled, twin = both(sample)
-    for angles, values, outside in (compiled, twin):
-        np.testing.assert_allclose(values, lattice.locate(points) @ [1, 2], rtol=1e-5)
-        np.testing.assert_allclose(angles, np.arctan2(-2, -1) + 0.7, atol=1e-3)
-        assert np.isfinite(outside).all()
-    np.testing.assert_allclose(compiled[2], twin[2], rtol=1e-5)
 
 
 @pytest.mark.parametrize("seed", range(3))

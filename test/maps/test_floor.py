@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from _native.twins import both
 from maps.floor_plans import plan
 from scipy.spatial.distance import cdist
 
@@ -56,7 +57,9 @@ def test_a_scan_adds_to_the_walls_until_it_is_replaced(cap):
     walls = floor.clearance(points, cap)
     floor.set_obstacles(np.vstack([hits, [(np.nan, 0), (np.inf, 1)]]))
     expected = np.minimum(walls, cdist(points, hits).min(axis=1))
-    np.testing.assert_allclose(floor.clearance(points, cap), expected, atol=1e-3)
+    error = floor.clearance(points, cap) - expected
+    assert error.max() < 0.001 and error.min() > -0.018
+    assert error[expected > 0.2].min() > -0.013 and np.median(error[expected > 0.2]) > -0.001
     floor.set_obstacles([])
     assert (floor.clearance(points, cap) == walls).all() and walls.max() <= cap + 1e-6
 
@@ -71,5 +74,37 @@ def test_a_full_cache_of_tiles_changes_no_result(monkeypatch):
     room = plan(6, 6, (2, 2, 4, 4))
     points = np.random.default_rng(0).uniform(0, 6, (500, 2))
     expected = Floor(room).clearance(points)
-    monkeypatch.setattr(lattice, "_MAX_TILES", 3)
+    monkeypatch.setattr("tom_planner.maps.floor._MAX_TILES", 3)
     assert (Floor(room).clearance(points) == expected).all()
+
+
+@pytest.mark.parametrize("origin", [(0, 0), (5e5, -3e6)])
+def test_a_lone_scan_point_never_reads_farther_than_it_is(origin):
+    random, floor = np.random.default_rng(0), Floor()
+    for hit in origin + random.uniform(-30, 30, (20, 2)):
+        floor.set_obstacles([hit, (1e8, 0), hit])
+        offsets = random.normal(size=(300, 2)) * np.geomspace(1e-3, 0.4, 300)[:, None]
+        error = floor.clearance(hit + offsets) - np.hypot(*offsets.T)
+        assert error.max() < 0.006 and error.min() > -0.018
+
+
+def test_far_places_that_share_a_place_in_the_cache_do_not_mix():
+    floor = Floor(plan(40, 3, (1, 1, 2, 2)))
+    floor.set_obstacles([(14.3, 1.5)])
+    points = [(2.5, 1.5), (14.5, 1.5), (26.5, 1.5)] * 3
+    np.testing.assert_allclose(floor.clearance(points), [0.5, 0.2, 1.5] * 3, atol=0.002)
+
+
+@pytest.mark.parametrize("resolution", [None, 0.01, 0.05, 0.07])
+def test_the_reference_gives_the_same_clearance(resolution):
+    random = np.random.default_rng(0)
+    map = resolution and plan(3, 2, (1, 1, 1.5, 2), resolution=resolution, origin=(1, -1, 0.4))
+    hits, points = random.uniform(0, 3, (40, 2)), random.uniform(-1, 4, (2000, 2))
+    points[:2] = (np.nan, 0), (-1e30, np.inf)
+
+    def measure():
+        floor = Floor(map)
+        floor.set_obstacles(hits)
+        return floor.clearance(points), floor.wall_clearance(points)
+
+    np.testing.assert_allclose(*both(measure), atol=1e-4)

@@ -1,4 +1,6 @@
-// Distances and interpolation on the floor. grids.py holds the NumPy twins and prepares the arrays.
+// Distances and interpolation on the floor. grids.py holds the NumPy references.
+
+#include "grids.h"
 
 #include <algorithm>
 #include <cmath>
@@ -6,17 +8,14 @@
 #include <limits>
 #include <vector>
 
+#include "vector.h"
+
 namespace {
 
 constexpr int kTile = 64;
 constexpr int kFanOut = 8;  // sites in a box, and boxes in a group
 constexpr double kFar = 1e7;
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
-
-// NaN goes to `low`, so the result is always safe as an index.
-double clamp(double value, double low, double high) {
-  return value > low ? (value < high ? value : high) : low;
-}
 
 struct Box {
   double left = kInfinity, right = -kInfinity, bottom = kInfinity, top = -kInfinity;
@@ -32,20 +31,21 @@ struct Box {
   }
 };
 
-}  // namespace
-
-struct Tiles {
-  double x, y, cos, sin;  // cos and sin are divided by the spacing
+struct TileLayout {
+  Frame frame;
   double last_column, last_row, rise;
+};
+
+struct Tiles : TileLayout {
   int64_t slots_per_row;
   const int16_t* slots;
   const float* values;
 
-  double column_of(const double* p) const { return (p[0] - x) * cos + (p[1] - y) * sin; }
-  double row_of(const double* p) const { return (p[1] - y) * cos - (p[0] - x) * sin; }
+  double column_of(const double* p) const { return frame.column(p[0], p[1]); }
+  double row_of(const double* p) const { return frame.row(p[0], p[1]); }
 
   double at(double column, double row) const {
-    const double u = clamp(column, 0, last_column), v = clamp(row, 0, last_row);
+    const double u = clamped(column, 0, last_column), v = clamped(row, 0, last_row);
     const unsigned c = static_cast<unsigned>(u), r = static_cast<unsigned>(v);
     const int64_t slot = slots[r / kTile * slots_per_row + c / kTile];
     const float* node = values + (slot * (kTile + 1) + r % kTile) * (kTile + 1) + c % kTile;
@@ -58,33 +58,42 @@ struct Tiles {
   }
 };
 
+}  // namespace
+
 extern "C" {
 
 // Both return how many results are NaN, because their tile has not been computed yet.
-int64_t tiles_values(const Tiles* tiles, const double* points, int64_t count, float* out) {
+int64_t tiles_values(const int64_t* sizes, const TileLayout* layout, const int16_t* slots,
+                     const float* values, const double* points, float* out) {
+  const Tiles tiles{*layout, sizes[1], slots, values};
+  const int64_t count = sizes[3];
   int64_t missing = 0;
   for (int64_t i = 0; i < count; ++i) {
-    out[i] = tiles->at(tiles->column_of(points + 2 * i), tiles->row_of(points + 2 * i));
+    out[i] = tiles.at(tiles.column_of(points + 2 * i), tiles.row_of(points + 2 * i));
     missing += std::isnan(out[i]);
   }
   return missing;
 }
 
-int64_t tiles_downhill(const Tiles* tiles, const double* points, int64_t count, float* out) {
+int64_t tiles_downhill(const int64_t* sizes, const TileLayout* layout, const int16_t* slots,
+                       const float* values, const double* points, float* out) {
+  const Tiles tiles{*layout, sizes[1], slots, values};
+  const int64_t count = sizes[3];
   int64_t missing = 0;
   for (int64_t i = 0; i < count; ++i) {
-    const double column = tiles->column_of(points + 2 * i), row = tiles->row_of(points + 2 * i);
-    const double across = tiles->at(column - 1, row) - tiles->at(column + 1, row);
-    const double up = tiles->at(column, row - 1) - tiles->at(column, row + 1);
-    out[i] = std::atan2(static_cast<float>(across * tiles->sin + up * tiles->cos),
-                        static_cast<float>(across * tiles->cos - up * tiles->sin));
+    const double column = tiles.column_of(points + 2 * i), row = tiles.row_of(points + 2 * i);
+    const double across = tiles.at(column - 1, row) - tiles.at(column + 1, row);
+    const double up = tiles.at(column, row - 1) - tiles.at(column, row + 1);
+    out[i] = std::atan2(static_cast<float>(across * layout->frame.sin + up * layout->frame.cos),
+                        static_cast<float>(across * layout->frame.cos - up * layout->frame.sin));
     missing += std::isnan(out[i]);
   }
   return missing;
 }
 
-void edge_distance(const uint8_t* solid, int64_t rows, int64_t columns, const double* xs,
-                   int64_t width, const double* ys, int64_t height, double cap, float* out) {
+VECTORISED int64_t fill_edge_distance(const int64_t* sizes, const uint8_t* solid, const double* xs,
+                                      const double* ys, double cap, float* out) {
+  const int64_t rows = sizes[0], columns = sizes[1], width = sizes[2], height = sizes[3];
   std::vector<float> along_row(rows * width);
   std::vector<int32_t> left(columns), right(columns);
   for (int64_t row = 0; row < rows; ++row) {
@@ -95,7 +104,7 @@ void edge_distance(const uint8_t* solid, int64_t rows, int64_t columns, const do
     }
     for (int64_t i = 0; i < width; ++i) {
       const int64_t c = static_cast<int64_t>(xs[i]);
-      const float gap = clamp(std::min(xs[i] - left[c], right[c] - xs[i]), 0, cap);
+      const float gap = clamped(std::min(xs[i] - left[c], right[c] - xs[i]), 0, cap);
       along_row[row * width + i] = gap * gap;
     }
   }
@@ -117,11 +126,13 @@ void edge_distance(const uint8_t* solid, int64_t rows, int64_t columns, const do
     }
     for (int64_t i = 0; i < width; ++i) best[i] = std::sqrt(best[i]);
   }
+  return 0;
 }
 
 // Lowers each distance to that of the nearest site, and notes the site, or -1 if none is nearer.
-void nearest_site(const double* sites, int64_t site_count, const double* points, int64_t count,
-                  float* distances, int32_t* which) {
+int64_t nearest_site(const int64_t* sizes, const double* sites, const double* points,
+                     float* distances, int32_t* which) {
+  const int64_t site_count = sizes[0], count = sizes[1];
   const int64_t box_count = (site_count + kFanOut - 1) / kFanOut;
   std::vector<Box> boxes(box_count), groups((box_count + kFanOut - 1) / kFanOut);
   for (int64_t s = 0; s < site_count; ++s) {
@@ -150,6 +161,14 @@ void nearest_site(const double* sites, int64_t site_count, const double* points,
     }
     if (found >= 0) distances[i] = std::sqrt(best), which[i] = previous = found;
   }
+  return 0;
+}
+
+int64_t read_cells(const int64_t* sizes, const int8_t* cells, const Frame* frame,
+                   const double* points, int8_t* out) {
+  const Cells map{cells, sizes[0], sizes[1], *frame};
+  for (int64_t i = 0; i < sizes[2]; ++i) out[i] = map.at(points[2 * i], points[2 * i + 1]);
+  return 0;
 }
 
 }  // extern "C"

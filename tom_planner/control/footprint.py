@@ -8,12 +8,16 @@ from typing import Protocol
 import numpy as np
 
 from tom_planner.config import PlannerConfig
-from tom_planner.maps.floor import Floor
+from tom_planner.maps.floor import MAX_CLEARANCE, Floor
 from tom_planner.outline import parse_outline
 from tom_planner.plane import as_xy, swept_distance
 from tom_planner.types import Array, RobotState
 
-_EDGE_SPACING = 0.04  # m between the points of an edge that are held against the walls
+# A floor knows no clearance beyond MAX_CLEARANCE, so no larger circle than this is tested at once.
+_LARGEST_CIRCLE = MAX_CLEARANCE / 2
+_PROBE_GRID = 48  # places along each side of a polygon's box at which a probe may stand
+_MOST_PROBES = 128
+_SHALLOWEST = 0.01  # m inside the outline, within which the outline itself meets an obstacle
 
 
 class Footprint(Protocol):
@@ -61,7 +65,15 @@ class Disc:
         return np.abs(points) - self.rounding
 
     def wall_gaps(self, floor: Floor, points: Array, headings: Array, cap: float) -> Array:
-        return floor.clearance(as_xy(points), self.rounding + cap) - np.float32(self.rounding)
+        if self.rounding > _LARGEST_CIRCLE:
+            return self._as_polygon.wall_gaps(floor, points, headings, cap)
+        gaps = floor.clearance(as_xy(points), self.rounding + cap)
+        gaps -= np.float32(self.rounding)
+        return gaps
+
+    @cached_property
+    def _as_polygon(self) -> "Polygon":
+        return Polygon(self.rounding / np.cos(np.pi / 48) * np.exp(np.arange(48) * 1j * np.pi / 24))
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,18 +96,34 @@ class Polygon:
         return swept_distance(starts, ends - starts).min(axis=-1) * np.where(winding > np.pi, -1, 1)
 
     def wall_gaps(self, floor: Floor, points: Array, headings: Array, cap: float) -> Array:
-        gaps = np.full(np.shape(points), cap, np.float32)
-        near = floor.clearance(as_xy(points), self.reach + cap) < self.reach + cap - 1e-4
-        edge = points[near][:, None] + headings[near][:, None] * self._edge
-        gaps[near] = floor.clearance(as_xy(edge), cap).min(axis=1)
-        return gaps
+        return floor.outline_clearance(*self._shape, self.reach, points, headings, cap)
 
     @cached_property
-    def _edge(self) -> Array:
-        pairs = zip(self.corners, np.roll(self.corners, -1), strict=True)
-        return np.concatenate(
-            [np.linspace(a, b, int(abs(b - a) / _EDGE_SPACING) + 1, False) for a, b in pairs]
+    def _shape(self) -> tuple[Array, Array]:
+        return as_xy(self.corners).astype(np.float32), np.array(self._probes(), np.float32)
+
+    def _probes(self) -> list[tuple[float, float, float, float]]:
+        """Circles inside the outline that together cover it, so that no thin pole hides there.
+
+        Each is the largest that covers the deepest place still bare. Nothing can lie in that
+        place unless the outline's own gap is less than its depth, which is the last number.
+        """
+        xs, ys = (
+            np.linspace(axis.min(), axis.max(), _PROBE_GRID + 1)
+            for axis in (self.corners.real, self.corners.imag)
         )
+        places, grain = (xs + 1j * ys[:, None]).ravel(), np.hypot(xs[1] - xs[0], ys[1] - ys[0])
+        bare = -self.distance(places)
+        radii = np.minimum(bare, _LARGEST_CIRCLE)
+        overlap = np.minimum(bare, grain) / 2  # so that the floor between the places is covered too
+        probes: list[tuple[float, float, float, float]] = []
+        while not probes or (bare.max() > _SHALLOWEST and len(probes) < _MOST_PROBES):
+            deepest = bare.argmax()
+            away = abs(places - places[deepest])
+            best = np.where(away < radii - overlap[deepest], radii - 0.9 * away, -np.inf).argmax()
+            probes.append((places[best].real, places[best].imag, radii[best], bare.max() + grain))
+            bare[abs(places - places[best]) < radii[best] - overlap] = 0
+        return probes
 
 
 def footprint_of(config: PlannerConfig) -> Footprint:

@@ -1,24 +1,29 @@
 """How far any point is from the walls of the map and from what the scanner sees."""
 
 import math
-from functools import partial
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tom_planner._native.grids import TILE, Sites, edge_distance
-from tom_planner.maps.lattice import Lattice, TiledField, crop
-from tom_planner.maps.map_file import UNKNOWN
+from tom_planner._native import clearance as field
+from tom_planner._native.clearance import MAX_CLEARANCE
+from tom_planner._native.grids import WALL_OCCUPANCY, Sites, cells_at, is_solid, locate, window
+from tom_planner.maps.lattice import Lattice
 from tom_planner.maps.occupancy import OccupancyMap
 from tom_planner.types import Array
 
-MAX_CLEARANCE = 2.0
-WALL_OCCUPANCY = 65  # Nav2's usual occupied_thresh, for maps that hold probabilities
+__all__ = ["MAX_CLEARANCE", "WALL_OCCUPANCY", "Floor", "cells_around", "is_solid"]
 
-# Interpolation cuts the ridge midway between two walls by up to half of this.
+# Interpolation cuts the ridge midway between two obstacles by up to half of this.
 _MAX_SPACING = 0.031
+_OPEN_SPACING = 0.025  # of the nodes where there is no map
+_OPEN_ORIGINS = 64.0  # m between the places from which those nodes may be counted
+_MAX_TILES = 1024  # of walls, kept for one map: 15 MB
+_FARTHEST = 1e9  # m
 # A hit with a wall at one of these offsets is that wall, seen with some error.
 _SAME_WALL = 0.05 * np.array([[0, 0], [1, 0], [-1, 0], [0, 1], [0, -1]])
+_NO_POINTS = np.empty((0, 2))
 
 
 class Floor:
@@ -26,36 +31,75 @@ class Floor:
 
     def __init__(self, map: OccupancyMap | None = None) -> None:
         self.map = map
-        self.hits = Sites(np.empty((0, 2)))  # the whole scan
-        self.obstacles = self.hits.points  # the scan points that the map does not explain
-        self._off_walls = self.hits  # the others cannot be nearer than their wall
-        self._walls = None if map is None else _clearance_field(map)
+        self.hits = Sites(_NO_POINTS)  # the whole scan
+        # The map as kernels take it: its cells, of which an open floor has none, and their frame.
+        self.grid = (
+            (np.empty((0, 0), np.int8), Lattice(0, 0, 0, 1).frame)
+            if map is None
+            else (map.cells, Lattice(*map.origin, map.resolution).frame)
+        )
+        self._obstacles: Array | None = _NO_POINTS
+        self._walls = _wall_tiles(map)
+        self._sites = np.empty((2, 0), np.float32)
+        self._blocks = _no_blocks()
+
+    @property
+    def obstacles(self) -> Array:
+        """The scan points that the map does not explain."""
+        if self._obstacles is None:
+            hits = self.hits.points
+            is_wall = self.in_wall(hits + _SAME_WALL[:, None]).any(axis=0)
+            self._obstacles = hits.compress(~is_wall, axis=0)
+        return self._obstacles
 
     def set_obstacles(self, points: ArrayLike) -> None:
         """Replace the scan points[N, 2]."""
-        hits = np.asarray(points, dtype=float).reshape(-1, 2)
-        hits = hits[np.isfinite(hits).all(axis=1)]
-        self.hits = Sites(hits)
-        walled = self.in_wall(hits + _SAME_WALL[:, None])
-        self._off_walls = Sites(hits[~walled[0]]) if walled[0].any() else self.hits
-        self.obstacles = hits[~walled.any(axis=0)]
+        hits = finite_points(points)
+        self.hits, self._obstacles = Sites(hits), None
+        layout = self._walls[0]
+        if self.map is not None:
+            hits = hits.compress(~self.in_wall(hits), axis=0)  # the others are behind their wall
+        elif len(hits):
+            # Nodes are counted in single precision, so from somewhere near.
+            some = np.sort(hits[:: len(hits) // 8 + 1], axis=0)
+            layout[:2] = np.rint(some[len(some) // 2] / _OPEN_ORIGINS) * _OPEN_ORIGINS
+        if len(hits) or self._sites.size:
+            self._sites = np.array(locate(layout, hits), np.float32)
+            self._blocks[0].fill(field.NO_BLOCK)
 
     def clearance(self, points: ArrayLike, cap: float = MAX_CLEARANCE) -> Array:
         """Metres from points[..., 2] to the nearest edge of an obstacle, up to `cap`.
 
         Unknown cells and all that is off the map are obstacles. Inside one, the value is minus
-        the depth, so that it rises on the way out. A lower cap makes a scan cheaper.
+        the depth, so that it rises on the way out.
         """
-        points = np.ascontiguousarray(points, float)
-        clearance = np.minimum(self.wall_clearance(points), np.float32(cap))
-        scan = self._off_walls
-        return scan.distance(points, clearance) if len(scan.points) else clearance
+        return self._clearance(self._sites, self._blocks, points, cap)
 
     def wall_clearance(self, points: ArrayLike) -> Array:
         """The clearance by the map alone."""
-        if self._walls is None:
-            return np.full(np.shape(points)[:-1], MAX_CLEARANCE, np.float32)
-        return self._walls.values(points)
+        return self._clearance(self._sites[:, :0], self._wall_blocks, points, MAX_CLEARANCE)
+
+    def outline_clearance(
+        self,
+        corners: Array,
+        probes: Array,
+        reach: float,
+        points: Array,
+        headings: Array,
+        cap: float,
+    ) -> Array:
+        """The clearance of a polygon at complex poses; see `_native.clearance`."""
+        if np.shape(headings) != (shape := np.shape(points)):
+            headings = np.broadcast_to(headings, shape)
+        gaps = np.full(shape, cap, np.float32)
+        if self.map is not None or self._sites.size:
+            poses = (
+                np.ascontiguousarray(part, complex).reshape(-1, 1).view(float)
+                for part in (points, headings)
+            )
+            arrays = *self._walls, self._sites, *self._blocks, corners, probes, *poses
+            field.outline_clearance(*arrays, reach, cap, gaps.reshape(-1))
+        return gaps
 
     def in_wall(self, points: ArrayLike) -> Array:
         """Which of points[..., 2] lie in occupied cells. Unknown space may well hold a person."""
@@ -63,13 +107,28 @@ class Floor:
 
     def occupancy(self, points: ArrayLike) -> Array:
         """The map's cells at points[..., 2]: unknown off the map, and free with no map."""
-        points = np.asarray(points)
-        if self.map is None:
-            return np.zeros(points.shape[:-1], np.int8)
-        nodes = Lattice(*self.map.origin, self.map.resolution).locate(points)
-        on_map = np.asarray(((nodes >= 0) & (nodes < self.map.cells.shape[::-1])).all(axis=-1))
-        cell = np.where(on_map[..., None], nodes, 0).astype(np.intp)
-        return np.where(on_map, self.map.cells[cell[..., 1], cell[..., 0]], UNKNOWN)
+        return cells_at(*self.grid, np.asarray(points))
+
+    @cached_property
+    def _wall_blocks(self) -> tuple[Array, Array]:
+        return _no_blocks()
+
+    def _clearance(
+        self, sites: Array, blocks: tuple[Array, Array], points: ArrayLike, cap: float
+    ) -> Array:
+        if self.map is None and not sites.size:
+            return np.full(np.shape(points)[:-1], min(cap, MAX_CLEARANCE), np.float32)
+        points = np.ascontiguousarray(points, float)
+        out = np.empty(points.size // 2, np.float32)
+        field.point_clearance(*self._walls, sites, *blocks, points.reshape(-1, 2), cap, out)
+        return out.reshape(points.shape[:-1])
+
+
+def finite_points(points: ArrayLike) -> Array:
+    """A copy of points[N, 2], without those that can be no place."""
+    points = np.array(points, float, order="C").reshape(-1, 2)
+    is_finite = np.abs(points) < _FARTHEST
+    return points if is_finite.all() else points[is_finite.all(axis=1)]
 
 
 def cells_around(
@@ -79,31 +138,28 @@ def cells_around(
 
     Everything is measured in cells, along the map's own axes.
     """
-    margin = math.ceil(reach) + 2
-    column, row = math.floor(xs[0]) - margin, math.floor(ys[0]) - margin
-    columns, rows = math.ceil(xs[-1]) + margin - column, math.ceil(ys[-1]) + margin - row
-    return crop(map.cells, row, column, rows, columns, UNKNOWN), xs - column, ys - row
+    return window(map.cells, xs, ys, reach)
 
 
-def is_solid(cells: Array) -> Array:
-    """Which cells cannot be driven on: walls, and the unknown."""
-    return cells.view(np.uint8) >= WALL_OCCUPANCY  # unknown reads as 255
-
-
-def _clearance_field(map: OccupancyMap) -> TiledField:
-    # Nodes lie on the edges of cells, so that the field is 0 just there.
-    if map.resolution > _MAX_SPACING:
-        step = 1 / math.ceil(map.resolution / _MAX_SPACING)
+def _wall_tiles(map: OccupancyMap | None) -> tuple[Array, Array, Array, Array]:
+    """The layout, the cells, and an empty cache of tiles. The last row of slots counts its use."""
+    if map is None:
+        cells, resolution, origin = np.empty((0, 0), np.int8), _OPEN_SPACING, (0.0, 0.0, 0.0)
     else:
-        step = math.floor(_MAX_SPACING / map.resolution)
-    lattice = Lattice(*map.origin, step * map.resolution).starting_at(-TILE, -TILE)
-    rows, columns = (math.ceil(cells / step) + 2 * TILE for cells in map.cells.shape)
-    return TiledField(lattice, (rows, columns), partial(_clearance_tile, map, step))
+        cells, resolution, origin = map.cells, map.resolution, map.origin
+    # Nodes lie on the edges of cells, so that the field is 0 just there.
+    if resolution > _MAX_SPACING:
+        step = 1 / math.ceil(resolution / _MAX_SPACING)
+    else:
+        step = math.floor(_MAX_SPACING / resolution)
+    spacing = step * resolution
+    layout = np.array([*Lattice(*origin, spacing).frame, spacing, resolution, step])
+    rows, columns = (math.ceil(side / step / field.TILE) + 2 * field.RIM for side in cells.shape)
+    slots = np.zeros((rows + 1 if cells.size else 1, columns), np.int16)
+    tiles = np.empty((min(slots.size, _MAX_TILES), field.TILE + 1, field.TILE + 1), np.float32)
+    return layout, cells, slots, tiles
 
 
-def _clearance_tile(map: OccupancyMap, step: float, row: int, column: int) -> Array:
-    nodes = np.arange(-TILE, 1)
-    cap = MAX_CLEARANCE / map.resolution
-    cells, xs, ys = cells_around(map, (nodes + column) * step, (nodes + row) * step, cap)
-    solid = is_solid(cells)
-    return (edge_distance(solid, xs, ys, cap) - edge_distance(~solid, xs, ys, cap)) * map.resolution
+def _no_blocks() -> tuple[Array, Array]:
+    tags = np.full(field.BLOCKS, field.NO_BLOCK, np.int32)
+    return tags, np.empty((field.BLOCKS, field.BLOCK + 1, field.BLOCK + 1), np.float32)

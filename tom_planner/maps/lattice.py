@@ -7,8 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tom_planner._native.grids import TILE, Tiles
+from tom_planner._native.grids import TILE, Tiles, crop
 from tom_planner.types import Array
+
+__all__ = ["Lattice", "TiledField", "crop"]
 
 _MAX_TILES = 1024  # kept for one field: 17 MB
 
@@ -21,6 +23,12 @@ class Lattice:
     y: float
     yaw: float
     spacing: float
+
+    @property
+    def frame(self) -> Array:
+        """As the kernels take it: node [0, 0], and the direction of a row over the spacing."""
+        cos, sin = math.cos(self.yaw) / self.spacing, math.sin(self.yaw) / self.spacing
+        return np.array([self.x, self.y, cos, sin])
 
     def locate(self, points: Array) -> Array:
         """Points as fractional (column, row)."""
@@ -59,17 +67,8 @@ class TiledField:
         self._used = 1
         cos, sin = math.cos(lattice.yaw), math.sin(lattice.yaw)
         self._beside = lattice.spacing * np.array([[cos, sin], [-sin, cos]])
-        self._sampler = Tiles(
-            self._slots,
-            self._tiles,
-            x=lattice.x,
-            y=lattice.y,
-            cos=cos / lattice.spacing,
-            sin=sin / lattice.spacing,
-            last_column=shape[1] - 1.001,
-            last_row=shape[0] - 1.001,
-            rise=rise * lattice.spacing,
-        )
+        layout = [*lattice.frame, shape[1] - 1.001, shape[0] - 1.001, rise * lattice.spacing]
+        self._sampler = Tiles(np.array(layout), self._slots, self._tiles)
 
     def values(self, points: ArrayLike) -> Array:
         """The field at points[..., 2]."""
@@ -105,12 +104,3 @@ class TiledField:
             self._tiles[self._used] = self._compute(row * TILE, column * TILE)
             self._slots[row, column] = self._used
             self._used += 1
-
-
-def crop(grid: Array, row: int, column: int, rows: int, columns: int, fill: float) -> Array:
-    """A copy of a part of a grid, with `fill` wherever it lies outside."""
-    part = np.full((rows, columns), fill, grid.dtype)
-    top, left = max(row, 0), max(column, 0)
-    inside = grid[top : max(row + rows, 0), left : max(column + columns, 0)]
-    part[top - row :, left - column :][: inside.shape[0], : inside.shape[1]] = inside
-    return part
