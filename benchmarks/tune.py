@@ -21,7 +21,7 @@ import numpy as np
 from tom_planner import Planner, PlannerConfig
 from tom_planner.simulation.benchmark.measures import Measures
 from tom_planner.simulation.benchmark.mpc import MpcWeights
-from tom_planner.simulation.benchmark.robots import LEARNERS, make_robot, name_and_margin
+from tom_planner.simulation.benchmark.robots import is_learner, make_robot, name_and_margin
 from tom_planner.simulation.benchmark.scenes import STANDARD_SCENES, make_scene
 from tom_planner.simulation.benchmark.studies import LESSON
 from tom_planner.simulation.benchmark.trial import run_driver
@@ -50,7 +50,7 @@ def evaluate(robot: str, drives: Sequence[Drive], values: Mapping[str, float]) -
     for count, (scene, seed, people, condition) in enumerate(drives, 1):
         scenario = make_scene(scene, people, seed, config, condition)
         trial = run_driver(scenario, make_robot(robot, scenario, belief, weights))
-        belief = trial.belief if name_and_margin(robot)[0] in LEARNERS and count % LESSON else None
+        belief = trial.belief if is_learner(robot) and count % LESSON else None
         runs.append(trial.measures)
     return runs
 

@@ -33,7 +33,7 @@ def test_a_small_seeded_subset(tmp_path, capsys):
     ] * 4
     assert sorted(row["drive"] for row in ours) == ["1", "2", "3", "4"]
     targets = json.loads((tmp_path / "summary.json").read_text())["targets"]
-    assert [target["runs"] for target in targets] == [4] * 6 + [0] * 7
+    assert [target["runs"] for target in targets[:13]] == [4] * 6 + [0] * 7
     assert "These are tuning seeds" in capsys.readouterr().out
     assert "| doorway | mpc | 2 |" in (tmp_path / "tables.md").read_text()
     pytest.importorskip("matplotlib")
@@ -58,6 +58,21 @@ def test_processes_give_the_same_runs(tmp_path, in_order):
     assert rows_of(tmp_path) == in_order
 
 
+def test_a_run_that_was_cut_short_goes_on_where_it_was(tmp_path, in_order, monkeypatch):
+    def run_block(block):
+        made.append(block.robot)
+        return studies.run_block(block)
+
+    made = []
+    monkeypatch.setattr(benchmark, "run_block", run_block)
+    for _ in range(3):
+        assert run(tmp_path, f"{QUICK} --jobs 1 --resume") == 0
+        assert rows_of(tmp_path) == in_order
+        if len(made) == 2:
+            (tmp_path / "jobs.jsonl").write_text((tmp_path / "jobs.jsonl").read_text()[:-20])
+    assert made == ["poisson", "mpc", "mpc"]
+
+
 def test_a_failed_job_is_named_and_the_rest_are_kept(tmp_path, monkeypatch, capsys):
     def run_block(block):
         if block.robot == "poisson":
@@ -78,6 +93,8 @@ def test_a_failed_job_is_named_and_the_rest_are_kept(tmp_path, monkeypatch, caps
         ("--scenes dorway", "not one of corridor, doorway"),
         ("--recordings absent.txt", "no such track file"),
         ("--studies guard --robots mpc", "do not go with"),
+        ("--robots mpc@wide", "a margin is from"),
+        ("--robots mcp", "must be one of poisson"),
         ("--set max_speed=99", "max_speed must be"),
     ],
 )

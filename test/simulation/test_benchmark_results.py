@@ -7,6 +7,7 @@ import pytest
 
 from tom_planner import PlannerConfig
 from tom_planner.simulation.benchmark import estimates, tables
+from tom_planner.simulation.benchmark.comparisons import delay_at_the_same_closeness
 from tom_planner.simulation.benchmark.measures import Measures
 from tom_planner.simulation.benchmark.report import write_results
 from tom_planner.simulation.benchmark.studies import Guess, Run, Study, blocks_of, standard_studies
@@ -46,13 +47,13 @@ def test_the_bootstrap_covers_the_median_and_keeps_pairs_together():
     ("words", "people", "rival", "good", "bad"),
     [
         ("blind: at most half", "mixed_all", "mpc", {"contacts": 1}, {"contacts": 2}),
-        ("0.75 of", "mixed", "mpc", {"delay": 0.74}, {"delay": 0.76}),
+        ("blind: at most 0.75", "mixed", "mpc", {"delay": 0.74}, {"delay": 0.76}),
         ("robot-plus-people", "mixed", "mpc", {"delay": 0.8}, {"delay": 0.5, "people_delay": 0.5}),
         ("closest gap", "mixed", "mpc", {"closest_gap": 0.2}, {"closest_gap": 0.19}),
-        ("wall", "mixed", "mpc", {}, {"wall_touches": 1}),
+        ("blind: no wall", "mixed", "mpc", {}, {"wall_touches": 1}),
         ("freezes", "mixed", "mpc", {}, {"froze": True}),
-        ("Recorded: at most", "recorded", "mpc", {"contacts": 1}, {"contacts": 2}),
-        ("no more delay", "recorded", "mpc", {}, {"delay": 1.01}),
+        ("Recorded: at most half", "recorded", "mpc", {"contacts": 1}, {"contacts": 2}),
+        ("Recorded: no more", "recorded", "mpc", {}, {"delay": 1.01}),
         ("frozen level 0", "orca", "frozen0", {"delay": 0.79}, {"delay": 0.81}),
     ],
 )
@@ -90,14 +91,57 @@ def test_every_lost_scene_is_listed():
 
 def test_all_robots_of_a_study_get_the_same_drives_once():
     for study in standard_studies(["crowd.txt"]):
-        blocks = blocks_of([study], 10_000, PlannerConfig())
+        blocks = blocks_of(study, 10_000, PlannerConfig())
         drives = {
-            tuple((b.people, *drive) for b in blocks if b.robot == robot for drive in b.drives)
+            tuple(
+                (b.people, b.condition, *drive)
+                for b in blocks
+                if b.robot == robot
+                for drive in b.drives
+            )
             for robot in study.robots
         }
         (shared,) = drives
-        assert len(set(shared)) == len(shared) == len(study.scenes) * len(study.people) * study.runs
+        cells = len(study.scenes) * len(study.people) * len(study.conditions)
+        assert len(set(shared)) == len(shared) == cells * study.runs
         assert min(seed for *_, seed in shared) == 10_000
+
+
+def test_delay_is_compared_at_the_gap_that_the_planner_keeps():
+    def ratio(gap):
+        runs = runs_of("poisson", closest_gap=gap, delay=1.5)
+        runs += runs_of("mpc@0.6", closest_gap=0.5, delay=3) + runs_of("mpc", closest_gap=0.3)
+        return delay_at_the_same_closeness(runs).value
+
+    assert (ratio(0.3), ratio(0.4)) == pytest.approx((1.5, 0.75))
+    assert math.isnan(ratio(0.6))
+
+
+@pytest.mark.parametrize(
+    ("words", "bad"),
+    [
+        ("arrive untouched", {"contacts": 1}),
+        ("touches no wall", {"wall_touches": 1}),
+        ("into nobody", {"driven_into": 1}),
+        ("close and fast", {"close_and_fast": True}),
+        ("in the open", {"closest_gap": 0.34}),
+        ("overruled", {"guarded_steps": 4}),
+        ("best Q value", {"inconsistent_steps": 1}),
+        ("0.8 of frozen0", {"delay": 0.81}),
+        ("people lose", {"people_delay": 0.21}),
+    ],
+)
+def test_a_target_in_the_field_is_judged_at_its_threshold(words, bad):
+    def outcomes(**measures):
+        runs = runs_of("poisson", "everyday", "circle", **measures)
+        runs += runs_of("frozen0", "everyday", "circle")
+        found = verdicts([replace(run, study="field", condition="field") for run in runs])
+        return [verdict.outcome for verdict in found if words in verdict.target]
+
+    good = {"closest_gap": 0.35, "steps": 100, "guarded_steps": 2, "delay": 0.79}
+    good |= {"people_delay": 0.19, "people_met": 2}
+    assert outcomes(**good) == ["not run", "met"]
+    assert outcomes(**good | bad) == ["not run", "missed"]
 
 
 def test_a_files_name_stays_text(tmp_path):

@@ -5,7 +5,8 @@ import pytest
 
 from tom_planner import Person, PlannerConfig
 from tom_planner.reasoning import GammaBelief
-from tom_planner.simulation.benchmark.measures import has_frozen, side_changes
+from tom_planner.simulation.benchmark import crowdnav
+from tom_planner.simulation.benchmark.measures import has_frozen, side_changes, turn_changes
 from tom_planner.simulation.benchmark.robots import make_robot
 from tom_planner.simulation.benchmark.scenes import make_scene
 from tom_planner.simulation.benchmark.trial import run_driver, run_trial
@@ -49,6 +50,37 @@ def test_people_are_delayed_only_if_they_give_way():
     assert delay("blind", 0) == 0
     assert delay("social_force", 9) == pytest.approx(0, abs=0.01)
     assert delay("social_force", 0) > 0.1
+
+
+def test_only_a_clear_change_of_turning_direction_counts():
+    assert turn_changes(np.array([0.5, 0.1, -0.1, 0.4, 0, -0.3, -0.5, 0.2])) == 2
+
+
+def test_overruled_steps_and_actions_that_are_not_the_best_are_counted():
+    class Erratic:
+        def step(self, t, robot, people, observed_at):
+            action, values = "left" if t < 0.45 else "right", {"left": -2.0, "right": -1.0}
+            return Decision(0.0, 0.0, "driving", "", action, values, guarded=t < 0.15)
+
+    run = run_driver(replace(make_scene("crossing", "none", 0), time_limit=1), Erratic()).measures
+    assert (run.steps, run.guarded_steps, run.inconsistent_steps) == (10, 2, 3)
+
+
+def crowdnav_cases(sight, robot, count):
+    pytest.importorskip("pyrvo")
+    return [crowdnav.run_case(sight, robot, 10_000 + k, PlannerConfig())[0] for k in range(count)]
+
+
+def test_crowdnavs_own_robot_needs_people_to_see_it():
+    assert all(case.arrived for case in crowdnav_cases("seen", "orca", 10))
+    assert 3 <= sum(case.contacts for case in crowdnav_cases("unseen", "orca", 10)) <= 8
+
+
+@pytest.mark.slow
+def test_crowdnavs_own_robot_succeeds_in_43_of_100_cases_unseen():
+    done = [case for case in crowdnav_cases("unseen", "orca", 500) if case.arrived]
+    assert len(done) / 500 == pytest.approx(0.43, abs=0.01)
+    assert np.mean([case.free_time + case.delay for case in done]) == pytest.approx(10.86, abs=0.05)
 
 
 def test_a_freeze_is_five_seconds_in_one_place():

@@ -16,10 +16,10 @@ from tom_planner.commands.parameters import add_parameter_arguments, read_parame
 from tom_planner.config import PlannerConfig
 from tom_planner.errors import InputError
 from tom_planner.planner import Planner
-from tom_planner.simulation.benchmark import tables
+from tom_planner.simulation.benchmark import journal, tables
 from tom_planner.simulation.benchmark.recorded import FIRST_REPORTED_SEED, recorded_scene
-from tom_planner.simulation.benchmark.report import OUTPUTS, write_results
-from tom_planner.simulation.benchmark.robots import ROBOTS
+from tom_planner.simulation.benchmark.report import OUTPUTS, SWEEP_PLOT, write_results
+from tom_planner.simulation.benchmark.robots import ROBOTS, name_and_margin
 from tom_planner.simulation.benchmark.scenes import SCENES, STANDARD_SCENES
 from tom_planner.simulation.benchmark.studies import (
     RIVALS,
@@ -27,6 +27,7 @@ from tom_planner.simulation.benchmark.studies import (
     Run,
     Study,
     blocks_of,
+    is_recording,
     run_block,
     scene_name,
     standard_studies,
@@ -39,6 +40,8 @@ _MOST_RUNS = 1000
 _DATA = data_folder() / "pedestrians"
 _RECORDINGS = (_DATA / "crowds_zara01.txt", _DATA / "students001.txt")
 _STUDIES = [study.name for study in standard_studies([])]
+
+Outcomes = dict[Block, journal.Outcome | Exception]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -61,12 +64,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help=f"track files for the recorded study (default: two in {_DATA}, if they are there)",
     )
+    add(
+        "--resume",
+        action="store_true",
+        help=f"keep each finished job in DIR/{journal.NAME}, and reuse those that are there",
+    )
     add = parser.add_argument_group(
         "a study of your own, in place of the standard ones"
     ).add_argument
     add("--scenes", nargs="+", metavar="NAME", help=f"{', '.join(SCENES)}, or track files")
     add("--people", nargs="+", choices=PEOPLE_CHOICES, metavar="KIND", help=_only(PEOPLE_CHOICES))
-    add("--robots", nargs="+", choices=list(ROBOTS), metavar="NAME", help=_only(list(ROBOTS)))
+    add(
+        "--robots", nargs="+", metavar="NAME", help=f"{_only(list(ROBOTS))}; NAME@0.4 sets a margin"
+    )
+    add("--field", action="store_true", help="with the standard field's base and tracker")
     add_parameter_arguments(parser)
     add_job_arguments(parser)
 
@@ -76,23 +87,25 @@ def run(arguments: argparse.Namespace) -> int:
     config = read_parameters(arguments)[0]
     Planner(None, config)  # a bad calibration file is refused once, and not by every job
     studies = _studies(arguments)
-    blocks = blocks_of(studies, arguments.first_seed, config)
-    _check(blocks, arguments)
-    runs, failures, seconds = _run(blocks, arguments)
+    blocks = {study.name: blocks_of(study, arguments.first_seed, config) for study in studies}
+    jobs = list(dict.fromkeys(block for own in blocks.values() for block in own))
+    _check(jobs, arguments)
+    outcomes = _run(jobs, arguments)
+    runs, failures = _gathered(blocks, outcomes)
     if not runs:
         raise InputError(f"no run could be made: {failures[0]}")
     notes = [*_notes(arguments.first_seed, studies, config), *failures]
     scenes = list(dict.fromkeys(scene_name(scene) for study in studies for scene in study.scenes))
     runs.sort(key=lambda run: (scenes.index(run.scene), run.seed))
+    done = [outcome for outcome in outcomes.values() if not isinstance(outcome, Exception)]
+    count, seconds = sum(len(own) for own, _ in done), sum(seconds for _, seconds in done)
     write_results(arguments.out, studies, runs, notes)
 
     for study in studies:
         if own := [run for run in runs if run.study == study.name]:
-            print(tables.by("people", study.title, own, tables.HEADLINE).plain(), end="\n\n")
+            print(tables.overall(study.name, study.title, own, tables.HEADLINE).plain(), end="\n\n")
     print(tables.verdict_table(runs).plain(), "", *notes, sep="\n")
-    print(
-        f"{len(runs):,} runs took {seconds:.0f} CPU-seconds. Report: {arguments.out / OUTPUTS[0]}"
-    )
+    print(f"{count:,} runs took {seconds:.0f} CPU-seconds. Report: {arguments.out / OUTPUTS[0]}")
     return 1 if failures else 0
 
 
@@ -105,13 +118,16 @@ def _studies(arguments: argparse.Namespace) -> list[Study]:
         raise InputError(f"--runs must be from 1 to {_MOST_RUNS}, not {arguments.runs}")
     if arguments.first_seed < 0:
         raise InputError(f"--first-seed must be 0 or more, not {arguments.first_seed}")
-    if arguments.scenes or arguments.people or arguments.robots:
+    if arguments.scenes or arguments.people or arguments.robots or arguments.field:
         if arguments.studies or arguments.recordings:
             raise InputError("--studies and --recordings do not go with a study of your own")
         people = tuple(dict.fromkeys(arguments.people or ["mixed_all"]))
         robots = tuple(dict.fromkeys(arguments.robots or RIVALS))
         scenes = _scenes(arguments.scenes or STANDARD_SCENES)
-        studies = [Study("custom", "A study of your own", scenes, people, robots, 8)]
+        for robot in robots:
+            name_and_margin(robot)
+        conditions = ("field" if arguments.field else "ideal",)
+        studies = [Study("custom", "A study of your own", scenes, people, robots, 8, conditions)]
     else:
         files = _scenes(arguments.recordings or [path for path in _RECORDINGS if path.exists()])
         studies = [s for s in standard_studies(files) if s.name in (arguments.studies or _STUDIES)]
@@ -134,8 +150,9 @@ def _scenes(given: Sequence[str | Path]) -> tuple[str, ...]:
 
 def _check(blocks: Sequence[Block], arguments: argparse.Namespace) -> None:
     """Refuse at once what would fail in the middle."""
-    files = {Path(scene) for block in blocks for scene, _ in block.drives if scene not in SCENES}
+    files = {Path(scene) for block in blocks for scene, _ in block.drives if is_recording(scene)}
     check_writable((arguments.out / name for name in OUTPUTS), inputs=files)
+    check_writable([arguments.out / SWEEP_PLOT, arguments.out / journal.NAME], inputs=files)
     movers = {kind for b in blocks for kind in (b.robot, *kinds_of(b.people))}
     if "orca" in movers and not arguments.scheduler and not find_spec("pyrvo"):
         raise InputError(NEEDS_PYRVO)
@@ -143,28 +160,34 @@ def _check(blocks: Sequence[Block], arguments: argparse.Namespace) -> None:
         recorded_scene(file, arguments.first_seed)
 
 
-def _run(
-    blocks: Sequence[Block], arguments: argparse.Namespace
-) -> tuple[list[Run], list[str], float]:
-    """The runs in the order of their blocks, a line for each failed block, and the CPU time."""
-    total = sum(len(block.drives) for block in blocks)
-    outcomes = {}
+def _run(blocks: Sequence[Block], arguments: argparse.Namespace) -> Outcomes:
+    kept = journal.Journal(arguments.out / journal.NAME) if arguments.resume else None
+    outcomes: Outcomes = {b: outcome for b in blocks if kept and (outcome := kept.get(b))}
+    waiting = [block for block in blocks if block not in outcomes]
+    total = sum(len(block.drives) for block in waiting)
     pause = 0.2 if sys.stderr.isatty() else 10.0
     with tqdm(total=total, unit="run", mininterval=pause, miniters=1, smoothing=0) as progress:
-        for index, outcome in run_jobs(_timed, blocks, arguments.jobs, arguments.scheduler):
-            outcomes[index] = outcome
-            progress.update(len(blocks[index].drives))
-    runs, failures, seconds = [], [], 0.0
-    for index, block in enumerate(blocks):
-        if isinstance(outcome := outcomes[index], Exception):
-            failures.append(
-                f"{len(block.drives)} runs of {block.robot} among {block.people} ({block.study}) "
-                f"failed and are left out: {type(outcome).__name__}: {outcome}"
-            )
-        else:
-            runs += outcome[0]
-            seconds += outcome[1]
-    return runs, failures, seconds
+        for index, result in run_jobs(_timed, waiting, arguments.jobs, arguments.scheduler):
+            outcomes[waiting[index]] = result
+            if kept and not isinstance(result, Exception):
+                kept.add(waiting[index], result)
+            progress.update(len(waiting[index].drives))
+    return outcomes
+
+
+def _gathered(blocks: dict[str, list[Block]], outcomes: Outcomes) -> tuple[list[Run], list[str]]:
+    """Each study's runs in the order of its blocks, and a line for each block that failed."""
+    runs, failures = [], []
+    for study, own in blocks.items():
+        for block in own:
+            if isinstance(outcome := outcomes[block], Exception):
+                failures.append(
+                    f"{len(block.drives)} runs of {block.robot} among {block.people} ({study}) "
+                    f"failed and are left out: {type(outcome).__name__}: {outcome}"
+                )
+            else:
+                runs += [replace(run, study=study) for run in outcome[0]]
+    return runs, failures
 
 
 def _timed(block: Block) -> tuple[list[Run], float]:

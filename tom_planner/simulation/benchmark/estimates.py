@@ -57,7 +57,7 @@ def median(values: Sequence[float]) -> Estimate:
     finite = np.array([value for value in values if math.isfinite(value)])
     if len(finite) < _FEWEST:
         return Estimate(float(np.median(finite)) if len(finite) else math.nan)
-    low, high = np.percentile([np.median(finite[k]) for k in _resamples(len(finite))], [2.5, 97.5])
+    low, high = np.percentile(np.median(finite[resamples(len(finite))], axis=1), [2.5, 97.5])
     return Estimate(float(np.median(finite)), float(low), float(high))
 
 
@@ -67,7 +67,7 @@ def ratio(ours: Sequence[float], theirs: Sequence[float]) -> Estimate:
     if pairs[1].sum() <= 0:
         return Estimate(math.nan)
     value = float(pairs[0].sum() / pairs[1].sum())
-    above, below = np.array([pairs[:, k].sum(axis=1) for k in _resamples(len(ours))]).T
+    above, below = pairs[:, resamples(len(ours))].sum(axis=2)
     # With few events, resamples say nothing of the ratio or, with none of ours, too much.
     if len(ours) < _FEWEST or not pairs[0].any() or (below <= 0).mean() > 0.025:
         return Estimate(value)
@@ -75,7 +75,8 @@ def ratio(ours: Sequence[float], theirs: Sequence[float]) -> Estimate:
     return Estimate(value, float(low), float(high))
 
 
-def _resamples(count: int) -> np.ndarray:
+def resamples(count: int) -> np.ndarray:
+    """Indices [resample, value], drawn with replacement and always the same."""
     return np.random.default_rng(0).integers(count, size=(_RESAMPLES, count), dtype=np.int32)
 
 
@@ -98,21 +99,21 @@ class Column(NamedTuple):
 
 
 COLUMNS = {
-    "arrival": Column("Arrived, %", lambda m: m.arrived, percentage, 0),
+    "clean": Column("Arrived untouched, %", lambda m: m.arrived and not m.contacts, percentage, 1),
+    "arrival": Column("Arrived, %", lambda m: m.arrived, percentage, 1),
     "contact": Column("With contact, %", lambda m: m.contacts, percentage, 1),
+    "driven_into": Column("Drove into someone, %", lambda m: m.driven_into, percentage, 1),
     "wall": Column("Wall touched, %", lambda m: m.wall_touches, percentage, 1),
-    "freeze": Column("Froze, %", lambda m: m.froze, percentage, 1),
+    "close_fast": Column("Close and fast, %", lambda m: m.close_and_fast, percentage, 1),
+    "gap": Column("Median closest gap, m", lambda m: m.closest_gap, median, 2),
     "delay": Column("Robot's delay, %", lambda m: 100 * m.delay / m.free_time, mean_amount, 1),
     "people_delay": Column("People's delay, s", lambda m: m.people_delay, mean, 2),
-    "gap": Column("Median closest gap, m", lambda m: m.closest_gap, median, 2),
-    "close": Column("Within 0.45 m, s", lambda m: m.time_close, mean_amount, 2),
-    "jerk": Column("Jerk, m/s³", lambda m: m.jerk, mean_amount, 1),
-    "sides": Column("Side changes", lambda m: m.side_changes, mean_amount, 2),
-    "clean": Column("Arrived untouched, %", lambda m: m.arrived and not m.contacts, percentage, 1),
-    "driven_into": Column("Drove into someone, %", lambda m: m.driven_into, percentage, 1),
-    "close_fast": Column("Close and fast, %", lambda m: m.close_and_fast, percentage, 1),
     "guarded": Column(
         "Steps overruled, %", lambda m: (m.guarded_steps, m.steps), share_of_steps, 1
     ),
+    "freeze": Column("Froze, %", lambda m: m.froze, percentage, 1),
+    "close": Column("Within 0.45 m, s", lambda m: m.time_close, mean_amount, 2),
+    "jerk": Column("Jerk, m/s³", lambda m: m.jerk, mean_amount, 1),
     "turns": Column("Turn changes", lambda m: m.turn_changes, mean_amount, 1),
+    "sides": Column("Side changes", lambda m: m.side_changes, mean_amount, 2),
 }

@@ -43,6 +43,7 @@ class Measures:
     driven_into: int = 0  # contacts that began while the robot moved towards the person
     close_and_fast: bool = False
     turn_changes: int = 0
+    people_met: int = 0  # simulated ones
     steps: int = 0
     guarded_steps: int = 0
     inconsistent_steps: int = 0  # unguarded, with an action that is not the best of the Q values
@@ -75,6 +76,7 @@ def measure(
         driven_into=world.closeness.driven_into,
         close_and_fast=world.closeness.passed_close_and_fast,
         turn_changes=turn_changes(trajectory[:, 5]),
+        people_met=len(scenario.people),
         steps=len(decisions),
         guarded_steps=sum(decision.guarded for decision in decisions),
         inconsistent_steps=sum(map(_is_inconsistent, decisions)),

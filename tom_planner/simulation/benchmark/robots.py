@@ -24,7 +24,7 @@ ROBOTS = {
     "no_answers": "the planner, with constant velocity in place of the game's answers",
     "one_motion": "the planner, with one motion averaged over the levels in place of QMDP",
 }
-LEARNERS = ("poisson", "level_k", "no_answers", "one_motion")  # they keep their belief
+_LEARNERS = ("poisson", "level_k", "no_answers", "one_motion")
 
 _USUAL_LEVELS = {"frozen0": 0, "frozen1": 1, "oracle": 0}  # recorded people never react
 _FIXED_BELIEFS = {
@@ -47,6 +47,11 @@ def name_and_margin(robot: str) -> tuple[str, float | None]:
     ):
         raise InputError(f"{robot!r}: a margin is from 0.1 to 2 m, and orca takes none")
     return name, float(margin)
+
+
+def is_learner(robot: str) -> bool:
+    """Whether it carries its belief from run to run."""
+    return name_and_margin(robot)[0] in _LEARNERS
 
 
 def make_robot(

@@ -210,6 +210,7 @@ SCENES: dict[str, Callable[[Generator], Scenario]] = {
     "queue": _queue,
 }
 STANDARD_SCENES = tuple(SCENES)[:8]
+OPEN_SCENES = ("crossing", "circle")
 ONE_PERSON_SCENES = ("corridor", "doorway", "overtaking", "overtaken", "corner")
 
 

@@ -6,11 +6,12 @@ from html import escape
 from typing import NamedTuple
 
 from tom_planner.analysis.report.levels import level_names
-from tom_planner.simulation.benchmark import estimates, targets
+from tom_planner.simulation.benchmark import comparisons, estimates, targets
+from tom_planner.simulation.benchmark.comparisons import OURS, paired
 from tom_planner.simulation.benchmark.estimates import COLUMNS
 from tom_planner.simulation.benchmark.studies import Run
 
-HEADLINE = ("arrival", "contact", "delay", "people_delay", "gap")
+HEADLINE = ("clean", "close_fast", "gap", "delay", "people_delay")
 
 
 class Table(NamedTuple):
@@ -51,11 +52,16 @@ def grouped(runs: Iterable[Run], key: Callable[[Run], str]) -> dict[str, list[Ru
     return groups
 
 
+def label_of(field: str) -> Callable[[Run], str]:
+    """A run's `scene` or `people`, with its condition unless that is the ideal one."""
+    return lambda run: getattr(run, field) + f", {run.condition}" * (run.condition != "ideal")
+
+
 def by(field: str, title: str, runs: Iterable[Run], columns: Iterable[str] = COLUMNS) -> Table:
     """A row for each robot under each `scene` or kind of `people`."""
     shown = [COLUMNS[name] for name in columns]
     rows = []
-    for label, group in grouped(runs, lambda run: getattr(run, field)).items():
+    for label, group in grouped(runs, label_of(field)).items():
         for robot, own in grouped(group, lambda run: run.robot).items():
             measures = [run.measures for run in own]
             figures = (column.estimate(measures).text(column.digits) for column in shown)
@@ -63,9 +69,43 @@ def by(field: str, title: str, runs: Iterable[Run], columns: Iterable[str] = COL
     return Table(title, [field.capitalize(), "Robot", "Runs", *(c.title for c in shown)], rows)
 
 
+def overall(study: str, title: str, runs: Sequence[Run], columns: Iterable[str] = COLUMNS) -> Table:
+    """A study's scenes together. CrowdNav has measures of its own."""
+    if study != "crowdnav":
+        return by("people", title, runs, columns)
+    rows = []
+    for sight, group in grouped(runs, lambda run: run.people).items():
+        for robot, own in grouped(group, lambda run: run.robot).items():
+            cases = [run.measures for run in own]
+            times = [case.free_time + case.delay for case in cases if case.arrived]
+            shares = (COLUMNS[name].estimate(cases).text(1) for name in ("clean", "contact"))
+            time = estimates.mean(times).text(2) if times else "–"
+            gap = COLUMNS["gap"].estimate(cases).text(2)
+            rows.append([sight, robot, str(len(cases)), *shares, time, gap])
+    figures = "Success, %", "Collision, %", "Time of a success, s", COLUMNS["gap"].title
+    return Table(title, ["The robot is", "Robot", "Cases", *figures], rows)
+
+
+def against(runs: Sequence[Run]) -> Table:
+    """The planner against each other robot on the same drives."""
+    rows = []
+    for label, group in grouped(runs, label_of("people")).items():
+        for rival in grouped(group, lambda run: run.robot):
+            if rival != OURS and (pairs := paired(group, rival)):
+                counts = (
+                    " : ".join(str(sum(getattr(pair[k], name) for pair in pairs)) for k in (0, 1))
+                    for name in ("contacts", "driven_into", "close_and_fast")
+                )
+                ratio, more = comparisons.delay_ratio(pairs), comparisons.more_peoples_delay(pairs)
+                rows.append([label, rival, str(len(pairs)), ratio.text(2), more.text(2), *counts])
+    header = ["People", "Against", "Runs", "Ratio of delays", "More delay for each person, s"]
+    counted = ["Contacts, ours : theirs", "Driven into", "Close and fast"]
+    return Table(f"{OURS} against each other robot", header + counted, rows)
+
+
 def verdict_table(runs: Sequence[Run]) -> Table:
-    """The targets."""
-    rows = [[v.target, v.outcome, str(v.runs), v.figure] for v in targets.verdicts(runs)]
+    """The targets that these runs bear on."""
+    rows = [[v.target, v.outcome, str(v.runs), v.figure] for v in targets.verdicts(runs) if v.runs]
     return Table("Targets", ["Target", "Verdict", "Runs", "Figure"], rows)
 
 
@@ -73,8 +113,8 @@ def losses(runs: Iterable[Run]) -> Table:
     """Each scene of each study in which the planner has more contacts or delay than the MPC."""
     delay, rows = COLUMNS["delay"].of_run, []
     for study, own in grouped(runs, lambda run: run.study).items():
-        for scene, group in grouped(own, lambda run: run.scene).items():
-            if pairs := targets.paired(group, "mpc"):
+        for scene, group in grouped(own, label_of("scene")).items():
+            if pairs := paired(group, "mpc"):
                 ours, theirs = (sum(pair[side].contacts for pair in pairs) for side in (0, 1))
                 more = estimates.mean([delay(a) - delay(b) for a, b in pairs])
                 if ours > theirs or more.value > 0:

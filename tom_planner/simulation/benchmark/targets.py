@@ -6,18 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from tom_planner.inference.evidence import is_telling
-from tom_planner.simulation.benchmark import estimates
+from tom_planner.simulation.benchmark import estimates, field_targets
+from tom_planner.simulation.benchmark.comparisons import OURS, Pairs, paired
 from tom_planner.simulation.benchmark.estimates import COLUMNS
+from tom_planner.simulation.benchmark.field_targets import Finding
 from tom_planner.simulation.benchmark.measures import Measures
 from tom_planner.simulation.benchmark.scenes import ONE_PERSON_SCENES
 from tom_planner.simulation.benchmark.studies import LESSON, RECORDED, Run
 from tom_planner.simulation.scenarios.scenario import MIXTURES
 from tom_planner.types import Array
-
-OURS = "poisson"
-
-Pairs = Sequence[tuple[Measures, Measures]]
-Finding = tuple[str, int, bool] | None  # the figure, the runs behind it, and whether it is met
 
 
 class Verdict(NamedTuple):
@@ -35,17 +32,7 @@ def verdicts(runs: Sequence[Run]) -> list[Verdict]:
         Verdict(target, *found[:2], "met" if found[2] else "missed")
         if found
         else Verdict(target, "–", 0, "not run")
-        for target, found in _findings(runs)
-    ]
-
-
-def paired(runs: Iterable[Run], rival: str) -> Pairs:
-    """Our run and the rival's, wherever both drove the same scene with the same seed."""
-    by_robot = {(r.robot, r.study, r.scene, r.people, r.seed): r.measures for r in runs}
-    return [
-        (ours, by_robot[(rival, *key[1:])])
-        for key, ours in by_robot.items()
-        if key[0] == OURS and (rival, *key[1:]) in by_robot
+        for target, found in (*_findings(runs), *field_targets.findings(runs))
     ]
 
 
@@ -69,6 +56,7 @@ def confusion(runs: Iterable[Run]) -> Array:
 
 
 def _findings(runs: Sequence[Run]) -> Iterator[tuple[str, Finding]]:
+    runs = [run for run in runs if run.condition == "ideal"]
     mixed = [run for run in runs if run.people in MIXTURES]
     pairs, ours = paired(mixed, "mpc"), [run.measures for run in mixed if run.robot == OURS]
     delay = COLUMNS["delay"].of_run
