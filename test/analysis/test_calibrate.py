@@ -32,8 +32,11 @@ def write_meetings(path, level, count=8):
 
 def test_those_who_meet_are_both_players_but_companions_and_the_robot_are_not():
     tracks = {"a": line(0, 0, 1), "b": line(8, 0.3, -1), "c": line(0, 5, 1), "d": line(0, 5.6, 1)}
-    assert [met.with_robot for met in find_meetings(tracks, "robot")] == [False, False]
-    assert [met.with_robot for met in find_meetings(tracks, "a")] == [True]
+    assert [met.with_robot for met in find_meetings(tracks, "robot", PlannerConfig())] == [
+        False,
+        False,
+    ]
+    assert [met.with_robot for met in find_meetings(tracks, "a", PlannerConfig())] == [True]
 
 
 @pytest.mark.parametrize("level", [0, 1])
@@ -44,7 +47,7 @@ def test_it_tells_a_blind_crowd_from_one_that_yields(tmp_path, capsys, level):
     ours, steady = found.fit["scores"].values()
     assert "constant velocity" in capsys.readouterr().out
     if level:
-        assert found.prior.mean > 0.9 and 2 < found.person.look_ahead < 5
+        assert found.prior.mean > 0.9 and 0.2 < found.person.comfort_distance < 0.4
         assert ours["log_likelihood"] > steady["log_likelihood"]
         assert ours["error_2s"] < steady["error_2s"]
     else:

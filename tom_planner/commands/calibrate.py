@@ -9,11 +9,12 @@ import numpy as np
 from tqdm import tqdm
 
 from tom_planner.analysis.calibrate.fitting import TRIALS, fit
-from tom_planner.analysis.calibrate.meetings import Meeting, find_meetings
+from tom_planner.analysis.calibrate.meetings import RecordedMeeting, find_meetings
 from tom_planner.analysis.calibrate.scoring import score
 from tom_planner.analysis.replay.observed import ROBOT, tracks_of
 from tom_planner.analysis.replay.options import add_source_arguments, source_files
 from tom_planner.commands.parameters import add_parameter_arguments, read_parameters
+from tom_planner.config import PlannerConfig
 from tom_planner.errors import InputError
 from tom_planner.inference.calibration import Calibration
 from tom_planner.reasoning import GammaBelief
@@ -48,18 +49,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     config, _ = read_parameters(arguments)
     out = _target(arguments)
-    fitted = _meetings(arguments.files, arguments)
+    fitted = _meetings(arguments.files, arguments, config)
     if arguments.test:
-        tested = _meetings(arguments.test, arguments)
+        tested = _meetings(arguments.test, arguments, config)
     else:
         cut = len(fitted) * 3 // 4
         fitted, tested = fitted[:cut], fitted[cut:]
     fitted, tested = _thinned(fitted, _MOST_FITTED), _thinned(tested, _MOST_TESTED)
     with tqdm(total=TRIALS, desc="Fitting", unit="trial", leave=False, disable=None) as progress:
-        model, steady = fit(fitted, config, progress.update)
+        model, steady = fit(fitted, progress.update)
     scores = {
-        "hierarchy": score(tested, model, config),
-        "constant velocity": score(tested, steady, config),
+        "hierarchy": score(tested, model),
+        "constant velocity": score(tested, steady),
     }
     notes = {
         "fitted_to": [path.name for path in arguments.files],
@@ -94,14 +95,18 @@ def _target(arguments: argparse.Namespace) -> Path:
     return out
 
 
-def _meetings(paths: Sequence[Path], arguments: argparse.Namespace) -> list[Meeting]:
-    found = [met for path in paths for met in find_meetings(tracks_of(path, arguments), ROBOT)]
+def _meetings(
+    paths: Sequence[Path], arguments: argparse.Namespace, config: PlannerConfig
+) -> list[RecordedMeeting]:
+    found = [
+        met for path in paths for met in find_meetings(tracks_of(path, arguments), ROBOT, config)
+    ]
     if len(found) < _FEWEST:
         names = ", ".join(map(str, paths))
         raise InputError(f"{names}: walkers meet {len(found)} times, and {_FEWEST} are needed")
     return found
 
 
-def _thinned(meetings: list[Meeting], most: int) -> list[Meeting]:
+def _thinned(meetings: list[RecordedMeeting], most: int) -> list[RecordedMeeting]:
     kept = np.linspace(0, len(meetings) - 1, min(most, len(meetings))).round()
     return [meetings[int(index)] for index in kept]

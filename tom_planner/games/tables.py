@@ -1,8 +1,8 @@
 """The passing game, solved for each level and laid out to be looked up.
 
 With r the person's position less the robot's, v the person's preferred velocity less the robot's,
-and n = i v / |v|, the state is time = -r·v / |v|² and miss = r·n. A positive departure of the person
-is along +n, and one of the robot along -n, so that both raise the miss.
+and n = i v / |v|, the state is time = -r·v / |v|² and miss = r·n. A positive departure of the
+person is along +n, and one of the robot along -n, so that both raise the miss.
 """
 
 import math

@@ -1,9 +1,7 @@
-"""From detections to levels: tracks, encounters, each person's posterior and the belief."""
+"""From tracks to levels: the encounters, each person's posterior, and the belief about λ."""
 
-import cmath
 import math
 from collections.abc import Iterable, Sequence
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -11,103 +9,133 @@ import numpy as np
 from tom_planner.config import PlannerConfig
 from tom_planner.games.person_model import PersonModel
 from tom_planner.games.tables import PassingTables, solved_tables
-from tom_planner.inference.encounters import Encounters, Meeting
+from tom_planner.inference.encounters import MOST_ENCOUNTERS, Encounters, Meeting
+from tom_planner.inference.evidence import Evidence, is_telling
 from tom_planner.maps.floor import Floor
 from tom_planner.reasoning.belief import GammaBelief
 from tom_planner.tracking.track import Track
 from tom_planner.types import Array, Encounter, RobotState
 
-_CHANGE_OF_MIND = 0.06  # the chance that a person's next encounter is unlike their last
+_CHANGE_OF_MIND = 0.1  # the chance that a person's level is drawn anew for their next encounter
+_HEEDED = 0.3  # a likelihood of level 0 below which a person's departure was for the robot
+_LEAST_DEPARTURE = 0.08  # m that someone must have made, to have given way
+_OUTCOMES = ("passed freely", "robot gave way"), ("person gave way", "both gave way")
 
 
 class LevelEstimator:
-    """What one encounter showed stays with the person for as long as they are tracked."""
+    """What a person's encounters have shown stays with them for as long as they are tracked."""
 
     def __init__(self, config: PlannerConfig, model: PersonModel, belief: GammaBelief) -> None:
-        self.config, self.belief = config, belief
-        self._encounters = Encounters(config, model)
-        self._shown: dict[int, Array] = {}  # posteriors, by track key
+        self.config, self._model = config, model
+        self._encounters = Encounters(config)
+        self._evidence = Evidence(MOST_ENCOUNTERS, model, config.max_level)
+        # By track key: the likelihoods from past encounters, and from those with the present one.
+        self._past: dict[int, Array] = {}
+        self._shown: dict[int, Array] = {}
+        self._departures: dict[int, complex] = {}  # in the axes of the person's heading
         self._time = -math.inf
-        self._model = model
+        self.belief = belief
+
+    @property
+    def belief(self) -> GammaBelief:
+        return self._belief
+
+    @belief.setter
+    def belief(self, belief: GammaBelief) -> None:
+        self._belief = belief
+        self._prior = belief.level_probabilities(self.config.max_level) + 1e-12
+        self._tables = solved_tables(self._model, self.config, belief.mean)
 
     @property
     def tables(self) -> PassingTables:
         """The passing game, solved for the present λ."""
-        return solved_tables(self._model, self.config, self.belief.mean)
-
-    def preferred_velocities(self, tracks: Sequence[Track]) -> Array:
-        """Complex [track]: each velocity without the present departure for the robot."""
-        return np.array([complex(*track.velocity) for track in tracks], complex)
+        return self._tables
 
     def observe(
         self, t: float, robot: RobotState, tracks: Sequence[Track], floor: Floor, noise: float
     ) -> tuple[Encounter, ...]:
         """Take in one step. Returns the encounters that ended."""
-        people = [track for track in tracks if getattr(track, "is_person", True)]
-        positions = np.array([complex(*track.position) for track in people], complex)
-        velocities, times = self.preferred_velocities(people), np.array([0.0, 1.5])
-        offsets = positions - complex(robot.x, robot.y)
-        closing = velocities - cmath.rect(robot.linear, robot.yaw)
-        when = np.clip(-(offsets * closing.conj()).real / (np.abs(closing) ** 2 + 1e-9), 0, 6)
-        straight = SimpleNamespace(
-            tracks=people,
-            positions=positions,
-            velocities=velocities,
-            times=times,
-            paths=positions[:, None] + velocities[:, None] * times,
-            meeting_times=when,
-            gaps=np.abs(offsets + when * closing) - self.tables.contact,
-            junctions={},
-        )
-        return self.watch(t, robot, people, straight, floor, noise)
+        self._time = t
+        news = self._encounters.follow(t, robot, tracks, floor, noise)
+        if news.sampled:
+            meetings, samples = zip(*news.sampled, strict=True)
+            self._evidence.weigh([meeting.slot for meeting in meetings], samples, self._tables)
+            self._take_evidence(meetings)
+        ended = self._conclude(news.ended)
+        for meeting in news.opened:
+            self._evidence.begin(meeting.slot, meeting.walk)
+        if self._past and (gone := self._past.keys() - {track.key for track in tracks}):
+            for key in gone:
+                del self._past[key], self._shown[key]
+        return ended
 
     def watch(
         self,
         t: float,
         robot: RobotState,
         tracks: Sequence[Track],
-        predictions: Any,
+        _: Any,
         floor: Floor,
         noise: float,
     ) -> tuple[Encounter, ...]:
-        """Take in one step. Returns the encounters that ended."""
-        self._time = t
-        self._encounters.weigh(tracks, predictions, floor, noise, self.belief.mean)
-        ended = self._conclude(self._encounters.follow(t, robot, predictions))
-        if self._shown:
-            self._shown = {k.key: self._shown[k.key] for k in tracks if k.key in self._shown}
-        return ended
+        return self.observe(t, robot, tracks, floor, noise)
+
+    def levels(self, tracks: Sequence[Track]) -> Array:
+        """[track, level]: Poisson(λ) times what each has shown."""
+        levels = np.empty((len(tracks), len(self._prior)))
+        levels[:] = self._prior
+        for index, track in enumerate(tracks):
+            if (shown := self._shown.get(track.key)) is not None:
+                levels[index] *= shown
+        return levels / levels.sum(axis=1, keepdims=True)
+
+    def preferred_velocities(self, tracks: Sequence[Track]) -> Array:
+        """Complex [track]: each velocity without the present departure for the robot."""
+        velocities = [complex(*track.velocity.tolist()) for track in tracks]
+        for index, track in enumerate(tracks):
+            if departure := self._departures.get(track.key):
+                velocities[index] -= departure * self._encounters.meetings[track.key].walk.heading
+        return np.array(velocities, complex)
 
     def move(self, turn: complex, offset: complex) -> None:
+        """Change frames: a point p becomes turn * p + offset."""
         self._encounters.move(turn, offset)
 
     def end_encounters(self) -> tuple[Encounter, ...]:
         return self._conclude(self._encounters.end_all())
 
-    def levels(self, tracks: Sequence[Track]) -> Array:
-        """[track, level]: Poisson(λ) times what each has shown."""
-        prior = self.belief.level_probabilities(self.config.max_level)
-        levels = np.tile(prior + 1e-12, (len(tracks), 1))
-        current = self._encounters.likelihoods()
-        for row, track in zip(levels, tracks, strict=True):
-            if track.key in self._shown:
-                row[:] = self._shown[track.key]
-            if track.key in current:
-                row *= current[track.key]
-        return levels / levels.sum(axis=1, keepdims=True)
+    def _take_evidence(self, meetings: Sequence[Meeting]) -> None:
+        slots = [meeting.slot for meeting in meetings]
+        shown = self._evidence.likelihoods()[slots]
+        for row, meeting in zip(shown, meetings, strict=True):
+            if meeting.key in self._past:
+                row *= self._past[meeting.key]
+            self._shown[meeting.key] = row
+        departures = (shown * self._evidence.departures()[slots]) @ self._prior
+        departures /= shown @ self._prior
+        keys = (meeting.key for meeting in meetings)
+        self._departures.update(zip(keys, departures.tolist(), strict=True))
 
     def _conclude(self, meetings: Iterable[Meeting]) -> tuple[Encounter, ...]:
         ended = []
         for meeting in meetings:
-            likelihood = meeting.likelihood
-            levels = (self.belief.level_probabilities(self.config.max_level) + 1e-12) * likelihood
-            levels /= levels.sum()
-            if meeting.informative:
-                self.belief = self.belief.forget(self.config.belief_retention)
-                self._shown[meeting.key] = (1 - _CHANGE_OF_MIND) * levels + _CHANGE_OF_MIND / len(
-                    levels
-                )
-            self.belief = self.belief.observe_likelihood(likelihood)
+            likelihood = self._evidence.verdict(meeting.slot)
+            observable = bool(likelihood.min() < 1)
+            shown = likelihood * self._past.get(meeting.key, 1.0)
+            shown /= shown @ self._prior
+            levels = self._prior * shown
+            if observable:
+                shown = (1 - _CHANGE_OF_MIND) * shown + _CHANGE_OF_MIND
+            self._past[meeting.key] = self._shown[meeting.key] = shown
+            self._departures.pop(meeting.key, None)
+            if not (observable or meeting.came_near):
+                continue
+            departed = levels @ self._evidence.departed(meeting.slot) > _LEAST_DEPARTURE
+            gave_way = departed and likelihood[0] < _HEEDED and meeting.left_collision_course
+            belief = self.belief
+            if is_telling(likelihood):
+                belief = belief.forget(self.config.belief_retention)
+            self.belief = belief.observe_likelihood(likelihood)
             ended.append(
                 Encounter(
                     person=meeting.person,
@@ -116,7 +144,8 @@ class LevelEstimator:
                     likelihood=tuple(likelihood.tolist()),
                     levels=tuple(levels.tolist()),
                     closest_gap=meeting.closest_gap,
-                    outcome=meeting.outcome,
+                    outcome=_OUTCOMES[bool(gave_way)][meeting.robot_gave_way],
+                    observable=observable,
                 )
             )
         return tuple(ended)

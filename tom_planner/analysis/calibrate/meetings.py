@@ -1,79 +1,77 @@
-"""Find the moments at which a recorded walker is about to meet somebody."""
+"""The meetings of a recording, as the planner would have sampled them."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from tom_planner.plane import swept_distance
+from tom_planner.analysis.calibrate.watching import STEP, Trail, trails_of, watch
+from tom_planner.config import PlannerConfig
+from tom_planner.inference.encounters import Encounters
+from tom_planner.inference.sampling import Walk
 from tom_planner.types import Array
 
-STEP = 0.4  # s between samples, whatever the recording's rate, so that figures compare
-LONGEST = 15  # steps of one meeting
-PREDICTED = 5  # steps of a 2 s prediction
-
-_SHORTEST = 3
-_LONGEST_GAP = 1.0  # s in a track that is interpolated
-_WALKING, _CLOSING = 0.4, 0.6  # m/s; companions close more slowly
-_NEAR_MISS = 1.0  # m between centres, as predicted
+_FEWEST_SAMPLES = 5
+_MOST_STAND_INS = 100  # people of one recording who take the robot's part in turn
 
 
-@dataclass(frozen=True)
-class Meeting:
-    """Complex positions, a step apart, from one step before the meeting opens."""
+@dataclass(frozen=True, eq=False)
+class RecordedMeeting:
+    """`config` has the size of `other`, who is the robot or else takes its part."""
 
-    walker: Array  # up to PREDICTED steps longer than `other`
-    other: Array  # until they pass
+    person: str
+    start: float
+    walk: Walk
+    walker: Trail
+    other: Trail
     with_robot: bool
+    config: PlannerConfig
+    # The step, and the tracker's position and velocity, at each sample before the passing.
+    glimpses: list[tuple[int, complex, complex]] = field(default_factory=list)
 
 
-def find_meetings(tracks: dict[str, Array], robot: str) -> list[Meeting]:
-    """In order of time. A walker is in one meeting at a time, so no motion counts twice."""
-    present: dict[int, dict[str, complex]] = {}
-    for name, track in tracks.items():
-        for step, place in _samples(track):
-            present.setdefault(step, {})[name] = place
-    busy_until: dict[str, int] = {}
-    meetings = []
-    for step in sorted(present):
-        for walker, other in _converging(present.get(step - 1, {}), present[step]):
-            if walker == robot or busy_until.get(walker, step) > step:
-                continue
-            ours, theirs = (_run(present, name, step - 1) for name in (walker, other))
-            shared = min(len(ours), len(theirs), LONGEST + 2)
-            end = int(np.abs(ours[:shared] - theirs[:shared]).argmin()) + 1
-            if end >= _SHORTEST + 2:
-                busy_until[walker] = step + end - 2
-                meetings.append(Meeting(ours[: end + PREDICTED], theirs[:end], other == robot))
-    return meetings
+def find_meetings(
+    tracks: dict[str, Array], robot: str, config: PlannerConfig
+) -> list[RecordedMeeting]:
+    """In order of time: those with the robot, or with no robot those between people."""
+    trails = trails_of(tracks)
+    people = [trail for trail in trails if trail.name != robot]
+    hosts = [trail for trail in trails if trail.name == robot]
+    if not (with_robot := bool(hosts)):
+        hosts = people[:: len(people) // _MOST_STAND_INS + 1]
+        config = replace(config, robot_radius=config.person_radius, footprint="")
+    by_name: dict[str, list[Trail]] = {}
+    for trail in people:
+        by_name.setdefault(trail.name, []).append(trail)
+    watchers: dict[Trail, Encounters] = {}
+    found: dict[int, RecordedMeeting] = {}  # by the identity of the walk
+    for step, here, seen, perception in watch(people, hosts, config):
+        watchers = {host: watchers.get(host) or Encounters(config) for host in here}
+        by_key = {track.key: track for track in seen}
+        for host, encounters in watchers.items():
+            others = [track for track in seen if with_robot or track.id != host.name]
+            robot_state, floor = host.state(step), perception.floor
+            news = encounters.follow(step * STEP, robot_state, others, floor, perception.noise)
+            for met in news.opened:
+                for walker in by_name.get(met.person, ()):
+                    if walker.first <= step < walker.end:
+                        facts = met.person, met.start, met.walk, walker, host, with_robot, config
+                        found[id(met.walk)] = RecordedMeeting(*facts)
+            for met in [*news.opened, *(met for met, _ in news.sampled)]:
+                position, velocity = (
+                    complex(*part) for part in (by_key[met.key].position, by_key[met.key].velocity)
+                )
+                closing = (position - host.at(step)) * np.conj(velocity - host.velocity(step))
+                if closing.real < 0 and id(met.walk) in found:
+                    found[id(met.walk)].glimpses.append((step, position, velocity))
+    return _one_at_a_time([m for m in found.values() if len(m.walk.samples) >= _FEWEST_SAMPLES])
 
 
-def _samples(track: Array) -> Iterator[tuple[int, complex]]:
-    for part in np.split(track, np.flatnonzero(np.diff(track[:, 0]) > _LONGEST_GAP) + 1):
-        if len(part) > 1:
-            first, last = np.ceil(part[0, 0] / STEP - 1e-6), np.floor(part[-1, 0] / STEP + 1e-6)
-            steps = np.arange(int(first), int(last) + 1)
-            places = np.interp(steps * STEP, part[:, 0], part[:, 1] + 1j * part[:, 2])
-            yield from zip(steps.tolist(), places.tolist(), strict=True)
-
-
-def _converging(before: dict[str, complex], now: dict[str, complex]) -> Iterator[tuple[str, str]]:
-    """Each walker, with the one whom they would nearly hit first."""
-    names = [name for name in now if name in before]
-    places = np.array([now[name] for name in names], complex)
-    velocities = (places - np.array([before[name] for name in names], complex)) / STEP
-    offsets, closing = places[:, None] - places, velocities[:, None] - velocities
-    when = -(offsets * closing.conj()).real / np.maximum(np.abs(closing) ** 2, 1e-9)
-    meets = swept_distance(offsets, closing * LONGEST * STEP) < _NEAR_MISS
-    meets &= (np.abs(closing) > _CLOSING) & (when > _SHORTEST * STEP)
-    for index in np.flatnonzero(meets.any(axis=1) & (np.abs(velocities) > _WALKING)):
-        yield names[index], names[int(np.where(meets[index], when[index], np.inf).argmin())]
-
-
-def _run(present: dict[int, dict[str, complex]], name: str, start: int) -> Array:
-    places = []
-    for step in range(start, start + LONGEST + PREDICTED + 2):
-        if name not in present.get(step, {}):
-            break
-        places.append(present[step][name])
-    return np.array(places)
+def _one_at_a_time(meetings: list[RecordedMeeting]) -> list[RecordedMeeting]:
+    """So that no motion counts twice."""
+    busy_until: dict[str, float] = {}
+    kept = []
+    for meeting in meetings:
+        if busy_until.get(meeting.person, meeting.start) <= meeting.start:
+            busy_until[meeting.person] = meeting.walk.time
+            kept.append(meeting)
+    return kept

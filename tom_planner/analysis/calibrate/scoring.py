@@ -1,42 +1,66 @@
-"""Run the planner's own filters over recorded meetings."""
+"""How well an account of people explains and foretells recorded meetings."""
 
-import copy
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import logsumexp
 
-from tom_planner.analysis.calibrate.meetings import PREDICTED, STEP, Meeting
-from tom_planner.config import PlannerConfig
+from tom_planner.analysis.calibrate.meetings import RecordedMeeting
+from tom_planner.analysis.calibrate.watching import STEP, Trail
+from tom_planner.games.geometry import Room, passing_of
 from tom_planner.games.person_model import PersonModel
-from tom_planner.games.response import Mover
-from tom_planner.inference.evidence import Evidence, Reasoning
-from tom_planner.maps.floor import Floor
+from tom_planner.games.player import Player
+from tom_planner.games.tables import PassingTables, solved_tables
+from tom_planner.inference.evidence import Evidence, Leeway
+from tom_planner.inference.walking import Walking
 from tom_planner.reasoning.belief import level_probabilities
 from tom_planner.types import Array
 
+AHEAD = 2.0  # s of a forecast
+
 _SUPPOSED_MEAN = 1.0  # the λ that deep walkers assume of others; the fit hardly depends on it
+_MISS_ERRORS = -0.2, 0.0, 0.2  # m: a forecast is the mean over these, since the miss is unsure
+_BATCH = 64  # meetings whose filters are held at once
 
 
 @dataclass(frozen=True)
 class Walkers:
-    """A whole account of a recording. A `mean_level` of 0 is constant velocity."""
+    """A whole account of a recording. At a `mean_level` of 0 everyone walks as if alone."""
 
     person: PersonModel
-    detection_noise: float
     mean_level: float
 
 
+def weighed(
+    meetings: Sequence[RecordedMeeting],
+    person: PersonModel,
+    heeding: bool = True,
+    walking: Walking | None = None,
+    leeway: Leeway | None = None,
+) -> Evidence:
+    """The planner's filters after each meeting, in that slot. Without `heeding`, level 0 alone."""
+    levels = meetings[0].config.max_level if heeding else 0
+    evidence = Evidence(len(meetings), person, levels, walking, leeway)
+    for slot, meeting in enumerate(meetings):
+        samples = meeting.walk.samples
+        evidence.begin(slot, meeting.walk)
+        tables = solved_tables(person, meeting.config, _SUPPOSED_MEAN)
+        evidence.weigh([slot] * len(samples), samples, tables)
+    return evidence
+
+
 def level_logs(
-    meetings: Sequence[Meeting], person: PersonModel, noise: float, config: PlannerConfig
+    meetings: Sequence[RecordedMeeting],
+    person: PersonModel,
+    heeding: bool = True,
+    walking: Walking | None = None,
+    leeway: Leeway | None = None,
 ) -> Array:
-    """[meeting, level]: the log density of each walker's positions, in no fixed order."""
+    """[meeting, level]: the log density of each walker's samples."""
+    batches = (meetings[start : start + _BATCH] for start in range(0, len(meetings), _BATCH))
     return np.concatenate(
-        [
-            evidence.log_likelihoods()[[len(m.other) == step + 1 for m in open_meetings]]
-            for step, open_meetings, evidence in _filter(meetings, person, noise, config)
-        ]
+        [weighed(batch, person, heeding, walking, leeway).log_likelihoods() for batch in batches]
     )
 
 
@@ -46,53 +70,50 @@ def log_likelihood(logs: Array, mean_level: float) -> float:
     return float(logsumexp(logs, b=prior, axis=1).sum())
 
 
-def score(meetings: Sequence[Meeting], model: Walkers, config: PlannerConfig) -> dict[str, float]:
-    """The log density for each position, and the mean error of predictions 2 s ahead."""
-    logs = level_logs(meetings, model.person, model.detection_noise, config)
-    positions = sum(len(meeting.other) - 2 for meeting in meetings)
-    prior = level_probabilities(model.mean_level, config.max_level)
-    errors = []
-    for step, now, evidence in _filter(meetings, model.person, model.detection_noise, config):
-        ahead = copy.deepcopy(evidence)
-        for later in range(PREDICTED):
-            _predict(ahead, now, step, later, config)
-        for meeting, place in zip(now, ahead.positions(prior), strict=True):
-            if step + PREDICTED < len(meeting.walker):
-                errors.append(abs(place - meeting.walker[step + PREDICTED]))
+def score(meetings: Sequence[RecordedMeeting], model: Walkers) -> dict[str, float]:
+    """The log density for each sample, and the mean error of forecasts, made once a second."""
+    logs = level_logs(meetings, model.person, model.mean_level > 0)
+    samples = sum(len(meeting.walk.samples) for meeting in meetings)
+    errors = [
+        forecast_error(meeting, glimpse, model)
+        for meeting in meetings
+        for glimpse in meeting.glimpses[::4]
+        if glimpse[0] + AHEAD / STEP < meeting.walker.end
+    ]
     return {
-        "log_likelihood": log_likelihood(logs, model.mean_level) / positions,
+        "log_likelihood": log_likelihood(logs, model.mean_level) / samples,
         "error_2s": float(np.mean(errors)) if errors else float("nan"),
     }
 
 
-def _filter(
-    meetings: Sequence[Meeting], person: PersonModel, noise: float, config: PlannerConfig
-) -> Iterator[tuple[int, list[Meeting], Evidence]]:
-    """After each step, the meetings that are still open and their filters."""
-    for with_robot in (False, True):
-        now = [meeting for meeting in meetings if meeting.with_robot == with_robot]
-        evidence = Evidence(person, config.max_level, config.person_radius)
-        evidence.add(len(now))
-        for index, meeting in enumerate(now):
-            before, start = meeting.walker[:2]
-            spread = float(np.hypot(noise / STEP, person.noise / 4))
-            evidence.restart(index, start, (start - before) / STEP, spread)
-        step = 1
-        while now:
-            _predict(evidence, now, step, 0, config)
-            step, seen = step + 1, np.ones(len(now), bool)
-            evidence.observe(seen, np.array([meeting.walker[step] for meeting in now]), noise, seen)
-            yield step, now, evidence
-            evidence.keep(np.array([len(meeting.other) > step + 1 for meeting in now]))
-            now = [meeting for meeting in now if len(meeting.other) > step + 1]
+def forecast_error(
+    meeting: RecordedMeeting, glimpse: tuple[int, complex, complex], model: Walkers
+) -> float:
+    """Of the game's answer to the other's true motion, averaged over Poisson(λ)."""
+    step, position, velocity = glimpse
+    tables = solved_tables(model.person, meeting.config, _SUPPOSED_MEAN)
+    prior = level_probabilities(model.mean_level, meeting.config.max_level)
+    place = position + AHEAD * velocity
+    for level in np.flatnonzero(prior[1:]) + 1:
+        answers = [_answer(tables, level, glimpse, meeting.other, error) for error in _MISS_ERRORS]
+        place += prior[level] * np.mean(answers)
+    return abs(place - meeting.walker.at(step + AHEAD / STEP))
 
 
-def _predict(
-    evidence: Evidence, meetings: list[Meeting], step: int, later: int, config: PlannerConfig
-) -> None:
-    """One step on from `later` steps after `step`, knowing nothing that came after `step`."""
-    before, place = np.array([meeting.other[step - 1 : step + 1] for meeting in meetings]).T
-    radius = config.robot_radius if meetings[0].with_robot else config.person_radius
-    other = Mover(place + later * (place - before), (place - before) / STEP, 0 * place, radius)
-    reasoning = Reasoning(config.max_level, config.hierarchy, _SUPPOSED_MEAN)
-    evidence.predict(STEP, Floor(), other, reasoning, np.zeros(len(meetings)))
+def _answer(
+    tables: PassingTables,
+    level: int,
+    glimpse: tuple[int, complex, complex],
+    other: Trail,
+    error: float,
+) -> complex:
+    """How far a player departs from a straight walk."""
+    step, position, velocity = glimpse
+    player, departed = Player(tables, level), 0j
+    for time in np.arange(0, AHEAD, tables.time_step).tolist():
+        then = step + time / STEP
+        offset = position + time * velocity + departed - other.at(then)
+        passing = passing_of(offset, velocity - other.velocity(then))
+        player.act(passing._replace(miss=passing.miss + error), Room())
+        departed += tables.time_step * player.departure(velocity, passing, Room())
+    return departed

@@ -1,0 +1,1 @@
+"""The study of whether the levels read from recorded people are true."""
