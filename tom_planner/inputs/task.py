@@ -33,25 +33,27 @@ class Task(NamedTuple):
 
 def read_goal(message: Any) -> Task:
     """A geometry_msgs/PoseStamped."""
-    return _task(message.header.frame_id, stamp_of(message.header), [message.pose])
+    point = np.array([vector_of(message.pose.position)])
+    return _task(message.header.frame_id, stamp_of(message.header), point, message.pose)
 
 
-def read_plan(message: Any) -> Task | None:
-    """A nav_msgs/Path, or None if it is empty."""
+def read_plan(message: Any, points: Array | None = None) -> Task | None:
+    """A nav_msgs/Path, or None if it is empty. Given `points`, it need hold only its last pose."""
     poses = message.poses
-    if len(poses) > MAX_PLAN_POSES:
-        raise InputError(f"{len(poses)} poses are more than the limit of {MAX_PLAN_POSES}")
-    if not len(poses):
+    if (count := len(poses if points is None else points)) > MAX_PLAN_POSES:
+        raise InputError(f"{count} poses are more than the limit of {MAX_PLAN_POSES}")
+    if not count:
         return None
+    if points is None:
+        points = np.array([vector_of(stamped.pose.position) for stamped in poses])
     frame = message.header.frame_id or poses[0].header.frame_id
-    return _task(frame, stamp_of(message.header), [stamped.pose for stamped in poses])
+    return _task(frame, stamp_of(message.header), points, poses[-1].pose)
 
 
-def _task(frame: str, stamp: float | None, poses: list[Any]) -> Task:
-    points = np.array([vector_of(pose.position) for pose in poses])
+def _task(frame: str, stamp: float | None, points: Array, last: Any) -> Task:
     if not np.isfinite(points).all():
         raise InputError("a position is not finite")
-    turn = poses[-1].orientation
+    turn = last.orientation
     has_heading = any((turn.x, turn.y, turn.z, turn.w))
-    facing = transform_of(poses[-1].position, turn) if has_heading else None
+    facing = transform_of(last.position, turn) if has_heading else None
     return Task(frame_name(frame), stamp, points, facing)

@@ -1,16 +1,21 @@
 """A decision as markers for RViz."""
 
+import cmath
 from typing import Any
 
+import numpy as np
 from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
 from tom_planner.analysis.report.levels import LEVEL_COLOURS, level_names
 from tom_planner.config import PlannerConfig
+from tom_planner.control.footprint import Footprint, footprint_of
+from tom_planner.plane import as_xy
 from tom_planner.ros import messages
 from tom_planner.types import Array, Decision, PersonEstimate, RobotState
 
 _HEIGHT = 1.7  # m
+_LINE_HEIGHT = 0.2  # m
 _MOST_PEOPLE = 30  # the nearest; a marker takes Python a tenth of a millisecond
 _WHITE, _GREEN = "#ffffff", "#2eb872"
 _LIFE = 1  # s, so that the picture does not outlive the node
@@ -20,11 +25,9 @@ def markers(
     header: Header, decision: Decision, robot: RobotState, config: PlannerConfig
 ) -> MarkerArray:
     """Each person in the colour of their likeliest level, with each level's path, and the robot."""
-    width = 2 * config.robot_radius
-    drawn = [
-        _marker("robot", Marker.CYLINDER, _GREEN, (width, width, 0.2), (robot.x, robot.y, 0.1)),
-        _label("robot", decision.status, robot.x, robot.y),
-    ]
+    drawn = [_body(robot, footprint_of(config)), _label("robot", decision.status, robot.x, robot.y)]
+    if decision.q_values:
+        drawn.append(_q_values(decision, robot))
     if len(decision.path) > 1:
         drawn.append(_line("robot", decision.path, _GREEN, 1.0))
     nearest = sorted(decision.people, key=lambda p: (p.x - robot.x) ** 2 + (p.y - robot.y) ** 2)
@@ -34,6 +37,29 @@ def markers(
     for number, marker in enumerate(drawn):
         marker.header, marker.id, marker.lifetime.sec = header, number, _LIFE
     return MarkerArray(markers=drawn)
+
+
+def _body(robot: RobotState, footprint: Footprint) -> Marker:
+    if len(footprint.corners) == 1:
+        width = 2 * footprint.rounding
+        return _marker(
+            "robot", Marker.CYLINDER, _GREEN, (width, width, 0.2), (robot.x, robot.y, 0.1)
+        )
+    corners = footprint.corners * cmath.rect(1, robot.yaw) + complex(robot.x, robot.y)
+    return _line("robot", as_xy(np.append(corners, corners[0])), _GREEN, 1.0)
+
+
+def _q_values(decision: Decision, robot: RobotState) -> Marker:
+    """Best first, with a mark at the one that is driven. RViz stretches spaces, so there are none."""
+    ranked = sorted(decision.q_values.items(), key=lambda entry: -entry[1])
+    mark = "(guarded)" if decision.guarded else "*"
+    lines = (
+        f"{name.replace(' ', '_')}:{value:.2f}{mark if name == decision.action else ''}"
+        for name, value in ranked
+    )
+    marker = _label("q_values", "\n".join(lines), robot.x, robot.y)
+    marker.pose.position.z += _LINE_HEIGHT * (len(ranked) + 2) / 2  # above the status
+    return marker
 
 
 def _person(person: PersonEstimate, width: float) -> list[Marker]:
@@ -54,7 +80,7 @@ def _person(person: PersonEstimate, width: float) -> list[Marker]:
 
 
 def _label(group: str, text: str, x: float, y: float) -> Marker:
-    marker = _marker(group, Marker.TEXT_VIEW_FACING, _WHITE, (0, 0, 0.2), (x, y, _HEIGHT + 0.4))
+    marker = _marker(group, Marker.TEXT_VIEW_FACING, _WHITE, (0, 0, _LINE_HEIGHT), (x, y, _HEIGHT + 0.4))
     marker.text = text
     return marker
 

@@ -42,9 +42,9 @@ def pose(x: float, y: float, yaw: float | None = 0.0) -> Pose:
     return Pose(position=point(x, y), orientation=Quaternion(z=z, w=w))
 
 
-def twist(linear: float, angular: float) -> Twist:
-    """A differential drive's velocity."""
-    return Twist(linear=vector(linear, 0), angular=vector(0, 0, angular))
+def twist(linear: float, angular: float, lateral: float = 0.0) -> Twist:
+    """A base's velocity, in its own axes."""
+    return Twist(linear=vector(linear, lateral), angular=vector(0, 0, angular))
 
 
 def transform(header: Header, child: str, pose: Pose) -> TransformStamped:
@@ -59,7 +59,7 @@ def odometry(header: Header, robot: RobotState) -> Odometry:
     """A nav_msgs/Odometry of `base_link`."""
     message = Odometry(header=header, child_frame_id="base_link")
     message.pose.pose = pose(robot.x, robot.y, robot.yaw)
-    message.twist.twist = twist(robot.linear, robot.angular)
+    message.twist.twist = twist(robot.linear, robot.angular, robot.lateral)
     return message
 
 
@@ -107,6 +107,19 @@ def action(header: Header, decision: Decision) -> msg.Action:
         guarded=bool(decision.guarded),
         linear=float(decision.linear),
         angular=float(decision.angular),
+    )
+
+
+def explanation(header: Header, decision: Decision) -> msg.Explanation:
+    """A tom_planner/Explanation."""
+    return msg.Explanation(
+        header=header,
+        terms=list(decision.costs),
+        costs=array("d", decision.costs.values()),
+        subject=decision.subject,
+        latency=float(decision.latency),
+        lateral=float(decision.lateral),
+        unobservable=[each.person for each in decision.encounters if not each.observable],
     )
 
 

@@ -9,6 +9,7 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from tom_planner.errors import InputError
+from tom_planner.ros.rclpy_private import parameter_overrides
 from tom_planner.settings import Setting, settings_of
 
 Config = TypeVar("Config")
@@ -18,7 +19,7 @@ def declare(node: Node, kinds: Iterable[type]) -> dict[str, Setting]:
     """Declare every setting with the value given at start. Raises `InputError` for a bad one."""
     declared = {name: entry for kind in kinds for name, entry in settings_of(kind).items()}
     # Read here, since rclpy would refuse `1` for a float and pass over a misspelt name in silence.
-    given = {name: parameter.value for name, parameter in node._parameter_overrides.items()}
+    given = parameter_overrides(node)
     for name, entry in declared.items():
         value = checked(name, entry, given.get(name, entry.default))
         value = list(value) if isinstance(value, tuple) else value

@@ -35,6 +35,7 @@ class Telemetry:
         self._belief, self._action = advertise("belief", 50), advertise("action", 50)
         self._route, self._markers = advertise("route", latched()), advertise("markers", 1)
         self._diagnostics = advertise("diagnostics", 10)
+        self._explanation = advertise("explanation", 50)
         self._shown_route = np.empty((0, 2))
         self._logged, self._logged_at = "", -math.inf
         self._warned: dict[str, str] = {}
@@ -45,6 +46,8 @@ class Telemetry:
         robot, config = self._pipeline.robot, self._pipeline.planner.config
         if robot and self._markers.get_subscription_count():
             self._markers.publish(drawing.markers(header, decision, robot, config))
+        if self._explanation.get_subscription_count():
+            self._explanation.publish(messages.explanation(header, decision))
         self._action.publish(messages.action(header, decision))
         self._log_status(decision)
 
@@ -100,7 +103,8 @@ class Telemetry:
 
     def close(self) -> None:
         """Withdraw the topics."""
-        for topic in (self._belief, self._action, self._route, self._markers, self._diagnostics):
+        steps = self._belief, self._action, self._explanation, self._markers
+        for topic in (*steps, self._route, self._diagnostics):
             self._node.destroy_publisher(topic)
 
     def _log_status(self, decision: Decision) -> None:

@@ -40,11 +40,16 @@ OUTPUTS = {
     "action": Topic(
         "~/action", "tom_planner/Action", "Each step: status, reason, game action and Q values"
     ),
+    "explanation": Topic(
+        "~/explanation",
+        "tom_planner/Explanation",
+        "Each step: the chosen motion's costs, who weighs most in them, and the base's latency",
+    ),
     "route": Topic("~/route", "nav_msgs/Path", "Latched: the route to the goal"),
     "markers": Topic(
         "~/markers",
         "visualization_msgs/MarkerArray",
-        "The levels and predicted paths of the nearest people, while anyone listens",
+        "The footprint, the Q values, and people's levels and paths, while anyone listens",
     ),
     "diagnostics": Topic(
         "/diagnostics", "diagnostic_msgs/DiagnosticArray", "Each second, and on a change of status"
@@ -52,7 +57,7 @@ OUTPUTS = {
 }
 
 SERVICES = {
-    "cancel": Topic("~/cancel", "std_srvs/Trigger", "Drop the goal and stop"),
+    "cancel": Topic("~/cancel", "std_srvs/Trigger", "Drop the goal for good, and brake"),
     "reset_belief": Topic(
         "~/reset_belief", "std_srvs/Trigger", "Go back to the prior, in `belief_file` too"
     ),
