@@ -106,6 +106,15 @@
     # Message type on `people`; empty finds it from the publisher
     people_type: ""
 
+    # More topics of people, of any type, to fuse with `people`. Each is required
+    # people_topics: ["robot"]
+
+    # More lasers to fuse with `scan`. Each is required
+    # scan_topics: ["robot"]
+
+    # For a type that is not known: its fields, as `list=tracks`, `position=pose.position`
+    # people_fields: ["robot"]
+
     # An object detector's classes that are people
     person_classes: ["person", "people", "pedestrian", "human"]
 

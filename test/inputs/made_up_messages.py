@@ -34,6 +34,8 @@ def _zero(kind, store):
     if node == Nodetype.BASE:
         return "" if details[0] == "string" else 0
     (element_node, element), length = details
+    if element_node == Nodetype.NAME and node == Nodetype.ARRAY:
+        return [make(element, store) for _ in range(length)]
     if element_node == Nodetype.NAME or element[0] == "string":
         return []
     return np.zeros(length if node == Nodetype.ARRAY else 0, element[0])

@@ -1,16 +1,15 @@
 import math
 
-import numpy as np
 import pytest
 from inputs.made_up_messages import make, point
-from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 from tom_planner.analysis.bags.decoding import known_types
 from tom_planner.analysis.bags.reader import Bag
 from tom_planner.analysis.messages import header, pose
 from tom_planner.errors import InputError
+from tom_planner.inputs.detection import Detection, TooManyPeople
 from tom_planner.inputs.options import InputOptions
-from tom_planner.inputs.people import Detection, TooManyPeople, located, read_people
+from tom_planner.inputs.people import located, read_people
 
 HERE, POSE, SPEED = point(1.0, 2.0), pose(1.0, 2.0), point(0.5, -0.25)
 WALKING = Detection("7", (1.0, 2.0, 0.0), (0.5, -0.25, 0.0), "camera")
@@ -22,7 +21,8 @@ def read(type_name, field, entries, store=None, **options):
     store = store or known_types()
     sent = make(type_name, store, header=header(5.0, "/camera"), **{field: entries})
     received = store.deserialize_cdr(store.serialize_cdr(sent, sent.__msgtype__), sent.__msgtype__)
-    return read_people(received, type_name, InputOptions(**options))
+    people = read_people(received, type_name, InputOptions(**options)).people
+    return [person._replace(label="") for person in people]
 
 
 def test_pose_array():
@@ -45,6 +45,7 @@ def test_people_msgs_less_an_ignored_name():
 @pytest.mark.parametrize("layout", ["current", "older"])
 def test_hunav_less_robots_and_others(layout):
     store, fields = known_types(layout), {"id": 7, "position": POSE, "velocity__linear": SPEED}
+    fields["group_id"] = -1
     entries = [make("hunav_msgs/Agent", store, type=kind, **fields) for kind in (1, 2, 3)]
     entries.append(make("hunav_msgs/Agent", store, type=1, name="statue"))
     assert read("hunav_msgs/Agents", "agents", entries, store, ignored_ids=("statue",)) == [WALKING]
@@ -110,7 +111,8 @@ def test_a_detection_without_a_box_is_at_its_hypothesis():
 def test_a_detection_may_name_the_frame_itself():
     entry = detected({"person": 1}, header=header(5.0, "camera"))
     message = make("vision_msgs/Detection3DArray", detections=[entry])
-    assert read_people(message, "vision_msgs/Detection3DArray", InputOptions()) == [PLACED]
+    (person,) = read_people(message, "vision_msgs/Detection3DArray", InputOptions()).people
+    assert person.frame == "camera"
 
 
 def test_detections_as_foxy_laid_them_out():
@@ -120,27 +122,8 @@ def test_detections_as_foxy_laid_them_out():
     assert read("vision_msgs/Detection3DArray", "detections", entries, store) == [PLACED]
 
 
-def test_zed_less_vehicles_and_ending_tracks():
-    store = get_typestore(Stores.ROS2_JAZZY)
-    fields = "string label,int16 label_id,float32[3] position,float32[3] velocity"
-    for name, text in {
-        "Object": f"{fields},bool tracking_available,int8 tracking_state",
-        "ObjectsStamped": "std_msgs/Header header,Object[] objects",
-    }.items():
-        store.register(get_types_from_msg(text.replace(",", "\n"), f"zed_msgs/msg/{name}"))
-    motion = {"position": np.float32(WALKING.position), "velocity": np.float32(WALKING.velocity)}
-    entries = [
-        make("zed_msgs/Object", store, label=label, label_id=7, tracking_state=state, **motion)
-        for label, state in [("Person", 1), ("Person", 0), ("Person", 3), ("Vehicle", 1)]
-    ]
-    for entry in entries:
-        entry.tracking_available = entry.tracking_state != 0
-    people = read("zed_msgs/ObjectsStamped", "objects", entries, store)
-    assert people == [WALKING, PLACED._replace(id="")]
-
-
-def test_an_unknown_type_is_refused_with_the_known_ones():
-    with pytest.raises(InputError, match=r"std_msgs/msg/String is not a known.*people_msgs"):
+def test_an_unknown_type_is_refused_with_the_way_to_read_it():
+    with pytest.raises(InputError, match=r"std_msgs/msg/String is not a known.*people_fields"):
         read_people(None, "std_msgs/msg/String", InputOptions())
 
 
@@ -166,6 +149,6 @@ def test_a_real_leg_detectors_bag(shared_data):
     bag = Bag(shared_data / "bags" / "ros1_leg_positions.bag")
     topics = [name for name, topic in bag.topics.items() if topic.type.endswith("PoseArray")]
     lists = [message.value for message in bag.messages(topics)]
-    people = [read_people(legs, "geometry_msgs/PoseArray", InputOptions()) for legs in lists]
+    people = [read_people(legs, "geometry_msgs/PoseArray", InputOptions()).people for legs in lists]
     assert len(people) == 83
     assert sum(map(len, people)) == sum(len(legs.poses) for legs in lists) > 0

@@ -9,7 +9,7 @@ from tom_planner.analysis.bags.reader import Bag
 from tom_planner.errors import InputError
 from tom_planner.inputs.geometry import frame_name
 from tom_planner.inputs.people import PEOPLE_TYPES
-from tom_planner.inputs.sightings import PERSON_FRAME
+from tom_planner.inputs.hri_persons import PERSON_FRAME
 
 _TF_TYPES = ("tf2_msgs/msg/TFMessage", "tf/msg/tfMessage")
 _GENERIC_TYPES = ("geometry_msgs/msg/PoseArray", "visualization_msgs/msg/MarkerArray")

@@ -63,21 +63,27 @@ class Transform(NamedTuple):
         dx, dy, dz = back.rotate(self.translation)
         return Transform((-dx, -dy, -dz), back.rotation)
 
+    def distance(self, other: "Transform") -> float:
+        """How far apart two poses are, with a radian counting as about a metre."""
+        (x, y, z, w), (a, b, c, d) = self.rotation, other.rotation
+        turn = 2 * math.sqrt(max(0.0, 1 - (x * a + y * b + z * c + w * d) ** 2))
+        return math.dist(self.translation, other.translation) + turn
+
     def towards(self, other: "Transform", share: float) -> "Transform":
         """The pose `share` of the way to `other`, turning the short way. Above 1 it goes on."""
-        cosine = sum(a * b for a, b in zip(self.rotation, other.rotation, strict=True))
+        (i, j, k, w), (a, b, c, d) = self.rotation, other.rotation
+        cosine = i * a + j * b + k * c + w * d
         angle = math.acos(min(abs(cosine), 1.0))
         near, far = 1 - share, share
         if angle > 1e-6:
-            near, far = (math.sin(part * angle) / math.sin(angle) for part in (near, far))
+            sine = math.sin(angle)
+            near, far = math.sin(near * angle) / sine, math.sin(far * angle) / sine
         far *= math.copysign(1.0, cosine)
-        i, j, k, w = (
-            near * a + far * b for a, b in zip(self.rotation, other.rotation, strict=True)
+        (x, y, z), (to_x, to_y, to_z) = self.translation, other.translation
+        return Transform(
+            (x + share * (to_x - x), y + share * (to_y - y), z + share * (to_z - z)),
+            (near * i + far * a, near * j + far * b, near * k + far * c, near * w + far * d),
         )
-        x, y, z = (
-            a + share * (b - a) for a, b in zip(self.translation, other.translation, strict=True)
-        )
-        return Transform((x, y, z), (i, j, k, w))
 
 
 IDENTITY = Transform()

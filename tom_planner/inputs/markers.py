@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from scipy.spatial import cKDTree
 
+from tom_planner.inputs.detection import Detection, limited
 from tom_planner.inputs.geometry import frame_name, stamp_of, transform_of, vector_of
 from tom_planner.inputs.options import InputOptions
-from tom_planner.inputs.people import Detection, limited
 from tom_planner.types import Person
 
 ADD, DELETE, DELETE_ALL = 0, 2, 3

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from tom_planner.inputs.readers.named_fields import named_fields
 from tom_planner.settings import check_settings, setting
 
 
@@ -21,6 +22,13 @@ class InputOptions:
     )
     require_people: bool = setting(True, "Stay still until a people tracker has been heard")
     people_type: str = setting("", "Message type on `people`; empty finds it from the publisher")
+    people_topics: tuple[str, ...] = setting(
+        (), "More topics of people, of any type, to fuse with `people`. Each is required"
+    )
+    scan_topics: tuple[str, ...] = setting((), "More lasers to fuse with `scan`. Each is required")
+    people_fields: tuple[str, ...] = setting(
+        (), "For a type that is not known: its fields, as `list=tracks`, `position=pose.position`"
+    )
     person_classes: tuple[str, ...] = setting(
         ("person", "people", "pedestrian", "human"), "An object detector's classes that are people"
     )
@@ -30,3 +38,5 @@ class InputOptions:
 
     def __post_init__(self) -> None:
         check_settings(self)
+        if self.people_fields:
+            named_fields(tuple(self.people_fields))

@@ -1,40 +1,58 @@
-"""Read the people out of each tracker's message type, by field names alone."""
+"""The people in a message of any type that is one complete list."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable
+from operator import attrgetter
 from typing import Any, NamedTuple
 
-from tom_planner.config import MAX_PEOPLE
 from tom_planner.errors import InputError
-from tom_planner.inputs.geometry import Vector, frame_name, vector_of
+from tom_planner.inputs.detection import Detection, limited
+from tom_planner.inputs.geometry import frame_name
 from tom_planner.inputs.options import InputOptions
-
-MAX_ENTRIES = 10 * MAX_PEOPLE  # of one message, before those that are not people are left out
-
-HUNAV_NOT_PEOPLE = (2, 3)  # robot, other
-PEDSIM_ROBOT = (2, "robot")  # some forks make the type a string
-SPENCER_UNSET_VARIANCE = 99999
-ZED_TERMINATING = 3
+from tom_planner.inputs.readers import cameras, trackers
+from tom_planner.inputs.readers.named_fields import named_fields
 
 MARKERS = "visualization_msgs/msg/MarkerArray"
 ROS4HRI = "hri_msgs/msg/IdsList"
 
+# By type: what lists the entries, and the reader of one entry.
+_Reader = tuple[Callable[[Any], Any], Callable[[Any], Detection | None]]
+_PEOPLE, _DETECTIONS, _OBJECTS = map(attrgetter, ("people", "detections", "objects"))
+_PEDESTRIANS: _Reader = attrgetter("pedestrians"), trackers.pedestrian
+_READERS: dict[str, _Reader] = {
+    "tom_planner/msg/People": (_PEOPLE, trackers.own_person),
+    "people_msgs/msg/People": (_PEOPLE, trackers.named_person),
+    "people_msgs/msg/PositionMeasurementArray": (_PEOPLE, trackers.position_measurement),
+    "leg_detector_msgs/msg/PersonArray": (_PEOPLE, trackers.leg_tracker_person),
+    "leg_tracker_ros2/msg/PersonArray": (_PEOPLE, trackers.leg_tracker_person),
+    "leg_tracker/msg/PersonArray": (_PEOPLE, trackers.leg_tracker_person),
+    "hunav_msgs/msg/Agents": (attrgetter("agents"), trackers.hunav_agent),
+    "cohan_msgs/msg/TrackedAgents": (trackers.cohan_agents, trackers.cohan_agent),
+    "spencer_tracking_msgs/msg/TrackedPersons": (attrgetter("tracks"), trackers.spencer_track),
+    "pedsim_msgs/msg/AgentStates": (attrgetter("agent_states"), trackers.pedsim_agent),
+    "social_nav_msgs/msg/Pedestrians": _PEDESTRIANS,
+    "social_nav_msgs/msg/PedestriansWithCovariance": _PEDESTRIANS,
+    "autoware_perception_msgs/msg/TrackedObjects": (_OBJECTS, trackers.autoware_object),
+    "nav2_dynamic_msgs/msg/ObstacleArray": (attrgetter("obstacles"), trackers.dynamic_obstacle),
+    "vision_msgs/msg/Detection3DArray": (_DETECTIONS, cameras.detection_3d),
+    "depthai_ros_msgs/msg/SpatialDetectionArray": (_DETECTIONS, cameras.oak_detection),
+    "depthai_ros_msgs/msg/TrackDetection2DArray": (_DETECTIONS, cameras.oak_track),
+    "yolo_msgs/msg/DetectionArray": (_DETECTIONS, cameras.yolo_detection),
+    "zed_msgs/msg/ObjectsStamped": (_OBJECTS, cameras.zed_object),
+    "zed_interfaces/msg/ObjectsStamped": (_OBJECTS, cameras.zed_object),
+    "geometry_msgs/msg/PoseArray": (attrgetter("poses"), trackers.pose),
+}
 
-class Detection(NamedTuple):
-    """One person, as the tracker gave them."""
-
-    id: str
-    position: Vector
-    velocity: Vector | None = None
-    frame: str = ""  # empty: that of the message
+# Those that can only mean people come first.
+PEOPLE_TYPES = (*_READERS, MARKERS, ROS4HRI)
 
 
-class TooManyPeople(InputError):
-    """Unlike a single bad message, this stops the robot at once."""
+class Listing(NamedTuple):
+    """A message's people, and what each filter took out of it."""
 
-    def __init__(self, count: int) -> None:
-        super().__init__(f"{count} entries are more than the limit of {MAX_PEOPLE} people")
-        self.count = count
+    people: list[Detection]
+    other_classes: set[str]
+    ignored_ids: set[str]
 
 
 def full_type_name(type_name: str) -> str:
@@ -43,26 +61,35 @@ def full_type_name(type_name: str) -> str:
     return f"{parts[0]}/msg/{parts[-1]}"
 
 
-def read_people(message: Any, type_name: str, options: InputOptions) -> list[Detection]:
-    """The people in a message of any type that is one complete list."""
-    if full_type_name(type_name) not in _READERS:
-        raise InputError(f"{type_name} is not a known type; use one of {', '.join(PEOPLE_TYPES)}")
-    field, read = _READERS[full_type_name(type_name)]
-    frame = frame_name(message.header.frame_id)
-    people = []
-    for entry in limited(getattr(message, field)):
-        person = read(entry, options)
-        if person and person.id not in options.ignored_ids:
-            own = frame_name(entry.header.frame_id) if hasattr(entry, "header") else ""
-            people.append(person._replace(frame=frame or own))
-    return people
+def is_readable(type_name: str, options: InputOptions) -> bool:
+    """Whether people can be read from this type: with `people_fields`, any may hold them."""
+    return full_type_name(type_name) in PEOPLE_TYPES or bool(options.people_fields)
 
 
-def limited(entries: Sequence[Any]) -> Iterator[Any]:
-    """The entries of a message, unless there are too many to be worth reading."""
-    if len(entries) > MAX_ENTRIES:
-        raise TooManyPeople(len(entries))
-    return iter(entries)
+def unknown_type(type_name: str) -> InputError:
+    """The refusal of a type that is not readable."""
+    return InputError(f"{type_name} is not a known type: name its fields in people_fields")
+
+
+def read_people(message: Any, type_name: str, options: InputOptions) -> Listing:
+    """Read a message, and apply `person_classes` and `ignored_ids`."""
+    entries_of, read = _reader(full_type_name(type_name), options)
+    frame, listing = frame_of(message), Listing([], set(), set())
+    for entry in limited(entries_of(message)):
+        if (person := read(entry)) is None:
+            continue
+        if person.id in options.ignored_ids or (person.name and person.name in options.ignored_ids):
+            listing.ignored_ids.add(person.id)
+        elif person.label and not _is_person(person.label, options):
+            listing.other_classes.add(person.label)
+        else:
+            listing.people.append(person._replace(frame=person.frame or frame or frame_of(entry)))
+    return listing
+
+
+def frame_of(message: Any) -> str:
+    """The frame in a message's header, if it has one."""
+    return frame_name(message.header.frame_id) if hasattr(message, "header") else ""
 
 
 def located(people: list[Detection]) -> list[Detection]:
@@ -73,72 +100,19 @@ def located(people: list[Detection]) -> list[Detection]:
         if math.isfinite(x + y):  # a planar tracker may mark the height as unknown
             known.append(person if math.isfinite(z) else person._replace(position=(x, y, 0.0)))
     if people and not known:
-        raise InputError("no position in it is finite")
+        raise InputError("no position in it is finite (NaN, no depth, or only a bbox in pixels)")
     return known
 
 
-def _pose(pose: Any, options: InputOptions) -> Detection:
-    return Detection("", vector_of(pose.position))
-
-
-def _own_person(person: Any, options: InputOptions) -> Detection:
-    velocity = vector_of(person.velocity) if person.has_velocity else None
-    return Detection(person.id, vector_of(person.position), velocity)
-
-
-def _named_person(person: Any, options: InputOptions) -> Detection:
-    return Detection(person.name, vector_of(person.position), vector_of(person.velocity))
-
-
-def _hunav_agent(agent: Any, options: InputOptions) -> Detection | None:
-    if agent.type in HUNAV_NOT_PEOPLE or agent.name in options.ignored_ids:
-        return None
-    position, velocity = agent.position.position, agent.velocity.linear
-    return Detection(str(agent.id), vector_of(position), vector_of(velocity))
-
-
-def _spencer_track(track: Any, options: InputOptions) -> Detection:
-    is_set = max(track.twist.covariance[0], track.twist.covariance[7]) <= SPENCER_UNSET_VARIANCE
-    velocity = vector_of(track.twist.twist.linear) if is_set else None
-    return Detection(str(track.track_id), vector_of(track.pose.pose.position), velocity)
-
-
-def _pedsim_agent(agent: Any, options: InputOptions) -> Detection | None:
-    if agent.type in PEDSIM_ROBOT:
-        return None
-    return Detection(str(agent.id), vector_of(agent.pose.position), vector_of(agent.twist.linear))
-
-
-def _pedestrian(entry: Any, options: InputOptions) -> Detection:
-    walker = getattr(entry, "pedestrian", entry)  # wrapped when it has a covariance
-    position, velocity = walker.pose, walker.velocity
-    return Detection(
-        walker.identifier, (position.x, position.y, 0.0), (velocity.x, velocity.y, 0.0)
-    )
-
-
-def _detected_object(detection: Any, options: InputOptions) -> Detection | None:
-    position = vector_of(detection.bbox.center.position)
-    if len(detection.results):
-        # Up to Foxy a result held its class and score itself, under other names.
-        scores = [getattr(result, "hypothesis", result).score for result in detection.results]
-        best = detection.results[scores.index(max(scores))]
-        label = best.hypothesis.class_id if hasattr(best, "hypothesis") else str(best.id)
-        if not _is_person(label, options):
-            return None
-        if not any(position):
-            position = vector_of(best.pose.pose.position)
-    return Detection(getattr(detection, "id", getattr(detection, "tracking_id", "")), position)
-
-
-def _zed_object(entry: Any, options: InputOptions) -> Detection | None:
-    if entry.tracking_state == ZED_TERMINATING or not _is_person(entry.label, options):
-        return None
-    x, y, z, vx, vy, vz = map(float, (*entry.position, *entry.velocity))
-    if not entry.tracking_available:
-        return Detection("", (x, y, z))
-    # Despite its name, label_id is where the ZED wrapper puts the track's id.
-    return Detection(str(entry.label_id), (x, y, z), (vx, vy, vz))
+def _reader(kind: str, options: InputOptions) -> _Reader:
+    if options.people_fields and (
+        kind not in _READERS or kind == full_type_name(options.people_type)
+    ):
+        fields = named_fields(tuple(options.people_fields))
+        return fields.entries, fields.read
+    if kind not in _READERS:
+        raise unknown_type(kind)
+    return _READERS[kind]
 
 
 def _is_person(label: str, options: InputOptions) -> bool:
@@ -147,22 +121,3 @@ def _is_person(label: str, options: InputOptions) -> bool:
     # Each model numbers its classes its own way: until told which, any number may be a person.
     unexplained = label.isdigit() and not any(name.isdigit() for name in classes)
     return not label or unexplained or label in classes
-
-
-# By type: the field that lists the entries, and the reader of one entry.
-_READERS: dict[str, tuple[str, Callable[[Any, InputOptions], Detection | None]]] = {
-    "tom_planner/msg/People": ("people", _own_person),
-    "people_msgs/msg/People": ("people", _named_person),
-    "hunav_msgs/msg/Agents": ("agents", _hunav_agent),
-    "spencer_tracking_msgs/msg/TrackedPersons": ("tracks", _spencer_track),
-    "pedsim_msgs/msg/AgentStates": ("agent_states", _pedsim_agent),
-    "social_nav_msgs/msg/Pedestrians": ("pedestrians", _pedestrian),
-    "social_nav_msgs/msg/PedestriansWithCovariance": ("pedestrians", _pedestrian),
-    "vision_msgs/msg/Detection3DArray": ("detections", _detected_object),
-    "zed_msgs/msg/ObjectsStamped": ("objects", _zed_object),
-    "zed_interfaces/msg/ObjectsStamped": ("objects", _zed_object),
-    "geometry_msgs/msg/PoseArray": ("poses", _pose),
-}
-
-# Those that can only mean people come first.
-PEOPLE_TYPES = (*_READERS, MARKERS, ROS4HRI)

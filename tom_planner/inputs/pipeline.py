@@ -6,19 +6,25 @@ It reads no clock, so the same calls give the same decisions.
 import logging
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
 from tom_planner.config import PlannerConfig
+from tom_planner.control.footprint import footprint_of
 from tom_planner.errors import InputError
+from tom_planner.inputs.costmap_filters import CostmapFilters
+from tom_planner.inputs.detection import Alarm
 from tom_planner.inputs.feed import Feed
 from tom_planner.inputs.geometry import IDENTITY, frame_name, stamp_of, transform_of
 from tom_planner.inputs.locator import Locator, MissingTransform
 from tom_planner.inputs.options import InputOptions
+from tom_planner.inputs.people import ROS4HRI, full_type_name
+from tom_planner.inputs.scans import Scans
 from tom_planner.inputs.sightings import Sightings
-from tom_planner.inputs.surroundings import Scan, obstacles, read_map, read_scan, same_map
+from tom_planner.inputs.sources import Origin, Source
+from tom_planner.inputs.surroundings import read_map, same_map
 from tom_planner.inputs.task import read_goal, read_plan
 from tom_planner.inputs.task_keeper import TaskKeeper
 from tom_planner.maps.occupancy import OccupancyMap
@@ -28,7 +34,7 @@ from tom_planner.types import Decision, Person, RobotState
 CLOCK_JUMP = 0.3  # s backwards that count as a restart of the clock
 
 # What a message with other fields than its type's name promises can raise, beside InputError.
-_MALFORMED = (ValueError, AttributeError, TypeError, IndexError)
+_MALFORMED = (ValueError, AttributeError, TypeError, IndexError, OverflowError)
 
 _log = logging.getLogger(__name__)
 
@@ -36,7 +42,8 @@ _log = logging.getLogger(__name__)
 class InputPipeline:
     """Feeds a `Planner` from rclpy or rosbags messages, and stops the robot when it cannot.
 
-    `now` is always in seconds on the clock of the messages' stamps.
+    `now` is always in seconds on the clock of the messages' stamps. A `publisher` is anything that
+    tells one from another on a topic, where the middleware knows.
     """
 
     def __init__(self, config: PlannerConfig, options: InputOptions) -> None:
@@ -46,40 +53,65 @@ class InputPipeline:
         self.people: list[Person] = []  # as last given to the planner
         self.problems: dict[str, str] = {}  # by input: all that stopped the last tick
         self.dropped: Counter[str] = Counter()  # by input: messages that could not be used
-        self._options = options
-        self._locator = Locator(options)
-        self._sightings = Sightings(options, self._locator)
-        self._scans: Feed[Scan] = Feed(options.input_timeout)
-        self._refused: dict[str, str] = {}  # the map or the goal, until a good one comes
+        self.unheard: dict[str, str] = {}  # by input: why a publisher cannot be listened to
+        self.on_heard: Callable[[str, float], None] | None = None  # an input's name, and when
+        self.locator = Locator(options)
+        self.tasks = TaskKeeper(self.locator)
+        self.filters = CostmapFilters(self.locator)
+        self.options = options
+        self._sightings = Sightings(options, self.locator)
+        self._scans = Scans(options, self.locator)
+        self._refused: dict[tuple[str, str], str] = {}  # by input and topic, until a good one comes
         self._correction = IDENTITY  # as of the last step
         self._frame_of_map: str | None = None
-        self._tasks = TaskKeeper(self._locator)
         self._now = self._stepped_at = -math.inf
 
     @property
     def frame(self) -> str:
         """The frame of the robot, the people, the route and the decisions."""
-        return self._locator.frame
+        return self.locator.frame
 
     @property
     def goal(self) -> tuple[float, float, float | None] | None:
         """The x, y and heading that the planner was last sent to."""
-        return self._tasks.goal
+        return self.tasks.goal
+
+    @property
+    def warnings(self) -> dict[str, str]:
+        """By input: what looks wrong, and does not stop the robot."""
+        return {"people": text} if (text := self._sightings.warning) else {}
+
+    def expect(self, role: str, name: str, topic: str) -> None:
+        """Say which topic a name in `people_topics` or `scan_topics` stands for."""
+        (self._sightings if role == "people" else self._scans).sources.resolve(name, topic)
 
     def on_odometry(self, message: Any, now: float) -> None:
         """Take in a nav_msgs/Odometry."""
-        with self._receiving("odom", now, self._locator.odometry):
-            self._locator.on_odometry(message, now)
+        self._set_clock(now)
+        with self._streaming("odom", now, self.locator.odometry):
+            self.locator.on_odometry(message, now)
 
-    def on_people(self, message: Any, type_name: str, now: float) -> None:
-        """Take in a message of one of `PEOPLE_TYPES`."""
-        with self._receiving("people", now, self._sightings.feed):
-            self._sightings.on_message(message, type_name, now)
+    def on_people(
+        self, message: Any, type_name: str, now: float, topic: str = "", publisher: Hashable = None
+    ) -> None:
+        """Take in a message of any type that `people.is_readable`."""
+        if (kind := full_type_name(type_name)) == ROS4HRI:
+            with self._receiving("people", now, topic):
+                self._sightings.on_ids(message, topic)
+            return
+        self._set_clock(now)
+        tracker = self._sightings.source_of(message, topic, publisher, now)
+        with self._streaming("people", now, tracker.feed, tracker):
+            self._sightings.on_list(tracker, message, kind, topic, now)
 
-    def on_scan(self, message: Any, now: float) -> None:
-        """Take in a sensor_msgs/LaserScan. From the first one on, the scan is needed."""
-        with self._receiving("scan", now, self._scans):
-            self._scans.add(read_scan(message), stamp_of(message.header), now)
+    def on_scan(
+        self, message: Any, now: float, topic: str = "", publisher: Hashable = None
+    ) -> None:
+        """Take in a sensor_msgs/LaserScan. From the first one on, that laser is needed."""
+        self._set_clock(now)
+        laser = self._scans.source_of(message, topic, publisher, now)
+        with self._streaming("scan", now, laser.feed):
+            self._scans.on_scan(laser, message, publisher is None, now)
 
     def on_tf(self, message: Any, static: bool, now: float) -> None:
         """Take in a tf2_msgs/TFMessage."""
@@ -89,12 +121,14 @@ class InputPipeline:
                 parent, child = frame_name(link.header.frame_id), frame_name(link.child_frame_id)
                 stamp = stamp_of(link.header) or now
                 pose = transform_of(link.transform.translation, link.transform.rotation)
-                self._locator.transforms.add(parent, child, stamp, pose, static)
+                self.locator.transforms.add(parent, child, stamp, pose, static)
             except _MALFORMED:
                 self.dropped["tf"] += 1
                 continue
-            if not static:
-                self._sightings.on_frame(child, stamp, now)
+            if not static and self._sightings.hri.on_frame(child, stamp, pose.translation, now):
+                self._note_heard("people", now)
+        if not static:
+            self._note_heard("tf", now)
 
     def on_map(self, message: Any, now: float) -> None:
         """Take in a nav_msgs/OccupancyGrid."""
@@ -108,33 +142,71 @@ class InputPipeline:
     def on_goal(self, message: Any, now: float) -> None:
         """Take in a geometry_msgs/PoseStamped. It replaces the last goal or plan, even if bad."""
         with self._receiving("goal", now):
-            self._tasks.replace(self.planner, read_goal, message)
+            self.tasks.replace(self.planner, read_goal, message)
 
     def on_plan(self, message: Any, now: float) -> None:
         """As `on_goal`, for a nav_msgs/Path. An empty one cancels."""
         with self._receiving("goal", now):
-            self._tasks.replace(self.planner, read_plan, message)
+            self.tasks.replace(self.planner, read_plan, message)
+
+    def on_filter_info(self, message: Any, now: float, topic: str = "") -> None:
+        """Take in a nav2_msgs/CostmapFilterInfo. Until its mask has come, the robot stands."""
+        with self._receiving("filter_info", now, topic):
+            self.filters.on_info(message, topic)
+
+    def on_mask(self, message: Any, now: float, topic: str) -> None:
+        """Take in a nav_msgs/OccupancyGrid that a filter names, or will."""
+        with self._receiving("mask", now, topic):
+            self.filters.on_mask(message, topic)
+
+    def on_speed_limit(self, message: Any, now: float) -> None:
+        """Take in a nav2_msgs/SpeedLimit."""
+        with self._receiving("speed_limit", now):
+            self.filters.on_speed_limit(message)
+
+    def refuse(
+        self, role: str, text: str, now: float, topic: str = "", publisher: Hashable = None
+    ) -> None:
+        """A message came that could not be unpacked. It counts as a bad one of its role.
+
+        `topic` is that which a good one would be given with, if any.
+        """
+        if role in ("people", "scan"):
+            sources = (self._sightings if role == "people" else self._scans).sources
+            source = sources.hear(Origin(topic, "", publisher), now, publisher is not None)
+            source.feed.complaint = text
+            self.dropped[role] += 1
+            return
+        name = "goal" if role == "plan" else role
+        with self._receiving(name, now, topic):
+            if name == "goal":
+                self.tasks.cancel(self.planner)
+            raise InputError(f"the {role} is refused: {text}")
 
     def cancel(self) -> None:
         """Drop the goal."""
-        self._refused.pop("goal", None)
-        self._tasks.cancel(self.planner)
+        self._refused.pop(("goal", ""), None)
+        self.tasks.cancel(self.planner)
 
     def tick(self, now: float) -> Decision:
         """Plan one step. If anything is wrong the command is zero, and the reason says what."""
         self._set_clock(now)
-        for feed in (self._locator.odometry, self._sightings.feed):
-            feed.note_tick(now)
-        self.problems = dict(self._refused)
+        self.locator.odometry.note_tick(now)
+        self._sightings.sources.note_tick(now)
+        self.problems = {name: text for (name, _), text in self._refused.items()} | self.unheard
         try:
             decision = self._step(now)
         except Exception as error:  # whatever it is, the robot must get its zero
             _log.debug("planning failed", exc_info=True)
             self.problems["planner"] = " ".join(f"{type(error).__name__}: {error}".split())
             decision = None
+        notes = [
+            f"{name}: {text}" for name, text in (*self.problems.items(), *self.warnings.items())
+        ]
         if decision and not self.problems:
-            return decision
-        reason = "; ".join(f"{name}: {problem}" for name, problem in self.problems.items())
+            reason = "; ".join(filter(None, (decision.reason, *notes)))
+            return replace(decision, reason=reason) if notes else decision
+        reason = "; ".join(notes)
         stop = Decision(0.0, 0.0, "stopped", reason)
         # A bad goal or map does not keep it from watching people.
         return (
@@ -144,26 +216,28 @@ class InputPipeline:
         )
 
     def _step(self, now: float) -> Decision | None:
-        locator, radius = self._locator, self.planner.config.robot_radius
-        patience = self._patience(self._options.input_timeout)
-        locator.prepare(now, self._patience(self._options.transform_timeout), self._frame_of_map)
+        locator, config = self.locator, self.planner.config
+        body = footprint_of(config)
+        patience = self._patience(self.options.input_timeout)
+        locator.prepare(now, self._patience(self.options.transform_timeout), self._frame_of_map)
         t = sighting = None
         with self._needing("odom"):
-            locator.odometry.require_fresh(now, patience)
+            locator.require_odometry(now, patience)
             step_time = self._step_time(now)
             self.robot, t = locator.robot(step_time), step_time
         if t is None:
             with self._needing("people"):
-                self._sightings.require_fresh(now, patience)
+                self._sightings.live(now, patience)
             return None
         with self._needing("goal"):
-            self._tasks.pass_on(self.planner, now)
+            self.tasks.pass_on(self.planner, now)
+        with self._needing("mask"):
+            self.filters.pass_on(self.planner, now)
         with self._needing("people"):
-            sighting = self._sightings.people(now, patience, radius)
-        if self._scans.seen:
+            sighting = self._sightings.people(now, patience, body.half_width, config.tracker_range)
+        if self._scans.sources.is_needed:
             with self._needing("scan"):
-                self._scans.require_fresh(now, patience)
-                self._pass_on_scan()
+                self.planner.set_obstacles(self._scans.obstacles(now, patience, body).points)
         if sighting is None or self.robot is None:
             return None
         observed_at, self.people = sighting
@@ -172,7 +246,7 @@ class InputPipeline:
         decision = self.planner.step(t, self.robot, self.people, observed_at)
         if not math.isfinite(decision.linear + decision.angular):
             raise ArithmeticError("the command is not finite")
-        self._tasks.arrived = decision.status == "arrived"
+        self.tasks.arrived = decision.status == "arrived"
         return decision
 
     def _patience(self, timeout: float) -> float:
@@ -181,47 +255,55 @@ class InputPipeline:
 
     def _step_time(self, now: float) -> float:
         """The odometry's stamp, plus whole periods if it is old: so the tick's phase drops out."""
-        stamp, period = self._locator.odometry.recent[-1][0], self.planner.config.control_period
+        stamp, period = self.locator.odometry.recent[-1][0], self.planner.config.control_period
         return max(
             stamp + period * max(0, math.floor((now - stamp) / period + 1e-3)), self._stepped_at
         )
 
     def _pass_on_correction(self) -> None:
         """A correction of a few centimetres would look like a side step by everybody."""
-        old, self._correction = self._correction, self._locator.correction()
+        old, self._correction = self._correction, self.locator.correction()
         if old != self._correction and self._sightings.on_board:
             change = self._correction @ old.inverse()
             self.planner.relocate(*change.translation[:2], change.yaw)
 
-    def _pass_on_scan(self) -> None:
-        stamp, scan = self._scans.recent[-1]
-        base = self._locator.base_pose(stamp)
-        scanner = self._locator.place(scan.frame, stamp) if scan.frame else base
-        self.planner.set_obstacles(obstacles(scan, scanner, base, self.planner.config.robot_radius))
-
     def _set_clock(self, now: float) -> None:
         if now < self._now - CLOCK_JUMP:
-            for part in (self._locator, self._sightings, self._scans):
+            for part in (self.locator, self._sightings, self._scans.sources):
                 part.restart()
             self._now = self._stepped_at = -math.inf
         self._now = max(now, self._now)
 
+    def _note_heard(self, name: str, now: float) -> None:
+        if self.on_heard:
+            self.on_heard(name, now)
+
     @contextmanager
-    def _receiving(self, name: str, now: float, feed: Feed[Any] | None = None) -> Iterator[None]:
-        """Skip a bad message. A feed goes stale if that lasts; a map or goal stops us at once."""
-        self._set_clock(now)
-        self._refused.pop(name, None)
-        if feed:
-            feed.seen = True
+    def _streaming(
+        self, name: str, now: float, feed: Feed[Any], source: Source | None = None
+    ) -> Iterator[None]:
+        """Skip a bad message of a stream, which goes stale if that lasts."""
+        feed.seen = True
         try:
             yield
         except _MALFORMED as error:
             self.dropped[name] += 1
-            text = str(error) if isinstance(error, InputError) else f"unexpected fields ({error})"
-            if feed:
-                feed.complaint = text
-            else:
-                self._refused[name] = text
+            feed.complaint = _complaint(error)
+            if source and isinstance(error, Alarm):
+                source.alarm = feed.complaint
+        else:
+            self._note_heard(name, now)
+
+    @contextmanager
+    def _receiving(self, name: str, now: float, topic: str = "") -> Iterator[None]:
+        """A bad message of those that come once stops the robot until a good one follows."""
+        self._set_clock(now)
+        self._refused.pop((name, topic), None)
+        try:
+            yield
+        except _MALFORMED as error:
+            self.dropped[name] += 1
+            self._refused[name, topic] = _complaint(error)
 
     @contextmanager
     def _needing(self, name: str) -> Iterator[None]:
@@ -231,4 +313,8 @@ class InputPipeline:
         except MissingTransform as error:
             self.problems["tf"] = f"{error}, needed for {name}"
         except InputError as error:
-            self.problems[name] = str(error)
+            self.problems.setdefault(name, str(error))
+
+
+def _complaint(error: Exception) -> str:
+    return str(error) if isinstance(error, InputError) else f"unexpected fields ({error})"

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from tom_planner.inputs.locator import Locator
+from tom_planner.inputs.pose_history import KEPT_SECONDS
 from tom_planner.inputs.task import Task
-from tom_planner.inputs.transforms import KEPT_SECONDS
 from tom_planner.planner import Planner
 
 

@@ -1,16 +1,25 @@
 """Subscriptions that fit themselves to their publishers' type and quality of service."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from importlib import import_module
 from typing import Any
 
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.serialization import deserialize_message
+from rclpy.subscription import Subscription
 
 from tom_planner.errors import InputError
-from tom_planner.inputs.people import PEOPLE_TYPES, full_type_name
-from tom_planner.ros.topics import INPUTS
+from tom_planner.inputs.options import InputOptions
+from tom_planner.inputs.people import (
+    PEOPLE_TYPES,
+    ROS4HRI,
+    full_type_name,
+    is_readable,
+    unknown_type,
+)
+from tom_planner.ros.publishers import Publishers
+from tom_planner.ros.unchecked import unpack_unchecked
 
 try:
     from rclpy.event_handler import SubscriptionEventCallbacks
@@ -18,6 +27,7 @@ except ImportError:  # Humble
     from rclpy.qos_event import SubscriptionEventCallbacks
 
 _MOST_BYTES = 20_000_000  # unpacking more as Python objects would take seconds
+_TELLS_INFO = hasattr(Subscription, "CallbackType")  # Humble does not
 
 
 def latched(depth: int = 1) -> QoSProfile:
@@ -30,12 +40,26 @@ def message_type(name: str) -> Any:
     package, _, kind = full_type_name(name).split("/")
     try:
         return getattr(import_module(f"{package}.msg"), kind)
-    except (ImportError, AttributeError):
+    except (ImportError, AttributeError, TypeError, ValueError):
         raise InputError(f"{name} is not installed here: source its workspace") from None
 
 
+def unpack(data: bytes, kind: Any) -> Any:
+    """The message in these bytes, or `InputError`."""
+    try:
+        try:
+            return deserialize_message(data, kind)
+        except (TypeError, AssertionError, SystemError):  # a field's check failed
+            return unpack_unchecked(data, kind, message_type)
+    except (RuntimeError, ValueError, MemoryError):
+        raise InputError(f"a message does not unpack as the {kind.__name__} built here") from None
+
+
 class Stream:
-    """A topic whose next message is never far off. Best effort hears every publisher."""
+    """A topic whose next message is never far off. Best effort hears every publisher.
+
+    `refuse` is told why, for each message that cannot be given to `receive`.
+    """
 
     def __init__(
         self,
@@ -45,20 +69,37 @@ class Stream:
         receive: Callable[[Any], None],
         depth: int = 10,
         most_bytes: float = _MOST_BYTES,
+        refuse: Callable[[str], None] | None = None,
     ) -> None:
-        self.complaint = ""  # why its publisher cannot be heard
+        self.topic = node.resolve_topic_name(topic)
+        self.publisher: Hashable = None  # of the message being received, if the middleware says
+        self.mismatch = ""  # why a publisher on the graph cannot be listened to
         self._node, self._topic, self._kind, self._receive = node, topic, kind, receive
-        self._depth, self._most_bytes = depth, most_bytes
+        self._depth, self._most_bytes, self._refuse = depth, most_bytes, refuse
+        self._refusal = ""  # of the last message
+        self._identities = Publishers()
         self._subscriptions: dict[str, Any] = {}
         if kind:
             self._open()
+
+    @property
+    def complaint(self) -> str:
+        """Why a publisher cannot be heard."""
+        return self.mismatch or self._refusal
+
+    def publisher_names(self) -> list[str]:
+        """The nodes that publish here."""
+        names = (f"{each.node_namespace}/{each.node_name}" for each in self._publishers())
+        return sorted(name.replace("//", "/") for name in names)
 
     def follow_graph(self) -> None:
         """Look at who publishes now."""
         wanted = f"{self._kind.__module__.split('.')[0]}/msg/{self._kind.__name__}"
         types = {publisher.topic_type for publisher in self._publishers()}
-        if types and wanted not in types:
-            self.complaint = f"it is published as {min(types)}, not as {wanted}"
+        self.mismatch = ""
+        if others := types - {wanted}:
+            how = "also published as {}, beside" if wanted in types else "published as {}, not as"
+            self.mismatch = f"it is {how.format(min(others))} {wanted}"
 
     def drain(self) -> None:
         """Take all that waits. An executor runs timers first, and then one message of each."""
@@ -68,7 +109,7 @@ class Stream:
                     taken = subscription.handle.take_message(self._kind, True)
                 if taken is None:
                     break
-                subscription.callback(taken[0])
+                subscription.callback(*taken[: 1 + _TELLS_INFO])
 
     def close(self) -> None:
         """Unsubscribe."""
@@ -87,27 +128,40 @@ class Stream:
         qos = latched(self._depth) if quality == "latched" else QoSProfile(depth=self._depth)
         if quality == "best effort":
             qos.reliability = ReliabilityPolicy.BEST_EFFORT
+
+        def take(data: bytes, info: Any) -> None:
+            self.publisher = self._identities.identify(info)
+            self._take(data, quality)
+
         # Raw, because a message that does not unpack would otherwise end the executor.
         self._subscriptions[quality] = self._node.create_subscription(
             self._kind,
             self._topic,
-            lambda data: self._take(data, quality),
+            take if _TELLS_INFO else lambda data: self._take(data, quality),
             qos,
             raw=True,
             event_callbacks=SubscriptionEventCallbacks(use_default_callbacks=False),
         )
 
     def _take(self, data: bytes, quality: str) -> None:
-        if len(data) > self._most_bytes:
-            self.complaint = f"a message is over the limit of {self._most_bytes / 1e6:.0f} MB"
-            return
         try:
-            message = deserialize_message(data, self._kind)
-        except (RuntimeError, ValueError, MemoryError):
-            self.complaint = f"a message does not unpack as the {self._kind.__name__} built here"
-            return
-        self.complaint = ""
-        self._receive(message)
+            if len(data) > self._most_bytes:
+                raise InputError(f"a message is over the limit of {self._most_bytes / 1e6:.0f} MB")
+            message = unpack(data, self._kind)
+        except InputError as error:
+            self._refusal = str(error)
+            if self._refuse:
+                self._refuse(self._refusal)
+        else:
+            self._refusal = ""
+            self._receive(message)
+
+    def _follow_qualities(self) -> None:
+        for publisher in self._publishers():
+            if publisher.qos_profile.reliability == ReliabilityPolicy.BEST_EFFORT:
+                self._subscribe("best effort")
+            elif publisher.qos_profile.durability == DurabilityPolicy.TRANSIENT_LOCAL:
+                self._subscribe("latched")
 
 
 class Notices(Stream):
@@ -122,11 +176,7 @@ class Notices(Stream):
     def follow_graph(self) -> None:
         """Look at who publishes now."""
         super().follow_graph()
-        for publisher in self._publishers():
-            if publisher.qos_profile.reliability == ReliabilityPolicy.BEST_EFFORT:
-                self._subscribe("best effort")
-            elif publisher.qos_profile.durability == DurabilityPolicy.TRANSIENT_LOCAL:
-                self._subscribe("latched")
+        self._follow_qualities()
 
     def _open(self) -> None:
         self._subscribe("reliable")
@@ -141,13 +191,20 @@ class Notices(Stream):
 
 
 class PeopleStream(Stream):
-    """The `people` topic, in the type that is named, or else in its publisher's."""
+    """A topic of people, in the type that is named, or else in its publisher's."""
 
-    def __init__(self, node: Node, type_name: str, receive: Callable[[Any, str], None]) -> None:
-        topic = INPUTS["people"].name
-        super().__init__(node, topic, None, lambda message: receive(message, self.type_name))
+    def __init__(
+        self,
+        node: Node,
+        topic: str,
+        type_name: str,
+        options: InputOptions,
+        receive: Callable[[Any], None],
+        refuse: Callable[[str], None],
+    ) -> None:
+        super().__init__(node, topic, None, receive, refuse=refuse)
         self.type_name = ""
-        self._is_fixed = bool(type_name)
+        self._options, self._is_fixed = options, bool(type_name)
         if type_name:
             try:
                 self._change_type(full_type_name(type_name))
@@ -156,20 +213,23 @@ class PeopleStream(Stream):
 
     def follow_graph(self) -> None:
         """Look at who publishes now."""
-        if self._is_fixed:
-            super().follow_graph()
-            return
         types = {publisher.topic_type for publisher in self._publishers()}
-        if types and self.type_name not in types:
+        self.mismatch = ""
+        if types and self.type_name not in types and not self._is_fixed:
             try:
                 self._change_type(next((n for n in PEOPLE_TYPES if n in types), min(types)))
             except InputError as error:
-                self.complaint = str(error)
+                self.mismatch = str(error)
+                return
+        if self._kind:
+            super().follow_graph()
+        if self.type_name == ROS4HRI:  # its list is latched, and sent only on change
+            self._follow_qualities()
 
     def _change_type(self, name: str) -> None:
-        if name not in PEOPLE_TYPES:
-            raise InputError(f"{name} is not a known type; use one of {', '.join(PEOPLE_TYPES)}")
+        if not is_readable(name, self._options):
+            raise unknown_type(name)
         kind = message_type(name)
         self.close()
-        self._kind, self.type_name, self.complaint = kind, name, ""
+        self._kind, self.type_name, self._refusal = kind, name, ""
         self._open()

@@ -1,7 +1,7 @@
 """Wire the node's input topics to a pipeline."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import Any
 
@@ -13,6 +13,7 @@ from tom_planner.ros.inlets import Notices, PeopleStream, Stream, message_type
 from tom_planner.ros.topics import INPUTS
 
 _TF_DEPTH = 100
+_SCAN_DEPTH = 8  # several lasers may share the topic
 
 
 class Senses:
@@ -21,33 +22,38 @@ class Senses:
     def __init__(
         self, node: Node, pipeline: InputPipeline, people_type: str, now: Callable[[], float]
     ) -> None:
-        self.people = PeopleStream(node, people_type, lambda m, t: pipeline.on_people(m, t, now()))
+        self._node, self._pipeline, self._now = node, pipeline, now
+        self._inlets: list[tuple[str, Stream]] = []  # each with its input's name
         self.base_frame = "base_link"
+        self.people = self._listen_for_people(INPUTS["people"].name, people_type)
+        self._listen_for_scans(INPUTS["scan"].name)
+        options = pipeline.options
+        for topic in self._further(options.people_topics, "people"):
+            self._listen_for_people(topic, "")
+        for topic in self._further(options.scan_topics, "scan"):
+            self._listen_for_scans(topic)
 
         def on_odometry(message: Any, now: float) -> None:
             self.base_frame = message.child_frame_id or self.base_frame
             pipeline.on_odometry(message, now)
 
-        self._inlets: dict[str, Stream] = {"people": self.people}
-
         def listen(
             role: str, inlet: type[Stream], receive: Callable[..., None], **limits: Any
         ) -> None:
-            topic = INPUTS[role]
-            self._inlets[role] = inlet(
-                node,
-                topic.name,
-                message_type(topic.type),
-                lambda m: receive(m, now=now()),
-                **limits,
-            )
+            name, kind = INPUTS[role].name, message_type(INPUTS[role].type)
+            opened = inlet(node, name, kind, lambda m: receive(m, now=now()), **limits)
+            self._inlets.append((role, opened))
+
+        def refusing(role: str) -> Callable[[str], None]:
+            return lambda text: pipeline.refuse(role, text, now())
 
         listen("odom", Stream, on_odometry)
-        listen("scan", Stream, pipeline.on_scan, depth=2)
         # The pipeline judges a map's size, since it must stop the robot for one that is too large.
-        listen("map", Notices, pipeline.on_map, depth=1, most_bytes=math.inf)
-        listen("goal", Notices, pipeline.on_goal, depth=1)
-        listen("plan", Notices, pipeline.on_plan, depth=1)
+        listen(
+            "map", Notices, pipeline.on_map, depth=1, most_bytes=math.inf, refuse=refusing("map")
+        )
+        listen("goal", Notices, pipeline.on_goal, depth=1, refuse=refusing("goal"))
+        listen("plan", Notices, pipeline.on_plan, depth=1, refuse=refusing("plan"))
         try:
             listen("tf_static", Notices, partial(pipeline.on_tf, static=True), depth=_TF_DEPTH)
             listen("tf", Stream, partial(pipeline.on_tf, static=False), depth=_TF_DEPTH)
@@ -56,20 +62,72 @@ class Senses:
 
     @property
     def complaints(self) -> dict[str, str]:
-        """By input: why a publisher that is there cannot be heard."""
-        return {name: inlet.complaint for name, inlet in self._inlets.items() if inlet.complaint}
+        """By input: why a publisher that is there cannot be heard, or what else looks wrong."""
+        said = {role: inlet.complaint for role, inlet in self._inlets if inlet.complaint}
+        if "disagree" in self._pipeline.problems.get("odom", ""):
+            said["odom"] = (
+                f"it is published by {' and '.join(dict(self._inlets)['odom'].publisher_names())}"
+            )
+        return self._pipeline.warnings | said
 
     def follow_graph(self) -> None:
         """Fit the subscriptions to the publishers that there are now."""
-        for inlet in self._inlets.values():
+        for _, inlet in self._inlets:
             inlet.follow_graph()
+        # A tracker or laser that cannot be heard may be the one that sees someone.
+        self._pipeline.unheard = {
+            role: f"{inlet.topic}: {inlet.mismatch}"
+            for role, inlet in self._inlets
+            if inlet.mismatch and role in ("people", "scan") and self._is_wanted(role)
+        }
 
     def drain(self) -> None:
         """Hand the pipeline all that has arrived."""
-        for inlet in self._inlets.values():
+        for _, inlet in self._inlets:
             inlet.drain()
 
     def close(self) -> None:
         """Unsubscribe."""
-        for inlet in self._inlets.values():
+        for _, inlet in self._inlets:
             inlet.close()
+
+    def _is_wanted(self, role: str) -> bool:
+        return (
+            role != "people" or self._pipeline.options.require_people or bool(self.people.type_name)
+        )
+
+    def _further(self, topics: Iterable[str], role: str) -> Iterator[str]:
+        """Those that are not yet listened to. The pipeline waits for each by its full name."""
+        for topic in topics:
+            try:
+                full_name = self._node.resolve_topic_name(topic)
+            except (RuntimeError, ValueError):
+                raise InputError(f"{role}_topics: {topic!r} is not a topic's name") from None
+            self._pipeline.expect(role, topic, full_name)
+            if all(inlet.topic != full_name for _, inlet in self._inlets):
+                yield topic
+
+    def _listen_for_people(self, topic: str, type_name: str) -> PeopleStream:
+        pipeline, now = self._pipeline, self._now
+        inlet: PeopleStream = PeopleStream(
+            self._node,
+            topic,
+            type_name,
+            pipeline.options,
+            lambda m: pipeline.on_people(m, inlet.type_name, now(), inlet.topic, inlet.publisher),
+            lambda text: pipeline.refuse("people", text, now(), inlet.topic, inlet.publisher),
+        )
+        self._inlets.append(("people", inlet))
+        return inlet
+
+    def _listen_for_scans(self, topic: str) -> None:
+        pipeline, now = self._pipeline, self._now
+        inlet: Stream = Stream(
+            self._node,
+            topic,
+            message_type(INPUTS["scan"].type),
+            lambda m: pipeline.on_scan(m, now(), inlet.topic, inlet.publisher),
+            _SCAN_DEPTH,
+            refuse=lambda text: pipeline.refuse("scan", text, now(), inlet.topic, inlet.publisher),
+        )
+        self._inlets.append(("scan", inlet))

@@ -70,7 +70,7 @@ def _stores_for(channel: Channel) -> Iterator[Typestore]:
     if channel.definition and (own := _parse(channel.type, channel.definition)):
         yield own
     if channel.encoding == "cdr":
-        layouts = map(known_types, ("current", "older"))
+        layouts = map(known_types, ("current", "older", "oldest"))
         yield from (store for store in layouts if channel.type in store.types)
 
 

@@ -1,0 +1,1 @@
+"""One small function for each tracker's message type. They go by field names alone."""
