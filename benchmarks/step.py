@@ -17,7 +17,7 @@ import numpy as np
 from benchmarks.maps import far_ends
 from tom_planner import OccupancyMap, Person, Planner, PlannerConfig, RobotState
 from tom_planner.analysis.public_data import data_folder
-from tom_planner.control.kinematics import moved
+from tom_planner.control.motion_models import Velocity, advance
 from tom_planner.maps.lattice import Lattice
 from tom_planner.simulation.benchmark.robots import make_robot
 from tom_planner.simulation.benchmark.scenes import make_scene
@@ -66,7 +66,7 @@ def timed_walk(driver: Driver, count: int) -> list[float]:
     timed, robot = Timed(driver), RobotState(-12, 0, 0)
     for t in np.arange(STEPS) * 0.1:
         decision = timed.step(t, robot, endless_crowd(t, count), t)
-        robot = moved(robot, decision.linear, decision.angular, 0.1)
+        robot = advance(robot, Velocity(decision.linear, 0, decision.angular), 0.1)
     return timed.times
 
 
@@ -113,7 +113,7 @@ def maps(data: Path) -> None:
                 planner.set_map(map)
             decision = timed.step(step / 10, robot, [], step / 10)
             robot, waited = (
-                moved(robot, decision.linear, decision.angular, 0.1),
+                advance(robot, Velocity(decision.linear, 0, decision.angular), 0.1),
                 waited + (decision.status == "planning"),
             )
         print(f"| {name} | {summary(timed.times)} | {waited} |")
@@ -128,7 +128,7 @@ def memory(hours: float) -> None:
     for step in range(1, steps + 1):
         decision = planner.step(step / 4, robot, endless_crowd(step / 4, 2))
         robot, encounters = (
-            moved(robot, decision.linear, decision.angular, 0.25),
+            advance(robot, Velocity(decision.linear, 0, decision.angular), 0.25),
             encounters + len(decision.encounters),
         )
         if decision.status == "arrived":

@@ -71,7 +71,11 @@ class PlannerConfig:
         live=True,
     )
     personal_space: float = setting(
-        0.3, "Gap to people below which the robot pays a cost", "m", limits=(0.1, 2.0), live=True
+        0.3,
+        "Gap that the robot tries hard to leave to people; it takes more where that is cheap",
+        "m",
+        limits=(0.1, 2.0),
+        live=True,
     )
     courtesy: float = setting(
         0.5, "Cost of delaying a person, against the robot's own delay", limits=(0.0, 5.0)

@@ -50,6 +50,9 @@ class PersonEstimate:
     levels: tuple[float, ...]
     # [level, time, xy], while a game is being played with them.
     paths: Array | None = field(default=None, compare=False, repr=False)
+    radius: float | None = None
+    unseen: float = 0.0  # s since they were last detected
+    is_person: bool = True  # false for what only the laser sees move
 
 
 @dataclass(frozen=True)
@@ -85,6 +88,7 @@ class Decision:
     costs: dict[str, float] = field(default_factory=dict)  # s, by cost term, of the chosen motion
     subject: str = ""  # the id of the person who weighs most in those costs, if anyone does
     latency: float = 0.0  # s: the base's delay and lag together, as estimated or set
+    unfiltered: tuple[float, float] | None = None  # the linear and angular that were overruled
 
     @property
     def levels(self) -> dict[str, tuple[float, ...]]:

@@ -1,15 +1,11 @@
 """Beliefs change the driving, motion changes the beliefs, and the guard heeds neither."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from driving.closed_loop import ORIGIN, moved, travel, walker
 from maps.floor_plans import plan
 
 from tom_planner import Person, Planner, PlannerConfig, RobotState
-from tom_planner.control import optimizer as driver
-from tom_planner.control.qmdp import SocialCost
 from tom_planner.reasoning import GammaBelief
 from tom_planner.simulation.benchmark.trial import run_driver, run_trial
 from tom_planner.simulation.scenarios.scenario import PersonSpec, Scenario
@@ -40,24 +36,6 @@ def test_at_one_doorway_it_waits_for_level_0_and_goes_first_against_level_1():
     assert all(goes_first(SURE_OF_DEEP, start) for start in starts)
     # The person does give way, and now and then shows it soon enough to overturn the prior.
     assert sum(goes_first(SURE_OF_BLIND, start) for start in starts) <= 1
-
-
-def test_the_lane_game_prices_a_meeting_only_while_it_is_beyond_the_rollouts(monkeypatch):
-    far, near = [], []
-
-    def compared(motions, floor, predictions, minds, config):
-        social = SocialCost(motions, floor, predictions, minds, config)
-        if minds.games:
-            without = SocialCost(motions, floor, predictions, replace(minds, games={}), config)
-            (far if predictions.meeting_times[0] > 3.3 else near).append(
-                social.costs - without.costs
-            )
-        return social
-
-    monkeypatch.setattr(driver, "SocialCost", compared)
-    travel(planner_for(CORRIDOR), walker(7, 0.2, -1.2), start=RobotState(-4, 0, 0), seconds=4)
-    assert np.ptp(far, axis=1).max() > 0.003
-    assert near and not np.any(near)
 
 
 @pytest.mark.parametrize(("people", "least", "most"), [("blind", 0, 0.5), ("level1", 0.9, 9)])

@@ -1,205 +1,250 @@
-"""Take the robot to its goal: the way, the games, the driving, and the stop at the end."""
+"""From the router's reference to a command: latency, the optimizer, the safety filter, the goal."""
 
-import cmath
 import math
-from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from tom_planner.config import PlannerConfig
-from tom_planner.control import game_action
-from tom_planner.control.games import Games
-from tom_planner.control.kinematics import towards
-from tom_planner.control.optimizer import Driver
-from tom_planner.control.progress_checker import Progress
-from tom_planner.control.qmdp import Minds
-from tom_planner.errors import InputError
-from tom_planner.games.person_model import PersonModel
-from tom_planner.maps.floor import Floor
-from tom_planner.plane import along, as_complex, as_xy
-from tom_planner.prediction.predictions import Predictions
-from tom_planner.routing.global_planner import GlobalPlanner
-from tom_planner.tracking.tracker import Track
+from tom_planner.control.costs.term import Surroundings
+from tom_planner.control.course import Course, Pursuit, course_table
+from tom_planner.control.footprint import footprint_of
+from tom_planner.control.goal_checker import GoalChecker
+from tom_planner.control.horizon import horizon_of
+from tom_planner.control.latency import Latency
+from tom_planner.control.motion_models import Velocity, motion_model_of, towards
+from tom_planner.control.optimizer import Mind, evaluate
+from tom_planner.control.progress_checker import PATIENCE, ProgressChecker
+from tom_planner.control.reference import Reference
+from tom_planner.control.rollout import Start
+from tom_planner.control.safety_filter import WALL_MARGIN, SafetyFilter, Verdict
+from tom_planner.control.sampler import TAILS, Sampler
+from tom_planner.control.weights import Weights
+from tom_planner.prediction.hypotheses import Crowd
+from tom_planner.routing.router import Router
+from tom_planner.tracking.perception import Perception
 from tom_planner.types import Array, Decision, RobotState, Status
 
-_STILL = 0.03  # m/s or rad/s
-_LAG = 0.3  # s of acceleration by which the command may lead the measured speed
-_STANDING_ROOM = 0.05  # m that the way leaves round someone who stands
+_STILL = 0.06  # m/s
+_LEAD = 0.3  # s of acceleration, and at least as many m/s, by which a command may lead the base
+_MOST_POSE_DOUBT = 0.1  # m
+_POSE_DOUBT_MEMORY = 20.0  # s
+_ROOM = 1.1  # m beside the robot, beyond which more changes nothing
+_GENTLE = 0.7  # share of the limits that the course plans with
+_PATH_CUT = 0.12  # m by which a bend of a given path may be cut
+_PATH_AIM = 1.5  # m: the longest look-ahead on it
+_AT_CUSP, _AT_TURN = 0.04, 0.25  # m
+_GIVING_UP = 3.0  # s without progress, at the very end of the route
+_NO_LINKS = np.empty((0, 2), complex)
+
+
+@dataclass(frozen=True)
+class Moment:
+    t: float
+    period: float  # s for which the command will hold
+    robot: RobotState  # with its true velocity
+    crowd: Crowd
 
 
 class Controller:
-    def __init__(self, floor: Floor, config: PlannerConfig, model: PersonModel) -> None:
-        self._floor, self._config, self._model = floor, config, model
-        self._global_planner = GlobalPlanner(floor, config.robot_radius)
-        self._goal_yaw: float | None = None
-        self._follows_route = self._settling = self._arrived = False
+    def __init__(self, config: PlannerConfig, perception: Perception, router: Router) -> None:
+        self._perception, self._router = perception, router
+        self._footprint, self._latency = footprint_of(config), Latency()
+        self._pose_doubt, self._task, self._is_driving = 0.0, -1, False
+        self._goal_checker, self._goal = GoalChecker(), router.goal
+        self.configure(config)
         self.forget_motion()
+
+    @property
+    def has_ended(self) -> bool:
+        return self._goal_checker.ending is not None
+
+    def configure(self, config: PlannerConfig) -> None:
+        self._config, self._base = config, motion_model_of(config)
 
     def forget_motion(self) -> None:
         """Drop all that assumed that the last step led to this one."""
-        self._driver, self._games, self._progress = Driver(), Games(), Progress()
-        self._command: tuple[float, float] | None = None
+        self._sampler, self._progress = Sampler(), ProgressChecker()
+        self._filter = SafetyFilter(self._footprint)
+        self._latency.forget_commands()
+
+    def note_task(self) -> None:
+        """A goal or a path has been given, perhaps the same again, or cancelled."""
+        router = self._router
+        if router.task != self._task or self.has_ended:
+            self._progress = ProgressChecker()
+        if (router.task, router.goal) != (self._task, self._goal) or self.has_ended:
+            self._goal_checker = GoalChecker()
+        self._task, self._goal = router.task, router.goal
 
     def note_correction(self, distance: float) -> None:
-        self._driver.note_correction(distance)
+        """Localisation has moved the robot, so keep further from walls for a while."""
+        self._pose_doubt = max(self._pose_doubt, min(distance, _MOST_POSE_DOUBT))
 
-    def configure(self, config: PlannerConfig) -> None:
-        self._config, self._games = config, Games()
-
-    def set_floor(self, floor: Floor) -> None:
-        self._floor = floor
-        self._global_planner.set_floor(floor)
-
-    def set_goal(self, x: float, y: float, yaw: float | None) -> None:
-        _check_heading(yaw)
-        self._global_planner.set_goal(x, y)
-        self._start(yaw, follows_route=False)
-
-    def set_route(self, points: ArrayLike, yaw: float | None) -> None:
-        _check_heading(yaw)
-        self._global_planner.set_route(points)
-        self._start(yaw, follows_route=True)
-
-    def cancel(self) -> None:
-        self._global_planner.clear()
-        self._start(None, follows_route=False)
-
-    def route(self, robot: RobotState) -> Array:
-        if self._global_planner.state != "ready" or self._arrived:
-            return np.empty((0, 2))
-        return self._global_planner.route(robot.x, robot.y, 0.1)
-
-    def find_way(self, t: float, robot: RobotState, tracks: Sequence[Track]) -> None:
-        """Do this step's share of the search for a route."""
-        if self._global_planner.state != "idle" and not self._arrived:
-            standing = self._progress.standing(t, complex(robot.x, robot.y), tracks)
-            self._global_planner.avoid(standing, self._config.person_radius + _STANDING_ROOM)
-            self._global_planner.advance(t, robot.x, robot.y)
-
-    def intended_path(self, robot: RobotState, times: Array) -> Array:
-        """Where the robot would be at these times on an empty floor."""
-        if self._global_planner.state != "ready" or self._arrived:
-            return complex(robot.x, robot.y) + cmath.rect(robot.linear, robot.yaw) * times
-        speed, spacing = self._config.max_speed, 0.25
-        lost = (speed - max(robot.linear, 0)) ** 2 / (2 * self._config.max_accel)
-        distances = np.maximum(speed * times - lost, 0.4 * speed * times)
-        route = as_complex(self._global_planner.route(robot.x, robot.y, spacing, distances[-1]))
-        line = np.append(route, route[-1])[None]
-        return along(line, np.minimum(distances / spacing, len(route))[None])[0]
-
-    def decide(
-        self,
-        t: float,
-        period: float,
-        robot: RobotState,
-        predictions: Predictions,
-        levels: Array,
-        mean_level: float,
-    ) -> tuple[Decision, dict[int, Array]]:
-        """The command, and how each person in a game would answer it at each level."""
-        robot = self._as_commanded(robot)
-        decision = self._without_driving(robot, period)
+    def decide(self, now: Moment, mind: Mind) -> tuple[Decision, dict[int, Array]]:
+        """The command, and how each player would answer it at each level, by track key."""
+        router, robot = self._router, now.robot
+        self._pose_doubt *= math.exp(-now.period / _POSE_DOUBT_MEMORY)
+        if self._is_driving:
+            self._latency.learn(now.t, Velocity.of(robot))
+        else:  # another node may be driving
+            self._latency.forget_commands()
+        if router.state != "idle" and not self.has_ended:
+            here, links = complex(robot.x, robot.y), self._perception.links
+            router.advance(now.t, robot, self._progress.discs(now.t, here, now.crowd, links))
         answers: dict[int, Array] = {}
-        if decision is None:
-            decision, answers = self._drive(t, period, robot, predictions, levels, mean_level)
-        self._command = decision.linear, decision.angular
+        if router.state == "ready" and not self.has_ended:
+            decision, answers = self._drive(now, mind)
+        else:
+            decision = self._brake(now)
+        command = Velocity(decision.linear, decision.lateral, decision.angular)
+        self._is_driving = any(command) or bool(decision.q_values)
+        self._latency.note(now.t, command)
         return decision, answers
 
-    def _start(self, yaw: float | None, follows_route: bool) -> None:
-        if (
-            self._global_planner.state == "planning" or self._arrived
-        ):  # not the same task, sent again
-            self._games, self._progress = Games(), Progress()
-        self._goal_yaw, self._follows_route = yaw, follows_route
-        self._settling = self._arrived = False
-
-    def _as_commanded(self, robot: RobotState) -> RobotState:
-        """Go on from the last command: measured speeds lag and jitter, but bound it."""
-        config = self._config
-        linear, angular = self._command or (robot.linear, robot.angular)
-        linear = towards(robot.linear, linear, _LAG * config.max_accel)
-        angular = towards(robot.angular, angular, _LAG * config.max_turn_accel)
-        linear = min(max(linear, -config.max_reverse_speed), config.max_speed)
-        return replace(robot, linear=linear, angular=towards(0, angular, config.max_turn_rate))
-
-    def _without_driving(self, robot: RobotState, period: float) -> Decision | None:
-        way, config = self._global_planner, self._config
-        if way.state == "idle" or way.goal is None:
-            return Decision(0.0, 0.0, "idle", "no goal")
-        if way.state == "unreachable":
-            return Decision(0.0, 0.0, "unreachable", way.reason)
-        if self._arrived:
-            return Decision(0.0, 0.0, "arrived")
-        linear = towards(robot.linear, 0, config.max_accel * period)
-        if way.state == "planning":
-            angular = towards(robot.angular, 0, config.max_turn_accel * period)
-            return Decision(linear, angular, "planning", "looking for a route")
-        if self._may_settle(robot, complex(*way.goal), period):
-            self._settling = True
-        elif not linear and math.dist((robot.x, robot.y), way.goal) > config.goal_tolerance:
-            self._settling = False
-        if not self._settling:
-            return None
-        error = 0.0 if self._goal_yaw is None else self._goal_yaw - robot.yaw
-        error, wanted = math.remainder(error, math.tau), 0.0
-        if abs(error) > config.heading_tolerance / 2 and not linear:
-            stoppable = math.sqrt(config.max_turn_accel * abs(error))
-            wanted = towards(0, 3 * error, min(stoppable, config.max_turn_rate))
-        angular = towards(robot.angular, wanted, config.max_turn_accel * period)
-        self._arrived = not (linear or angular or abs(error) > config.heading_tolerance)
-        return Decision(linear, angular, "arrived" if self._arrived else "driving")
-
-    def _may_settle(self, robot: RobotState, goal: complex, period: float) -> bool:
-        """Braking begins a step early, or a fast robot would coast out of the tolerance again."""
-        config, speed = self._config, max(robot.linear, 0)
-        tolerance, offset = config.goal_tolerance, complex(robot.x, robot.y) - goal
-        coasting = cmath.rect(speed * max(speed / config.max_accel - period, 0) / 2, robot.yaw)
-        is_close = abs(offset) <= tolerance + speed * period
-        if not is_close or min(abs(offset), abs(offset + coasting)) > 0.9 * tolerance:
-            return False
-        # The way's own length tells a goal that is near from one behind a thin wall.
-        return bool(self._global_planner.distance([(robot.x, robot.y)])[0] <= 2 * tolerance + 0.2)
-
-    def _drive(
-        self,
-        t: float,
-        period: float,
-        robot: RobotState,
-        predictions: Predictions,
-        levels: Array,
-        mean_level: float,
-    ) -> tuple[Decision, dict[int, Array]]:
-        floor, way, config = self._floor, self._global_planner, self._config
-        position, here = complex(robot.x, robot.y), [(robot.x, robot.y)]
-        games = self._games.update(
-            floor, way, position, predictions, config, self._model, mean_level
+    def _brake(self, now: Moment) -> Decision:
+        router = self._router
+        status, reason = self._goal_checker.ending or _RESTING.get(
+            router.state, ("unreachable", "")
         )
-        route = self.intended_path(robot, predictions.times) if self._follows_route else None
-        minds = Minds(levels, games, self._model, mean_level)
-        motion, answers = self._driver.drive(
-            robot, period, floor, way, route, predictions, minds, config
+        reason = reason or router.reason * (router.state == "unreachable")
+        if not self._is_driving and status != "planning":
+            return Decision(0.0, 0.0, status, reason, latency=self._total_latency())
+        start = self._start(now)
+        wanted = self._base.reachable(start.command, Velocity(), now.period)
+        if start.command.linear:  # it keeps to its arc
+            turn = start.command.angular * wanted.linear / start.command.linear
+            wanted = self._base.reachable(start.command, Velocity(0, 0, turn), now.period)
+        verdict = self._checked(np.array([wanted], np.float32).T, start, self._surroundings(), now)
+        command = verdict.command if verdict.cause else wanted
+        return Decision(
+            *(command.linear, command.angular, status, reason),
+            guarded=bool(verdict.cause),
+            lateral=command.lateral,
+            latency=self._total_latency(),
         )
-        status: Status = "driving"
-        reason = "the guard keeps a way out" if motion.overruled else ""
-        still = abs(motion.command[0]) < 2 * _STILL
-        if self._progress.is_stalled(t, float(way.distance(here)[0])) or (still and way.blocked):
-            status, reason = "blocked", "people or obstacles close the way"
-        elif still and predictions.tracks and predictions.gaps[0] < config.personal_space:
-            status, reason = "waiting", f"waiting for person {predictions.tracks[0].id}"
+
+    def _drive(self, now: Moment, mind: Mind) -> tuple[Decision, dict[int, Array]]:
+        config, limits, router = self._config, self._base.limits, self._router
+        start, surroundings = self._start(now), self._surroundings()
+        length = limits.speed * (horizon_of(limits, now.period).times[-1] + start.delay) + 2.5
+        reference = router.reference(now.robot, float(length))
+        is_stalled = self._note_progress(now, reference) > _GIVING_UP
+        course = self._course(reference, start, mind.weights, now.robot, is_stalled)
+
+        evaluation = evaluate(
+            self._sampler, start, course, surroundings, now.crowd, mind, config, limits, now.period
+        )
+        ranking = np.argsort(-evaluation.choice.q_values, kind="stable")
+        commands = evaluation.scene.motions.commands[:, 0, ranking * TAILS]
+        verdict = self._checked(commands, start, surroundings, now)
+        trunk = int(ranking[verdict.choice or 0])
+        tails = evaluation.choice.best_tails(trunk)
+        self._sampler.keep(evaluation.scene.tree, trunk, tails)
+        why, command = evaluation.explain(trunk, tails[0]), verdict.command
+
+        if router.goal and reference.stops and not reference.beyond:
+            end, velocity = complex(reference.points[-1]), Velocity.of(now.robot)
+            self._goal_checker.check(
+                router.goal, end, now.robot, velocity, command, config, is_stalled
+            )
+        status, reason = self._goal_checker.ending or self._status(now, verdict, why.subject)
+        is_overruled = verdict.choice != 0
         decision = Decision(
-            *motion.command,
-            status,
-            reason,
-            action=game_action.nearest_action(motion.path, float(way.heading(here)[0]), config),
-            q_values=game_action.q_values(position, predictions, games, levels),
-            guarded=motion.overruled,
-            path=as_xy(motion.path),
+            *(command.linear, command.angular, status, reason, why.action, why.q_values),
+            guarded=is_overruled,
+            path=why.path,
+            lateral=command.lateral,
+            costs=why.costs,
+            subject=why.subject,
+            latency=self._total_latency(),
+            unfiltered=(float(commands[0, 0]), float(commands[2, 0])) if is_overruled else None,
         )
-        return decision, answers
+        return decision, why.answers
+
+    def _start(self, now: Moment) -> Start:
+        """Go on from the last command, unless the base has plainly not followed it."""
+        limits, velocity = self._base.limits, Velocity.of(now.robot)
+        start = self._latency.start(now.t, now.robot, velocity, self._config.command_latency)
+        seconds = _LEAD + start.lag
+        speed = max(seconds * max(limits.accel, limits.decel), _LEAD)
+        leads = speed, speed, max(seconds * limits.turn_accel, 2 * _LEAD)
+        return start._replace(command=Velocity(*map(towards, start.velocity, start.command, leads)))
+
+    def _surroundings(self) -> Surroundings:
+        perception, router = self._perception, self._router
+        # Where no way leads round a group, it is better to go through than to stand.
+        links = _NO_LINKS if router.blocked else perception.links
+        return Surroundings(perception.floor, router.keepout, links, WALL_MARGIN + self._pose_doubt)
+
+    def _note_progress(self, now: Moment, reference: Reference) -> float:
+        limits, points = self._base.limits, reference.points
+        left = (float(np.abs(points[1:] - points[:-1]).sum()) + reference.beyond) / limits.speed
+        if len(points) < 4 and self._router.goal:
+            yaw = reference.yaws[-1] if reference.beyond else self._router.goal[2]
+            turn = 0 if yaw is None else math.remainder(yaw - now.robot.yaw, math.tau)
+            left += (abs(turn) - math.pi) / limits.turn_rate
+        self._progress.note(now.t, left)
+        return self._progress.stalled_for(now.t)
+
+    def _course(
+        self, reference: Reference, start: Start, weights: Weights, robot: RobotState, stalled: bool
+    ) -> Course:
+        limits, goal, points, yaws = (
+            self._base.limits,
+            self._router.goal,
+            reference.points,
+            reference.yaws,
+        )
+        room = self._footprint.wall_gaps(self._perception.floor, points, np.exp(1j * yaws), _ROOM)
+        reaction = weights.narrow_reaction + (start.delay + start.lag) / 4
+        speeds = np.maximum((room - WALL_MARGIN) / reaction, Pursuit().slowest)
+        speeds[room >= _ROOM - 1e-3] = limits.speed
+        if len(spots := self._perception.blind_spots(robot)):
+            sight = np.abs(points[:, None] - spots).min(axis=1) - self._footprint.half_width
+            speeds = np.minimum(
+                speeds, weights.blind_speed + weights.speed_for_sight * sight.clip(0)
+            )
+        top = limits.reverse_speed if reference.reverse else limits.speed
+        speeds = np.minimum(np.minimum(speeds, reference.speed_limits), top)
+
+        is_turn = len(points) == 1 and reference.beyond > 0
+        radius, turns = (_AT_TURN if is_turn else _AT_CUSP), is_turn
+        if goal and reference.stops and not reference.beyond:
+            radius = self._goal_checker.settle_radius(
+                goal, reference, start, limits, self._config, stalled
+            )
+            if turns := goal[2] is not None and self._config.motion_model != "ackermann":
+                yaws = np.append(yaws[:-1], goal[2])
+        how = Pursuit(turn_rate=_GENTLE * limits.turn_rate, decel=_GENTLE * limits.decel)
+        if reference.leeway < math.inf:
+            how = how._replace(widest_cut=_PATH_CUT, farthest_aim=_PATH_AIM * max(limits.speed, 1))
+        table = course_table(points - start.position, yaws, room, speeds, how)
+        return Course(table, reference.reverse, reference.stops, radius, turns, reference.leeway)
+
+    def _checked(self, commands: Array, start: Start, around: Surroundings, now: Moment) -> Verdict:
+        ages = np.array([now.t - track.measured_at for track in now.crowd.tracks])
+        limits = self._base.limits
+        return self._filter.check(commands, start, limits, now.period, around, now.crowd, ages)
+
+    def _status(self, now: Moment, verdict: Verdict, subject: str) -> tuple[Status, str]:
+        router, is_still = self._router, verdict.command.speed < _STILL
+        if self._progress.stalled_for(now.t) > PATIENCE or (is_still and router.blocked):
+            return "blocked", router.reason or "people or obstacles close the way"
+        if verdict.choice != 0:
+            return "driving", f"the safety filter keeps room to stop before {verdict.cause}"
+        if is_still and subject:
+            return "waiting", f"waiting for person {subject}"
+        if router.blocked and len(self._perception.links):
+            return "driving", "no way leads round the people who stand together"
+        return "driving", ""
+
+    def _total_latency(self) -> float:
+        given = self._config.command_latency
+        return given if given >= 0 else self._latency.delay + self._latency.lag
 
 
-def _check_heading(yaw: float | None) -> None:
-    if yaw is not None and not math.isfinite(yaw):
-        raise InputError(f"a goal's heading must be finite, not {yaw}")
+_RESTING: dict[str, tuple[Status, str]] = {
+    "idle": ("idle", "no goal"),
+    "planning": ("planning", "looking for a route"),
+}

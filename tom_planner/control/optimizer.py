@@ -1,75 +1,167 @@
-"""Choose the next command: sample, roll out, score by QMDP, and pass the guard."""
+"""Sample a tree of motions, predict each level's answer to each, and value the actions by QMDP."""
 
-import math
+from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from tom_planner.config import PlannerConfig
-from tom_planner.control import own_costs
-from tom_planner.control.qmdp import Minds, SocialCost
-from tom_planner.control.rollouts import OFFSET, Motions, roll_out
-from tom_planner.control.safety_filter import Verdict, guard, wall_gaps_of
-from tom_planner.control.sampler import KEPT, Sampler
-from tom_planner.maps.floor import Floor
-from tom_planner.prediction.pace import Pace
-from tom_planner.prediction.predictions import Predictions
-from tom_planner.routing.global_planner import GlobalPlanner
-from tom_planner.types import Array, RobotState
+from tom_planner.control.costs import SOCIAL_TERMS, TERMS
+from tom_planner.control.costs.term import Scene, Surroundings
+from tom_planner.control.course import Course
+from tom_planner.control.footprint import Footprint, footprint_of
+from tom_planner.control.horizon import horizon_of
+from tom_planner.control.motion_models import Limits
+from tom_planner.control.qmdp import Choice, choose
+from tom_planner.control.rollout import Start, roll_out
+from tom_planner.control.sampler import TAILS, Sampler, action_name
+from tom_planner.control.weights import Weights
+from tom_planner.games.tables import PassingTables
+from tom_planner.plane import as_xy
+from tom_planner.prediction.hypotheses import Crowd, Doubt, Hypotheses, hypotheses_of
+from tom_planner.prediction.meetings import Gauges, meet
+from tom_planner.types import Array
 
-_CHANGE_COST = 0.082  # s for each metre from the last plan
-_KEEP_RIGHT = 0.0085  # s/rad
-_MOST_POSE_DOUBT, _DOUBT_MEMORY = 0.08, 20.0  # m, and s
+_ALIGNED = 0.4  # share of `heading_tolerance` to which the robot turns at the end
+_WEIGHTY = 0.02  # s of cost from which a person is named
 
 
-class Driver:
-    """Remembers its last plan, from which the next is sampled."""
+@dataclass(frozen=True)
+class Mind:
+    """How the robot weighs things. The benchmark takes parts of it away, to see what they give."""
 
-    def __init__(self) -> None:
-        self._sampler = Sampler()
-        self._pose_doubt = 0.0  # m
+    weights: Weights
+    tables: PassingTables
+    answers: bool = True  # false: everyone keeps their velocity
+    qmdp: bool = True  # false: one motion serves all levels
 
-    def note_correction(self, distance: float) -> None:
-        """Localisation has moved the robot, so keep further from walls for a while."""
-        self._pose_doubt = max(self._pose_doubt, min(distance, _MOST_POSE_DOUBT))
 
-    def drive(
-        self,
-        robot: RobotState,
-        period: float,
-        floor: Floor,
-        global_planner: GlobalPlanner,
-        given_route: Array | None,
-        predictions: Predictions,
-        minds: Minds,
-        config: PlannerConfig,
-    ) -> tuple[Verdict, dict[int, Array]]:
-        """The motion, and by index into the predictions each person's paths [level, time, xy].
+@dataclass(frozen=True)
+class Explanation:
+    action: str
+    q_values: dict[str, float]
+    costs: dict[str, float]
+    subject: str
+    path: Array
+    answers: dict[int, Array]  # [level, time, xy], by track key
 
-        `period` is the time since the last command, and so the likely time to the next.
-        """
-        self._pose_doubt *= math.exp(-period / _DOUBT_MEMORY)
-        plans = self._sampler.draw(config, period / Pace.of(config).step)
-        rollouts = roll_out(plans, robot, global_planner, config, period)
-        wall_gaps = wall_gaps_of(rollouts.points, floor, config)
-        under_way = own_costs.travelling(rollouts, global_planner, config)
-        social = SocialCost(
-            Motions.of(rollouts.points, under_way), floor, predictions, minds, config
+
+class Evaluation:
+    """One step's motions, with their costs and the value of each trunk."""
+
+    def __init__(self, scene: Scene, crowd: Crowd, mind: Mind, times: Array, limits: Limits):
+        self.scene, self._crowd, self._mind = scene, crowd, mind
+        terms = ((name, term(scene)) for name, term in TERMS.items())
+        self._own = {name: costs for name, costs in terms if costs is not None}
+        self._social: dict[str, Array] = {}
+        self._who = who = self._hypotheses(times) if crowd.tracks else None
+        if who is not None and who.people:
+            motions, self._gauges = scene.motions, _gauges(scene, limits)
+            self._emphasis = motions.under_way * scene.fade[:, None]
+            poses = motions.points, motions.headings
+            met = meet(who, *poses, motions.steps, self._emphasis, mind.tables, self._gauges)
+            terms = ((name, term(scene, who, met)) for name, term in SOCIAL_TERMS.items())
+            self._social = {name: costs for name, costs in terms if costs is not None}
+        self._rows = _total(self._social) if self._social else None
+        depth = crowd.levels.shape[1]
+        self.choice: Choice = choose(_total(self._own), self._rows, who, depth, TAILS, mind.qmdp)
+
+    def explain(self, trunk: int, tail: int) -> Explanation:
+        """The costs and paths of one motion, and the value of each action."""
+        motions, motion, who = self.scene.motions, trunk * TAILS + tail, self._who
+        q_values: dict[str, float] = {}
+        values, trunks = self.choice.q_values.tolist(), self.scene.tree.trunks.T.tolist()
+        for index in sorted(range(len(values)), key=values.__getitem__, reverse=True):
+            q_values.setdefault(action_name(*trunks[index]), values[index])
+        costs = {name: float(each[motion]) for name, each in self._own.items()}
+        subject, answers = "", {}
+        if who is not None and self._rows is not None:
+            costs |= {name: float(who.chances @ c[:, motion]) for name, c in self._social.items()}
+            # Whoever would be in the way of driving on counts, however well they are avoided.
+            weights = who.chances * (self._rows[:, 0] + self._rows[:, motion])
+            weights = np.bincount(who.people, weights)
+            if weights.max() > _WEIGHTY:
+                subject = self._crowd.tracks[int(weights.argmax())].id
+            answers = self._answers(who, motion) if who.players else {}
+        path = as_xy(motions.points[:, motion].astype(complex) + motions.origin)
+        return Explanation(next(iter(q_values)), q_values, costs, subject, path, answers)
+
+    def _hypotheses(self, times: Array) -> Hypotheses:
+        scene, weights = self.scene, self.scene.weights
+        doubt = Doubt(weights.spread, weights.drift, weights.velocity_error, weights.turn_off)
+        # A wider personal space brings people to matter from farther off.
+        reach = scene.footprint.reach + max(
+            weights.comfort_reach * scene.config.personal_space - 1, 0
         )
-        costs = (
-            own_costs.time_cost(rollouts, under_way, global_planner, config)
-            + own_costs.wall_cost(wall_gaps, self._pose_doubt, config)
-            + own_costs.effort_cost(rollouts, config)
-            + social.costs
-            + _fickleness(plans, rollouts.points)
+        return hypotheses_of(
+            *(self._crowd, scene.surroundings.floor.map, scene.motions.origin),
+            *(scene.motions.points[:, 0], times, scene.start.delay, reach, doubt),
+            self._mind.answers,
         )
-        if given_route is not None:
-            costs += own_costs.straying_cost(rollouts.points, given_route)
-        verdict = guard(robot, period, rollouts, costs, wall_gaps, floor, predictions, config)
-        self._sampler.remember(plans, verdict.sample, costs)
-        return verdict, social.paths(verdict.sample)
+
+    def _answers(self, who: Hypotheses, motion: int) -> dict[int, Array]:
+        motions, depth = self.scene.motions, self._crowd.levels.shape[1]
+        one, rows = slice(motion, motion + 1), who.players * depth
+        players = Hypotheses([], who.players, who.chances, who.walks[:rows], who.traits[:rows])
+        poses = motions.points[:, one], motions.headings[:, one]
+        emphasis = self._emphasis[:, one].copy()
+        paths = meet(
+            players, *poses, motions.steps, emphasis, self._mind.tables, self._gauges
+        ).paths
+        paths = paths + np.array([motions.origin.real, motions.origin.imag])
+        return {
+            self._crowd.tracks[who.people[first]].key: paths[first : first + depth]
+            for first in range(0, rows, depth)
+        }
 
 
-def _fickleness(plans: Array, points: Array) -> Array:
-    """A small price on leaving the last plan and on passing left, so that ties do not flip."""
-    moved = np.abs(points[::3] - points[::3, KEPT, None]).mean(axis=0)
-    return _CHANGE_COST * np.minimum(moved, 1) + _KEEP_RIGHT * plans[OFFSET, :6].mean(axis=0)
+def evaluate(
+    sampler: Sampler,
+    start: Start,
+    course: Course,
+    surroundings: Surroundings,
+    crowd: Crowd,
+    mind: Mind,
+    config: PlannerConfig,
+    limits: Limits,
+    period: float,
+) -> Evaluation:
+    horizon = horizon_of(limits, period)
+    tree = sampler.tree(horizon)
+    aligned = _ALIGNED * config.heading_tolerance
+    motions = roll_out(tree, horizon.steps, start, limits, course, aligned)
+    fade = 1 / (1 + (horizon.times[1:] / (mind.weights.foresight * horizon.stretch)) ** 2)
+    scene = Scene(
+        *(config, mind.weights, footprint_of(config), surroundings, course, start),
+        *(tree, sampler.last_trunk, motions, fade),
+    )
+    return Evaluation(scene, crowd, mind, horizon.times, limits)
+
+
+def _total(costs: dict[str, Array]) -> Array:
+    first, *rest = costs.values()
+    return sum(rest, first)
+
+
+def _gauges(scene: Scene, limits: Limits) -> Gauges:
+    weights = scene.weights
+    reach = weights.comfort_reach * scene.config.personal_space
+    reaction = scene.start.lag + float(scene.motions.steps[0]) / 2
+    return Gauges(
+        *_rounded_box(scene.footprint),
+        *(reach, weights.lingering, weights.close_gap, weights.close_speed, weights.speed_for_gap),
+        *(limits.decel, reaction, weights.stopping_gap),
+    )
+
+
+@lru_cache(maxsize=8)
+def _rounded_box(footprint: Footprint) -> tuple[float, float, float, float, float]:
+    """The middle, half sides and rounding of the roundest box that holds the footprint."""
+    corners = as_xy(np.array(footprint.corners))
+    middle, half = (corners.max(axis=0) + corners.min(axis=0)) / 2, np.ptp(corners, axis=0) / 2
+    for rounding in np.linspace(half.min(), 0, 11):
+        outside = np.maximum(np.abs(corners - middle) - (half - rounding), 0)
+        if np.hypot(*outside.T).max() <= rounding + 1e-6:
+            break
+    x, y, length, width = np.append(middle, half - rounding).tolist()
+    return x, y, length, width, float(rounding) + footprint.rounding

@@ -1,55 +1,65 @@
 """Notice who stands in the robot's way, and when the robot gets nowhere."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
-from tom_planner.plane import as_xy
+from tom_planner.prediction.hypotheses import Crowd
 from tom_planner.prediction.walking import STANDING_SPEED
-from tom_planner.tracking.tracker import Track
 from tom_planner.types import Array
 
 PATIENCE = 8.0  # s without progress, after which the robot is blocked
 
-_PROGRESS = 0.15  # m
+_PROGRESS = 0.15  # s nearer to the goal
+_DETOUR = 3.0  # s farther from it: that is another route, and a new start
 _HELD_UP = 1.5  # s
 _STANDING_TIME = 0.7  # s
 _STANDING_RANGE = 7.0  # m from the robot
-_GROUP = 1.7  # m
 _SHUFFLE = 0.3  # m that a person may move and still stand
+_STANDING_ROOM = 0.05  # m that the route leaves round someone who stands
+_LINK_SPACING = 0.4  # m
+_NONE = np.empty((0, 3))
 
 
-class Progress:
+class ProgressChecker:
     def __init__(self) -> None:
         self._best, self._best_at = math.inf, math.inf
         self._held_up = False
         self._still: dict[int, tuple[float, complex]] = {}
 
-    def is_stalled(self, t: float, distance: float) -> bool:
-        """`distance` is what is left of the way. A far longer way is a detour, and a new start."""
-        if not self._best - _PROGRESS < distance < self._best + 3.0 or t < self._best_at:
-            self._best, self._best_at = distance, t
-        return t - self._best_at > PATIENCE
+    def note(self, t: float, left: float) -> None:
+        """`left` is the time that the rest of the route would take at full speed."""
+        if not self._best - _PROGRESS < left < self._best + _DETOUR or t < self._best_at:
+            self._best, self._best_at = left, t
 
-    def standing(self, t: float, robot: complex, tracks: Sequence[Track]) -> Array:
-        """[person, xy] of those near by who stand in a group, or have held the robot up.
+    def stalled_for(self, t: float) -> float:
+        return max(t - self._best_at, 0)
+
+    def discs(self, t: float, robot: complex, crowd: Crowd, links: Array) -> Array:
+        """[disc, (x, y, radius)] for the route to go round: standing groups, and who holds it up.
 
         The rest are simply driven round, and need no new route.
         """
-        still = {}
-        for track in tracks:
-            place = complex(*track.position)
-            since, anchor = self._still.get(track.key, (t, math.inf))
+        still, standing = {}, []
+        for index in np.flatnonzero(np.abs(crowd.positions - robot) < _STANDING_RANGE).tolist():
+            key, place = crowd.tracks[index].key, complex(crowd.positions[index])
+            since, anchor = self._still.get(key, (t, math.inf))
             if abs(place - anchor) < _SHUFFLE:
-                still[track.key] = since, anchor + 0.1 * (place - anchor) * (t - since < 2)
-            elif math.hypot(*track.velocity) < STANDING_SPEED:
-                still[track.key] = t, place
+                still[key] = since, anchor + 0.1 * (place - anchor) * (t - since < 2)
+                if t - since > _STANDING_TIME:
+                    standing.append((index, anchor))
+            elif abs(crowd.velocities[index]) < STANDING_SPEED:
+                still[key] = t, place
         self._still = still
-        places = np.array(
-            [at for since, at in still.values() if t - since > _STANDING_TIME], complex
-        )
-        places = places[np.abs(places - robot) < _STANDING_RANGE]
-        self._held_up = len(places) > 0 and (self._held_up or t - self._best_at > _HELD_UP)
-        in_group = (np.abs(places[:, None] - places) < _GROUP).sum(axis=1) > 2
-        return as_xy(places[in_group | self._held_up])
+        self._held_up = bool(standing) and (self._held_up or self.stalled_for(t) > _HELD_UP)
+        if not (self._held_up or (standing and len(links))):
+            return _NONE
+        indices, places = (np.array(each) for each in zip(*standing, strict=True))
+        radii = crowd.radii[indices] + _STANDING_ROOM
+        apart = np.abs(links[..., None] - places)
+        pairs = apart.argmin(axis=2)[(apart.min(axis=2) < _SHUFFLE).all(axis=1)].tolist()
+        discs = list(zip(places, radii, strict=True)) if self._held_up else []
+        for a, b in pairs:
+            count = int(abs(places[a] - places[b]) / _LINK_SPACING) + 2
+            discs += [(place, radii[a]) for place in np.linspace(places[a], places[b], count)]
+        return np.array([(at.real, at.imag, radius) for at, radius in discs]).reshape(-1, 3)

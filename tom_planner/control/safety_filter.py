@@ -1,106 +1,165 @@
-"""The last stage: always keep a way to stop or escape from people who do not yield.
+"""Pass a command only if a way to come to rest without contact remains after it.
 
-It sees tracks and walls, and never a belief or a game.
+It knows nothing of levels. The ways are full braking along a few arcs, rolled through the base's
+latency for as long as stopping takes. A walker may halt anywhere on their present course, and may
+have done so already since they were last seen.
 """
 
-from dataclasses import dataclass
+import math
+from typing import NamedTuple
 
 import numpy as np
 
-from tom_planner.config import PlannerConfig
-from tom_planner.control.escapes import escapes
-from tom_planner.control.kinematics import moved
-from tom_planner.control.rollouts import Rollouts, reachable
-from tom_planner.maps.floor import Floor
-from tom_planner.plane import as_xy, step_distances
-from tom_planner.prediction.pace import Pace
-from tom_planner.prediction.predictions import Predictions
-from tom_planner.types import Array, RobotState
+from tom_planner._native import kernel
+from tom_planner.control.costs.term import Surroundings
+from tom_planner.control.footprint import Footprint, Polygon
+from tom_planner.control.motion_models import Limits, Velocity
+from tom_planner.control.rollout import Motions, Start, Tree, roll_out
+from tom_planner.plane import as_xy, nearest_offset
+from tom_planner.prediction.hypotheses import Crowd
+from tom_planner.prediction.walking import STANDING_SPEED
+from tom_planner.types import Array
 
-_STEPS = 15  # of a rollout that must be clear
-_WALL_MARGIN = 0.018  # m
-_WALL_WEIGHT = 20.0  # walls are certain, and predictions of people are not
-_MOST_WATCHED = 8
+WALL_MARGIN = 0.02  # m
+PERSON_MARGIN = 0.05  # m
 
-
-@dataclass(frozen=True)
-class Verdict:
-    command: tuple[float, float]
-    path: Array  # that the command begins
-    sample: int  # the rollout to go on from
-    overruled: bool
+_BENDS = 0.0, 0.6, -0.6, 1.5, -1.5  # 1/m; the command's own and the last that was safe join them
+_CREEPING = 0.05  # m/s that may be left towards a walker; towards one who stands, a tenth of it
+_UNNOTICED = 0.2  # s for which the tracker may not yet show that someone has stopped
+_HALTS = 0.1  # m between the places at which a walker may halt
+_SETTLING = 4  # time constants of the lag
+_SLOWEST_BEND = 0.05  # m/s
 
 
-def guard(
-    robot: RobotState,
-    period: float,
-    rollouts: Rollouts,
-    costs: Array,
-    wall_gaps: Array,
-    floor: Floor,
-    predictions: Predictions,
-    config: PlannerConfig,
-) -> Verdict:
-    """Pass the cheapest rollout's command if a way out remains after it. Else take a way out."""
-    times = Pace.of(config).times(_STEPS)
-    watch = _Watch(predictions, times, float(wall_gaps[0, 0]), config)
-
-    def verdict(sample: int, overruled: bool) -> Verdict:
-        linear, angular = rollouts.commands[:, sample].tolist()
-        return Verdict((linear, angular), rollouts.points[:, sample], sample, overruled)
-
-    def escape_dangers(points: Array, delay: float) -> Array:
-        return watch.danger(points, wall_gaps_of(points, floor, config), delay)
-
-    best = int(costs.argmin())
-    passed = verdict(best, False)
-    if not watch.danger(rollouts.points[:, [best]], wall_gaps[:, [best]])[0]:
-        return passed
-    later, _ = escapes(moved(robot, *passed.command, period), times, config)
-    if not escape_dangers(later, period).all():
-        return passed
-
-    dangers = watch.danger(rollouts.points, wall_gaps)
-    safest = int((dangers + 1e-4 * np.minimum(costs - costs[best], 50)).argmin())
-    if dangers[safest]:
-        points, aims = escapes(robot, times, config)
-        last_resorts = escape_dangers(points, 0.0)
-        escape = int(last_resorts.argmin())
-        if last_resorts[escape] < dangers[safest] - 0.003:
-            linear, angular = reachable(aims, robot, config, period)[:, escape].tolist()
-            return Verdict((linear, angular), points[:, escape], safest, True)
-    return verdict(safest, safest != best)
+class Verdict(NamedTuple):
+    command: Velocity
+    choice: int | None  # of the commands offered; None is braking
+    cause: str = ""  # why the first was refused
 
 
-def wall_gaps_of(points: Array, floor: Floor, config: PlannerConfig) -> Array:
-    """The room beside the robot at each point, up to as much as matters."""
-    return floor.clearance(as_xy(points), config.robot_radius + 0.2) - config.robot_radius
+class SafetyFilter:
+    def __init__(self, footprint: Footprint) -> None:
+        self._footprint, self._last_bend = footprint, 0.0
+        self._corners = as_xy(footprint.corners.astype(np.complex64))
+
+    def check(
+        self,
+        commands: Array,
+        start: Start,
+        limits: Limits,
+        period: float,
+        surroundings: Surroundings,
+        crowd: Crowd,
+        ages: Array,
+    ) -> Verdict:
+        """The first of commands[(linear, lateral, angular), n] that is safe, or else the safest.
+
+        `ages` say how long ago each track was last detected.
+        """
+        # A real base takes the period to reach its command, which is like this much more lag.
+        slow = start._replace(lag=start.lag + period / 2)
+        wanted, cause = commands[:, :1], ""
+        for is_last_try in (False, True):
+            motions, bends = self._stops(wanted, slow, limits, period)
+            walls = self._wall_hazards(motions, surroundings)
+            people = self._people_hazards(motions, start.delay, crowd, ages)
+            hazards = walls + people
+            safest = int(hazards.argmin())  # the first, among equals
+            if hazards[safest] <= 0 or is_last_try:
+                break
+            cause = "a person" if people[safest] > walls[safest] else "an obstacle"
+            bends_now = np.array([*_BENDS, self._last_bend, _bend(*start.command[::2])])
+            wanted = np.hstack([commands, _braking(start.command, bends_now, limits, period)])
+        choice, self._last_bend = safest // len(bends), float(bends[safest % len(bends)])
+        return Verdict(
+            motions.command(safest), choice if choice < commands.shape[1] else None, cause
+        )
+
+    def _stops(self, commands: Array, start: Start, to: Limits, dt: float) -> tuple[Motions, Array]:
+        linear, lateral, angular = commands[:, 0].tolist()
+        bends = np.array([_bend(linear, angular), self._last_bend, *_BENDS], np.float32)
+        fastest = max(start.command.speed, start.velocity.speed, math.hypot(linear, lateral))
+        braking = fastest / to.decel + to.turn_rate / to.turn_accel + _SETTLING * start.lag
+        steps = np.full(int(braking / dt) + 3, dt, np.float32)
+        base, carry = np.zeros((2, len(steps), 4, len(bends)), np.float32)
+        base[1:, 3], carry[0] = bends, 1
+        trunks = np.zeros((4, commands.shape[1]), np.float32)
+        trunks[:3] = commands
+        return roll_out(Tree(trunks, base, carry), steps, start, to), bends
+
+    def _wall_hazards(self, motions: Motions, surroundings: Surroundings) -> Array:
+        floor, footprint, margin = surroundings.floor, self._footprint, surroundings.wall_margin
+        if floor.map is None and not len(floor.obstacles):
+            return np.zeros(motions.points.shape[1], np.float32)
+        # Between two poses no point of the outline is farther than this from one of them.
+        unseen = motions.speeds * (motions.steps[0] / 2)
+        if swing := footprint.reach - footprint.rounding:
+            unseen += np.abs(motions.headings[1:] - motions.headings[:-1]) * (swing / 2)
+        points = motions.points.astype(complex) + motions.origin
+        gaps = footprint.wall_gaps(
+            floor, points, motions.headings, margin + float(unseen.max()) + 0.01
+        )
+        # A robot that is within the margin already need only come no nearer.
+        now = float(gaps[0, 0]) - 1e-5
+        needed = np.minimum(margin + unseen, np.maximum(unseen, now)) if now > 0 else now
+        return np.maximum((needed - gaps[1:]).max(axis=0), 0) * (PERSON_MARGIN / WALL_MARGIN)
+
+    def _people_hazards(self, motions: Motions, delay: float, crowd: Crowd, ages: Array) -> Array:
+        hazards = np.zeros(motions.points.shape[1], np.float32)
+        if len(ages):
+            people = np.empty((len(ages), 6), np.float32)
+            earlier = np.minimum(ages, 3 * _UNNOTICED) + _UNNOTICED
+            places = people[:, :4].view(np.complex64)
+            places[:, 0] = crowd.positions - (crowd.velocities * earlier + motions.origin)
+            places[:, 1], people[:, 4] = crowd.velocities, earlier + delay
+            people[:, 5] = crowd.radii + (self._footprint.rounding + PERSON_MARGIN)
+            numbers = np.array([motions.steps[0], _CREEPING, STANDING_SPEED, _HALTS], np.float32)
+            poses = as_xy(motions.points), as_xy(motions.headings)
+            _approach_hazards(*poses, self._corners, people, numbers, hazards)
+        return hazards
 
 
-class _Watch:
-    """Judges motions against walls, and against people who walk on as they do now."""
+def _bend(linear: float, angular: float) -> float:
+    return angular / linear if abs(linear) > _SLOWEST_BEND else 0.0
 
-    def __init__(
-        self, predictions: Predictions, times: Array, wall_gap: float, config: PlannerConfig
-    ) -> None:
-        self._times = times
-        self._paths = predictions.halting_paths[:_MOST_WATCHED, : len(times) + 1, None]
-        self._contact = config.robot_radius + config.person_radius
-        self._margin = predictions.caution.guard_margin
-        # A robot that is already too near to something must only not get nearer.
-        self._wall_margin = min(_WALL_MARGIN, wall_gap - 1e-3)
 
-    def danger(self, points: Array, wall_gaps: Array, delay: float = 0.0) -> Array:
-        """[sample]: 0 if motions that start after `delay` keep clear, and else how badly not."""
-        count, times = len(self._times), self._times[1:, None]
-        danger = _WALL_WEIGHT * np.maximum(self._wall_margin - wall_gaps[1:count], 0).max(axis=0)
-        if len(self._paths):
-            paths = self._paths[:, :-1] + np.diff(self._paths, axis=1) * (delay / times[0])
-            paths = (paths - points[0, 0]).astype(np.complex64)
-            offsets = (points[:count] - points[0, 0]).astype(np.complex64) - paths
-            wanted = np.clip(
-                np.abs(paths[:, :1]) - 0.02, self._contact, self._contact + self._margin
-            )
-            lacking = np.maximum(wanted.astype(np.float32) - step_distances(offsets), 0)
-            danger = danger + (lacking / (1 + times)).max(axis=1).sum(axis=0)
-        return danger
+def _braking(command: Velocity, bends: Array, limits: Limits, dt: float) -> Array:
+    """The first command of braking along each arc."""
+    linear = math.copysign(max(abs(command.linear) - limits.decel * dt, 0), command.linear)
+    return np.array([0 * bends, 0 * bends, linear * bends], np.float32)
+
+
+@kernel(
+    *("f4[poses, motions, 2]", "f4[poses, motions, 2]", "f4[corners, 2]", "f4[people, 6]"),
+    *("f4[4]", "out f4[motions]"),
+)
+def _approach_hazards(
+    poses: Array, facings: Array, outline: Array, people: Array, numbers: Array, hazards: Array
+) -> None:
+    """The lesser of the depth within someone's margin and the speed towards them, at its worst.
+
+    Each of `people` is (x, y, vx, vy, how long they have walked from there, radius with margin).
+    """
+    dt, creeping, standing, spacing = numbers.tolist()
+    points, headings, corners = (a.view(np.complex64)[..., 0] for a in (poses, facings, outline))
+    moves, turns = np.diff(points, axis=0), headings[1:] * headings[:-1].conj()
+    driving, turning = (moves * headings[1:].conj())[..., None] / dt, turns.imag[..., None] / dt
+    reach = np.abs(points).max() + np.abs(corners).max()
+    for x, y, vx, vy, walked, radius in people.tolist():
+        speed = math.hypot(vx, vy)
+        farthest = speed * (walked + dt * np.arange(1, len(points)))[:, None, None]
+        if math.hypot(x, y) > reach + radius + farthest.max():
+            continue
+        along = np.minimum(np.arange(int(farthest.max() / spacing) + 2) * spacing, farthest)
+        halts = complex(x, y) + complex(vx, vy) / (speed + 1e-9) * along
+        seen = (halts - points[1:, :, None]) * headings[1:, :, None].conj()
+        offsets = nearest_offset(corners - seen[..., None], np.roll(corners, -1) - corners)
+        outward = -np.take_along_axis(offsets, np.abs(offsets).argmin(-1)[..., None], -1)[..., 0]
+        gaps = Polygon(corners).distance(seen) if len(corners) > 1 else np.abs(seen)
+        rim = driving + 1j * turning * (seen - outward)
+        at_rim = (rim * outward.conj()).real / (np.abs(outward) + 1e-6) * (gaps > 0)
+        approach = np.maximum((driving * seen.conj()).real / (np.abs(seen) + 1e-6), at_rim)
+        approach = np.maximum(approach - creeping * (1 if speed > standing else 0.1), 0)
+        depth = np.maximum(radius - gaps, 0)
+        worst = (np.minimum(depth, approach) + depth * approach).max(axis=(0, 2))
+        np.maximum(hazards, worst, out=hazards)

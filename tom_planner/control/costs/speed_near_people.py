@@ -1,0 +1,14 @@
+"""Speed near people: haste · ∫ fade(t) · (speed - allowed)₊ dt.
+
+As in ISO/TS 15066, the speed allowed grows with the gap: close_speed + speed_for_gap · (gap -
+close_gap)₊.
+"""
+
+from tom_planner.control.costs.term import Scene
+from tom_planner.prediction.hypotheses import Hypotheses
+from tom_planner.prediction.meetings import Meetings
+from tom_planner.types import Array
+
+
+def cost(scene: Scene, who: Hypotheses, met: Meetings) -> Array:
+    return scene.weights.haste * met.haste

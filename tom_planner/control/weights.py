@@ -1,0 +1,46 @@
+"""Every number that sets the robot's taste. Costs are in seconds of its own delay.
+
+`benchmarks/tune.py` searches for them, and each cost term's file gives its formula.
+"""
+
+from dataclasses import dataclass
+
+from tom_planner.settings import setting
+
+
+@dataclass(frozen=True, kw_only=True)
+class Weights:
+    hurry: float = setting(0.35, "Share of the time cost that counts all along, not at the end")
+    turning: float = setting(0.06, "Cost of turning", "s²/rad²")
+    reversing: float = setting(0.6, "Cost of driving against the route's gear", "s/m")
+    new_heading: float = setting(0.25, "Cost of an action's heading unlike the last", "s/rad²")
+    new_pace: float = setting(0.15, "Cost of an action's pace unlike the last", "s")
+    off_path: float = setting(0.5, "Cost of each second away from a given path", "1/m")
+    wall_touch: float = setting(12.0, "Cost of coming within the margin of a wall", "s")
+    wall_closeness: float = setting(0.25, "Cost of each second at no gap to a wall")
+    wall_gap: float = setting(0.3, "Gap to walls from which there is no cost", "m")
+
+    closeness: float = setting(0.6, "Cost of each metre passed at no gap to a person", "s/m")
+    comfort_reach: float = setting(3.2, "Gap at which that cost ends, in `personal_space`s")
+    lingering: float = setting(0.3, "Staying near counts like passing at this speed", "m/s")
+    contact: float = setting(2.5, "Cost of each metre passed at a predicted gap of 0", "s/m")
+    haste: float = setting(6.0, "Cost of each metre gained by speeding near a person", "s/m")
+    close_gap: float = setting(0.3, "Gap within which the robot keeps to `close_speed`", "m")
+    close_speed: float = setting(0.42, "Speed allowed there", "m/s")
+    speed_for_gap: float = setting(4.0, "Speed allowed for each metre more", "1/s")
+    overrun: float = setting(25.0, "Cost of driving at someone with no room to stop", "s/m²")
+    stopping_gap: float = setting(0.15, "Gap that should be left after stopping", "m")
+    sidestep: float = setting(0.15, "Time that a person loses by departing", "s/m")
+    parting: float = setting(4.0, "Cost of driving between people who are together", "s")
+    wrong_side: float = setting(0.6, "Cost of meeting someone against `passing_side`", "s")
+    game_value: float = setting(0.5, "Share of the game's value that counts, beyond the horizon")
+
+    foresight: float = setting(2.0, "Time ahead at which a cost counts half", "s")
+    spread: float = setting(0.08, "Error of a person's place, beyond the tracker's own", "m")
+    drift: float = setting(0.04, "Growth of a prediction's error", "m/s")
+    velocity_error: float = setting(0.2, "Share of the tracker's velocity error added to that")
+    turn_off: float = setting(0.15, "Chance that a walker turns into a door beside them")
+
+    narrow_reaction: float = setting(0.13, "Room to walls needed for each m/s", "s")
+    blind_speed: float = setting(0.5, "Speed right beside a place that hides a person", "m/s")
+    speed_for_sight: float = setting(0.5, "Speed allowed for each metre from that place", "1/s")

@@ -1,0 +1,111 @@
+"""What each person near the robot may do: one row for each of their levels, and for each door."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from tom_planner.maps.occupancy import OccupancyMap
+from tom_planner.prediction.walking import STANDING_SPEED, walks_of
+from tom_planner.tracking.track import Track
+from tom_planner.types import Array
+
+MOST_PEOPLE = 12  # more cannot all be in one robot's way; the least threatening are left out
+MOST_JOINT_LEVELS = 27  # combinations of the players' levels: three players at three levels
+
+LEVEL, RADIUS, SPREAD, DRIFT, DEPARTURE_X, DEPARTURE_Y = range(6)
+
+_MOST_PLAYERS = 3
+_PLAYING_GAP = 1.5  # m, were the robot to drive on, within which someone's level matters
+_MATTERING_GAP = 3.5  # m, likewise, within which they matter at all
+_MOST_AT_DOORS = 2
+_SOONER = 0.3  # m of gap that weigh as much as meeting a second sooner
+
+
+class Doubt(NamedTuple):
+    """A prediction's error is `spread` now, and grows by `drift` and the velocity's own error."""
+
+    spread: float
+    drift: float
+    from_velocity_error: float
+    turn_off_chance: float
+
+
+@dataclass(frozen=True)
+class Crowd:
+    """All the tracks of one step."""
+
+    tracks: Sequence[Track]
+    positions: Array  # complex
+    velocities: Array
+    radii: Array
+    levels: Array  # [track, level]: the posterior
+    preferred: Array  # the velocity less the present departure for the robot
+
+
+@dataclass(frozen=True)
+class Hypotheses:
+    """The rows begin with those of the players, each with all their levels in order."""
+
+    people: list[int]  # of each row, as an index of the crowd
+    players: int
+    chances: Array  # of each row
+    walks: Array  # of each row, if the robot were not there: see `walks_of`
+    traits: Array  # f4[row, (LEVEL, …)]
+
+
+def hypotheses_of(
+    crowd: Crowd,
+    map: OccupancyMap | None,
+    origin: complex,
+    robot_path: Array,
+    times: Array,
+    delay: float,
+    reach: float,
+    doubt: Doubt,
+    answers: bool = True,
+) -> Hypotheses:
+    """`robot_path[time]` is from `origin`, and begins `delay` from now."""
+    starts = crowd.positions + (crowd.velocities * delay - origin)
+    gaps = np.abs(starts[:, None] + crowd.velocities[:, None] * times - robot_path) - reach
+    order = (gaps + _SOONER * times).min(axis=1).argsort(kind="stable")[:MOST_PEOPLE].tolist()
+    least_gaps, depth = (gaps.min(axis=1) - crowd.radii).tolist(), crowd.levels.shape[1]
+    players: list[tuple[float, ...]] = []
+    others: list[tuple[float, ...]] = []
+    count = at_doors = 0
+    for index in order:
+        if least_gaps[index] > _MATTERING_GAP:
+            continue
+        track, start = crowd.tracks[index], complex(starts[index])
+        velocity = _steadied(complex(crowd.velocities[index]), start)
+        spread = doubt.spread + track.position_std
+        drift = doubt.drift + doubt.from_velocity_error * track.velocity_std
+        place, size = (index, start.real, start.imag), (track.radius, spread, drift)
+        plain = *place, velocity.real, velocity.imag
+        has_room = count < _MOST_PLAYERS and depth ** (count + 1) <= max(MOST_JOINT_LEVELS, depth)
+        if answers and has_room and track.is_person and least_gaps[index] < _PLAYING_GAP:
+            count += 1
+            chances = crowd.levels[index].tolist()
+            own = _steadied(complex(crowd.preferred[index]), start)
+            answering = *place, own.real, own.imag, 0, 1
+            departure = (velocity - own).real, (velocity - own).imag
+            players.append((chances[0], *plain, 0, 0, 0, *size, 0, 0))
+            players += [(chances[k], *answering, k, *size, *departure) for k in range(1, depth)]
+        else:
+            others.append((1, *plain, 0, 0, 0, *size, 0, 0))
+        if map is not None and at_doors < _MOST_AT_DOORS and abs(velocity) > STANDING_SPEED:
+            at_doors += 1
+            others += [(doubt.turn_off_chance, *plain, side, 0, 0, *size, 0, 0) for side in (1, -1)]
+    rows = np.array(players + others, np.float32).reshape(-1, 14)
+    walks = walks_of(map, origin, rows[:, 2:8].copy(), times)
+    if at_doors:
+        is_possible = np.isfinite(walks[:, 0, 0])
+        rows, walks = rows[is_possible], walks[is_possible]
+    return Hypotheses(rows[:, 1].astype(int).tolist(), count, rows[:, 0], walks, rows[:, 8:].copy())
+
+
+def _steadied(velocity: complex, from_robot: complex) -> complex:
+    """A velocity that may be all noise fades out. Whoever stands is taken to face the robot."""
+    share = min(max(2 * abs(velocity) / STANDING_SPEED - 1, 0), 1)
+    return velocity * share or -1e-4 * from_robot

@@ -1,0 +1,189 @@
+"""Run each hypothesis against each motion of the robot, and measure the meeting.
+
+A person of level 1 or more looks up their departure in the solved passing game at every step, at
+the state that this very motion brings about. They step aside only as far as the walls allow, and
+where they cannot keep their distance through a door they wait before it.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from tom_planner._native import kernel
+from tom_planner.games.tables import PassingTables
+from tom_planner.plane import as_xy, nearest_offset
+from tom_planner.prediction.hypotheses import Hypotheses
+from tom_planner.types import Array
+
+_BEHIND = 0.35  # cosine of the angle from straight behind, within which a walker sees nothing
+_SQUEEZE = 0.05  # m by which a person will swing in for a door, and not wait
+
+
+class Gauges(NamedTuple):
+    """What a meeting is measured by. The kernel reads the fields in this order."""
+
+    middle_x: float  # the robot, as a rounded box
+    middle_y: float
+    half_length: float
+    half_width: float
+    rounding: float
+    comfort_reach: float  # m of gap at which closeness begins
+    lingering: float  # m/s: staying near counts like passing at this speed
+    close_gap: float  # m, within which the robot should keep to `close_speed`
+    close_speed: float
+    speed_for_gap: float  # m/s more for each metre beyond it
+    decel: float
+    reaction: float  # s before the brakes bite
+    stopping_gap: float  # m
+
+
+@dataclass(frozen=True)
+class Meetings:
+    """Arrays are [hypothesis, motion]. The cost terms that use them give their formulas."""
+
+    closeness: Array
+    contact: Array
+    haste: Array
+    overrun: Array
+    waited: Array  # s
+    sidestep: Array  # m
+    miss: Array  # m, signed, as they pass
+    value: Array  # s: the game's, at the horizon
+    paths: Array  # [hypothesis, time, xy], against the first motion
+
+
+def meet(
+    hypotheses: Hypotheses,
+    points: Array,
+    headings: Array,
+    steps: Array,
+    emphasis: Array,
+    tables: PassingTables,
+    gauges: Gauges,
+) -> Meetings:
+    """Poses are [time, motion]. `emphasis[step, motion]` is how much each step counts."""
+    rows, count = len(hypotheses.walks), points.shape[1]
+    measures = np.empty((8, rows, count), np.float32)
+    paths = np.empty((rows, len(points), 2), np.float32)
+    grid = tables.time_step, tables.miss_step, tables.departure_step
+    _meet(
+        *(as_xy(points), as_xy(headings), steps, emphasis, hypotheses.walks, hypotheses.traits),
+        *(tables.answers, tables.values, np.array((*gauges, *grid), np.float32)),
+        *(measures, paths, np.empty((8, count), np.float32)),
+    )
+    return Meetings(*measures, paths)  # type: ignore[call-arg]
+
+
+@kernel(
+    *("f4[poses, motions, 2]", "f4[poses, motions, 2]", "f4[steps]", "f4[steps, motions]"),
+    *("f4[rows, poses, 6]", "f4[rows, 6]"),
+    *("f4[levels, times, misses, own, other]", "f4[levels, times, misses, own, other]", "f4[16]"),
+    *("out f4[8, rows, motions]", "out f4[rows, poses, 2]", "out f4[8, motions]"),
+)
+def _meet(
+    poses: Array,
+    facings: Array,
+    steps: Array,
+    emphasis: Array,
+    walks: Array,
+    traits: Array,
+    answers: Array,
+    values: Array,
+    numbers: Array,
+    measures: Array,
+    paths: Array,
+    scratch: Array,
+) -> None:
+    *gauged, time_step, miss_step, departure_step = numbers.tolist()
+    gauges, rows = Gauges(*gauged), np.arange(len(walks))[:, None]
+    points, headings = (array.view(np.complex64)[..., 0] for array in (poses, facings))
+    level, radius, spread, drift = traits.T[:4, :, None]
+    level, zeros = level.astype(int), np.zeros(measures.shape[1:])
+    _, times, misses, owns, others = answers.shape
+    person = walks[:, :1, 0] + 1j * walks[:, :1, 1] + zeros
+    departure = traits[:, 4:5] + 1j * traits[:, 5:] + zeros
+    stride, aside, time = zeros.astype(int), zeros, 0.0
+    measures[:], paths[:, 0] = 0, walks[:, 0, :2]
+    for k, dt in enumerate(steps.tolist()):
+        walking = walks[rows, stride, 2] + 1j * walks[rows, stride, 3]
+        facing, driving = walking / (np.abs(walking) + 1e-12), (points[k + 1] - points[k]) / dt
+        offset, closing = person - points[k], walking - driving
+        speed = np.abs(closing) + 1e-6
+        normal = 1j * closing / speed
+        miss, ahead = _dot(offset, normal), -_dot(offset, closing) / speed**2
+        own = _dot(departure, normal)
+        # Dead ahead both sides are as good, and the mean of the two would be no answer.
+        side = np.copysign(np.clip(np.abs(miss) / miss_step + 0.5, 1, misses // 2), miss)
+        state = (
+            level,
+            np.clip(ahead / time_step + 0.5, 0, times - 1).astype(int),
+            side.astype(int) + misses // 2,
+            np.clip(own / departure_step + owns / 2, 0, owns - 1).astype(int),
+            others // 2,
+        )
+        is_coming = (ahead > 0) & (ahead < times * time_step)
+        is_seen = _dot(offset, facing) < _BEHIND * np.abs(offset)
+        wanted = answers[state] * (is_coming & is_seen & (level > 0))
+        departure = (own + (wanted - own) * min(dt / time_step, 1)) * normal * (level > 0)
+
+        swerve = _dot(departure, 1j * facing) * dt
+        column = 4 + (aside + swerve < 0)
+        room, next_room = (walks[rows, stride + n, column] - radius for n in (0, 1))
+        is_stopped = (np.abs(aside + swerve) > room) & (swerve * (aside + swerve) > 0)
+        is_narrowing = (np.abs(aside) > next_room + _SQUEEZE) & (next_room < room - _SQUEEZE)
+        waits = is_coming & is_narrowing & (k > 0)
+        aside = aside + swerve * ~is_stopped
+        onward = (walking + _dot(departure, facing) * facing) * dt * ~waits
+        move = onward + 1j * facing * swerve * ~is_stopped
+
+        time += dt
+        passing = _passing(
+            offset, move, driving, headings[k + 1], radius, spread + drift * time, dt, gauges
+        )
+        measures[:4] += emphasis[k] * np.array(passing)
+        measures[4] += waits * dt
+        measures[5] += np.abs(move - walking * dt) * ~waits
+        measures[6] = np.where((ahead > 0) | (k == 0), miss, measures[6])
+        person, stride = person + move, stride + ~waits
+        paths[:, k + 1] = as_xy(person[:, 0])
+    measures[7] = values[state] * (is_coming & (ahead > dt))
+
+
+def _passing(
+    offset: Array,
+    move: Array,
+    driving: Array,
+    heading: Array,
+    radius: Array,
+    error: Array,
+    dt: float,
+    by: Gauges,
+) -> list[Array]:
+    """One step's closeness, contact, haste and overrun."""
+    passed, speed = move - driving * dt, np.abs(driving)
+    gap = _box_distance(nearest_offset(offset, passed), heading, by) - radius
+    exposure = np.abs(passed) + by.lingering * dt
+    closeness = np.clip(1 - gap / by.comfort_reach, 0, 1) ** 3
+    contact = np.clip(1 - gap / error, 0, 3) ** 2
+    haste = np.maximum(
+        speed - by.close_speed - by.speed_for_gap * np.maximum(gap - by.close_gap, 0), 0
+    )
+    # Where braking from here would end, against all the places at which the person might halt.
+    offset, braking = offset + passed, speed / by.decel
+    stop = driving * (by.reaction + braking / 2)
+    halting = nearest_offset(offset - stop, move / dt * (by.reaction + braking))
+    lacking = np.maximum(by.stopping_gap + radius - _box_distance(halting, heading, by), 0)
+    approach = np.maximum(_dot(driving, offset) / (np.abs(offset) + 1e-6), 0)
+    return [closeness * exposure, contact * exposure, haste * dt, lacking * approach * dt]
+
+
+def _box_distance(offset: Array, heading: Array, box: Gauges) -> Array:
+    seen = offset * heading.conj() - complex(box.middle_x, box.middle_y)
+    x, y = np.abs(seen.real) - box.half_length, np.abs(seen.imag) - box.half_width
+    inside = np.minimum(np.maximum(x, y), 0)
+    return np.hypot(np.maximum(x, 0), np.maximum(y, 0)) + inside - box.rounding
+
+
+def _dot(a: Array, b: Array) -> Array:
+    return (a * b.conj()).real
