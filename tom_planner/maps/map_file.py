@@ -113,7 +113,7 @@ def _number(key: str, value: Any) -> float:
         number = float(word)
     except ValueError:
         number = math.nan
-    if not math.isfinite(number):
+    if not abs(number) < 1e30:  # thresholds are compared in single precision
         raise InputError(f"{key} must be a number, not {value!r}")
     return number
 

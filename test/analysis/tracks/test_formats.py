@@ -126,6 +126,32 @@ def test_a_counter_that_wraps_is_refused(read):
         read("time_ms,id,x,y", *lines)
 
 
+def test_a_time_of_day_without_colons_is_refused(read):
+    lines = rows(lambda n, i, x, y: f"{face(35_996 + n / 5).replace(':', '')},{i},{x},{y}")
+    with pytest.raises(InputError, match="HHMMSS"):
+        read("time,id,x,y", *lines)
+
+
+def test_degrees_are_not_taken_for_metres(read):
+    with pytest.raises(InputError, match="degrees"):
+        read("t,id,x,y", *rows(lambda n, i, x, y: f"{n / 5},{i},{8 + x / 1e5},{50 + y / 1e5}"))
+
+
+@pytest.mark.parametrize(("robot", "more"), [("robot", ["robot"]), ("2", []), (None, [])])
+def test_the_robot_s_columns_count_unless_its_track_is_elsewhere(tmp_path, robot, more):
+    lines = rows(lambda n, i, x, y: f"{n / 5},{i},{x},{y},{n / 9},0")
+    (path := tmp_path / "t.csv").write_text("\n".join(["t,id,x,y,robot_x,robot_y", *lines]))
+    assert list(read_tracks_with_motion(path, None, None, robot)) == ["1", "2", *more]
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"), [("1,,7,0,0", "not a number"), ("1,0,7,3e38,0", "too large")]
+)
+def test_a_lost_nanosec_or_a_driver_s_largest_float_is_named(read, row, cause):
+    with pytest.raises(InputError, match=f"line 2: .*{cause}"):
+        read("sec,nanosec,id,x,y", row)
+
+
 def face(seconds):
     return f"{seconds // 3600 % 24:02.0f}:{seconds // 60 % 60:02.0f}:{seconds % 60:04.1f}"
 
@@ -136,6 +162,7 @@ CLOCKS = {
     "timestamp": lambda n: [f"{UNIX * 10**9 + n * 2 * 10**8}"],
     "sec/nanosec": lambda n: [f"{UNIX + n // 5}", f"{n % 5 * 2 * 10**8}"],
     "header.stamp.secs/header.stamp.nsecs": lambda n: [f"{n // 5}", f"{n % 5 * 2 * 10**8}"],
+    "sec/stamp_nanosec": lambda n: [f"{n // 5}", f"{n % 5 * 2 * 10**8}"],
     "Time": lambda n: [face(86_396 + n / 5)],
     "stamp": lambda n: [face(3596 + n / 5)[3:]],
     "datetime": lambda n: [f"2024-05-0{1 + (n >= 20)}T{face(86_396 + n / 5)}Z"],

@@ -12,12 +12,11 @@ from tom_planner.analysis import messages
 from tom_planner.analysis.bags.records import Warn
 from tom_planner.analysis.replay.events import Event
 from tom_planner.analysis.replay.options import SourceOptions
+from tom_planner.analysis.tracks.layout import ROBOT as ROBOT
 from tom_planner.analysis.tracks.reader import read_tracks_with_motion
 from tom_planner.analysis.tracks.values import person_id
 from tom_planner.errors import InputError
 from tom_planner.types import Array, Person, RobotState
-
-ROBOT = "robot"
 
 _LONGEST_BRIDGE = 2.0  # s between rows; nobody is made up for a longer gap
 _BASELINE = 0.2  # s either side, over which the robot's motion is measured
@@ -87,7 +86,8 @@ def read_table(
 ) -> tuple[Array | None, dict[str, Array]]:
     """The robot's track, if one is named, and everyone else's, each with its motion."""
     wanted = person_id(options.robot or ROBOT)
-    holder = people = read_tracks_with_motion(path, options.tracks, warn, wanted)
+    within = None if options.robot_table else wanted
+    holder = people = read_tracks_with_motion(path, options.tracks, warn, within)
     if options.robot_table:
         holder = read_tracks_with_motion(options.robot_table, options.tracks, warn, wanted)
     if options.robot is None and options.robot_table and len(holder) == 1:

@@ -40,6 +40,20 @@ def unix_unit(times: Array) -> float | None:
     return next((u for u in units if low < times.min() * u and times.max() * u < high), None)
 
 
+def check_not_packed(clocks: list[Array]) -> None:
+    """Refuse times of day written as 095959.8, which leap by 40 at the end of each minute."""
+    if any((times % 100 >= 60).any() for times in clocks):
+        return
+    for times in clocks:
+        before, after = times[:-1], times[1:]
+        is_leap = (after - before > 40) & ((before % 100 >= 59) & (after % 100 < 1))
+        for at in np.flatnonzero(is_leap)[:1]:
+            raise InputError(
+                f"its time leaps from {before[at]:.1f} to {after[at]:.1f}, as HHMMSS would; "
+                "write it as 09:59:59.8, or set --time-unit s if it is seconds"
+            )
+
+
 def backward_jump(rows: Array) -> int | None:
     """Where, in one person's rows of t, x, y as the file has them, the clock wraps or restarts.
 

@@ -21,7 +21,7 @@ _HEADERS = {
     "time": r"t|(elapsed|date)?time|(field)?(header)?(time)?stamp|secs?|seconds",
     "date": r"date|day",
     "frame": r"frame(id|no|nr|num|number|index|idx)?|fr",
-    "id": r"(pers|person|ped|pedestrian|agent|track|human|object)?id"
+    "id": r"(field|pers|person|ped|pedestrian|agent|track|human|object)?id"
     r"|person|pedestrian|agent|track|name",
     **{axis: _AXIS.format(axis) for axis in "xyz"},
     "label": r"label",
@@ -44,7 +44,7 @@ _UNITS = {
 }
 _FRACTIONS = ("ms", "us", "ns")
 # Whose column it is, in a table with several bodies to a row: robot_x, x1, person2_x.
-_BODY = r"robot|(?:p|person|ped|pedestrian|human|agent)?\d+"
+_BODY = r"robot|person|human|pedestrian|(?:p|person|ped|pedestrian|human|agent)?\d+"
 _OWNED = (
     re.compile(rf"(?P<body>{_BODY})(?P<role>\D+)"),
     re.compile(rf"(?P<role>\D+?)(?P<body>{_BODY})"),
@@ -184,7 +184,7 @@ def _bodies(names: dict[int, str], numbered: bool) -> dict[str, Columns]:
     bodies: dict[str, Columns] = defaultdict(dict)
     for column, name in names.items():
         for owned in filter(None, (pattern.fullmatch(name) for pattern in _OWNED)):
-            body = ROBOT if owned["body"] == ROBOT else re.sub(r"\D", "", owned["body"])
+            body = re.sub(r"\D", "", owned["body"]) or owned["body"]
             for role in ("x", "y", "heading", "speed") if numbered or body == ROBOT else ():
                 if not re.fullmatch(_HEADERS[role], owned["role"]):
                     continue
@@ -203,12 +203,12 @@ def _add_fraction(
         layout.units |= {"time": "s", "fraction": "ns"}
         return
     stem = names[columns["time"]]
-    parts = {
-        unit: column
-        for column, name in enumerate(names)
-        if (unit := units[column] if name == stem else unit_named(name))
-    }
-    has_whole = "s" in parts and names[parts["s"]] == stem
+    parts = {}
+    for column, name in enumerate(names):
+        is_stamp = units[column] == "ns" and re.fullmatch(_HEADERS["time"], name)
+        if unit := units[column] if name == stem or is_stamp else unit_named(name):
+            parts[unit] = column
+    has_whole = "s" in parts and (names[parts["s"]] == stem or layout.units.get("time") == "ns")
     if has_whole and "time" not in mapping and layout.units.get("time") in _FRACTIONS:
         columns["time"], layout.units["time"] = parts["s"], "s"
     if layout.units.get("time", "s") == "s":

@@ -19,6 +19,7 @@ _SLOWEST_WALK = 0.15  # m/s
 _FASTEST_RUN = 12.0  # m/s
 _LONGEST_STEP = 15.0  # s between one person's rows
 _SHORTEST_WALK = 2.0  # m; those who cover less may be standing
+_SMALLEST_FLOOR = 0.009  # m; as degrees of latitude, a kilometre
 _TALLEST = 5  # times a person's range in y; a z that ranges further is no height
 
 
@@ -42,6 +43,12 @@ def to_si_units(
             raise InputError(f"{doubt}; set --time-unit, or --frame-rate if time counts frames")
         for track in tracks.values():
             track[:, 0] /= options.frame_rate
+    extent = np.ptp(np.concatenate([track[:, 1:3] for track in tracks.values()]), axis=0).max()
+    if len(tracks) > 1 and 0 < extent < _SMALLEST_FLOOR and not (x_unit or y_unit):
+        raise InputError(
+            f"in metres, everyone would be within {1000 * extent:.1g} mm; "
+            "if x and y are degrees, project them to metres"
+        )
     if (speed := _walking_speed(tracks)) > _FASTEST_RUN:
         if not (x_unit or y_unit):
             raise InputError(f"in metres, people would move at {speed:.0f} m/s; set --length-unit")
@@ -131,5 +138,5 @@ def _walking_speed(tracks: dict[str, Array]) -> float:
     if not steps:
         return math.nan
     dt, dx, dy = np.concatenate(steps).T
-    speeds = np.hypot(dx, dy) / dt
+    speeds = np.hypot(dx, dy) / np.maximum(dt, 1e-12)
     return float(np.percentile(speeds[speeds > 0], 75))

@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from tom_planner.analysis.tracks import published
-from tom_planner.analysis.tracks.clock import backward_jump, read_times
-from tom_planner.analysis.tracks.layout import OPTIONAL
+from tom_planner.analysis.tracks.clock import backward_jump, check_not_packed, read_times
+from tom_planner.analysis.tracks.layout import OPTIONAL, ROBOT
 from tom_planner.analysis.tracks.options import TrackOptions, add_track_arguments, track_options
 from tom_planner.analysis.tracks.plausibility import check_assumed_order, check_height, to_si_units
 from tom_planner.analysis.tracks.table import Table, parse_table
@@ -44,17 +44,18 @@ def read_tracks(
 
 
 def read_tracks_with_motion(
-    path: str | Path, options: TrackOptions | None, warn: Warn | None, robot: str = "robot"
+    path: str | Path, options: TrackOptions | None, warn: Warn | None, robot: str | None = ROBOT
 ) -> dict[str, Array]:
     """With two more columns: any heading and speed, in the table's own units, or else NaN.
 
-    Among pedestrians, whatever the table classes as a vehicle is left out, but for `robot`.
+    Among pedestrians, whatever the table classes as a vehicle is left out, but for `robot`,
+    which is None if the robot is in another file.
     """
     text, options = read_text(path), options or TrackOptions()
     try:
-        table = parse_table(text, options.mapping)
+        table = parse_table(text, options.mapping, robot)
         classes = _add_side_facts(table, Path(path))
-        tracks, vehicles = _tracks(table, options, classes, robot)
+        tracks, vehicles = _tracks(table, options, classes, robot or ROBOT)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     if warn and (lines := table.left_out):
@@ -96,6 +97,8 @@ def _tracks(
     if not tracks:
         raise InputError("the table holds only vehicles")
     check_height(tracks)
+    if table.layout.clock == "time" and not is_seconds and not options.time_unit:
+        check_not_packed([track[:, 0] for track in tracks.values()])
     motion = {name: track[:, :5] for name, track in tracks.items()}
     return to_si_units(motion, table, options, is_seconds), len(vehicles)
 

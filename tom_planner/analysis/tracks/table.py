@@ -10,6 +10,7 @@ from tom_planner.analysis.tracks import published
 from tom_planner.analysis.tracks.layout import (
     MAPPING_HINT,
     OPTIONAL,
+    ROBOT,
     Layout,
     header_layout,
     numbered_layout,
@@ -50,8 +51,11 @@ class Table:
         return self.layout.units
 
 
-def parse_table(text: str, mapping: dict[str, str]) -> Table:
-    """Skip titles, comments, blank rows, repeated headers, totals and lost positions."""
+def parse_table(text: str, mapping: dict[str, str], robot: str | None = ROBOT) -> Table:
+    """Skip titles, comments, blank rows, repeated headers, totals and lost positions.
+
+    Columns such as robot_x are passed over if `robot` has rows of its own, or is None.
+    """
     if text.count("\n") > _MAX_LINES:
         raise InputError(f"more than the limit of {_MAX_LINES:,} lines; split the table")
     layout, above, rows = _by_header(text, mapping) or _by_place(text, mapping)
@@ -60,6 +64,13 @@ def parse_table(text: str, mapping: dict[str, str]) -> Table:
         layout.units.setdefault("x", unit)
     table = Table(layout, published.stated_frame_rate(titles))
     table.left_out += [line for line, row in above if _is_stray(row)]
+    if ROBOT in layout.bodies and "id" in layout.columns:
+        rows = iter(body := list(rows))
+        ids = {cell.casefold() for _, row in body for cell in row[layout.columns["id"] :][:1]}
+        if robot is None or ids & {ROBOT, robot.casefold()}:
+            del layout.bodies[ROBOT]
+    elif robot is None and len(layout.bodies) > 1:
+        layout.bodies.pop(ROBOT, None)
     _collect(rows, table)
     if not table.lines:
         raise InputError("the table holds no positions")

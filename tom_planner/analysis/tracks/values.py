@@ -13,6 +13,7 @@ from tom_planner.analysis.tracks.table import Table
 from tom_planner.errors import InputError
 from tom_planner.types import Array
 
+_LARGEST = 1e20  # Unix time in ns is 2e18
 _GROUPING_SPACE = re.compile(r"(?<=\d)[\s'’](?=\d{3})")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{mark}]\d{{3}})+") for mark in ".,"}
 _NUMERIC_ID = re.compile(r"-?\d+([.,]\d+(e\+\d\d)?)?", re.IGNORECASE)
@@ -33,8 +34,9 @@ def numbers(table: Table, role: str) -> Array:
             values[index] = float((whole + point + fraction).replace(",", "."))
         except ValueError:
             values[index] = math.nan
-        if not math.isfinite(values[index]):
-            raise InputError(f"line {table.lines[index]}: {role} is {cell[:40]!r}, not a number")
+        if not abs(values[index]) < _LARGEST:
+            fault = "too large" if math.isfinite(values[index]) else "not a number"
+            raise InputError(f"line {table.lines[index]}: {role} is {cell[:40]!r}, {fault}")
     return values
 
 
@@ -45,7 +47,7 @@ def optional_numbers(table: Table, role: str) -> Array:
         if cell:
             with suppress(ValueError):
                 values[index] = float(cell.replace("−", "-").replace(",", "."))
-    return values
+    return np.where(abs(values) < _LARGEST, values, math.nan)
 
 
 def _mark_of_positions(table: Table) -> str:
@@ -66,8 +68,8 @@ def _mark_of_positions(table: Table) -> str:
 def _decimal_mark(cells: Sequence[str]) -> str | None:
     """The mark that some cell proves to be decimal, as "1,23" does and "1,234" does not."""
     for cell in cells:
-        mark = cell[max(cell.rfind("."), cell.rfind(","), 0)]
-        if mark in ".," and not _GROUPED[mark].fullmatch(cell):
+        mark = cell[max(cell.rfind("."), cell.rfind(","), 0) :][:1]
+        if mark in _GROUPED and not _GROUPED[mark].fullmatch(cell):
             return mark
     return None
 
