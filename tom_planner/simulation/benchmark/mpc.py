@@ -1,13 +1,18 @@
 """The main baseline: a sampling MPC which predicts that everyone keeps their velocity.
 
-It has the planner's tracker, map and route, so that only the model of people differs.
+It has the planner's tracker, map and latency compensation, and no theory of mind.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from tom_planner.control.footprint import footprint_of
+from tom_planner.control.latency import Latency
+from tom_planner.control.motion_models import Velocity
+from tom_planner.control.rollout import Start
 from tom_planner.plane import as_xy, step_distances
 from tom_planner.simulation.pedestrians.routes import floor_of, way_to
 from tom_planner.simulation.scenarios.scenario import Scenario
@@ -23,7 +28,6 @@ _TIMES = np.arange(round(HORIZON / _STEP) + 1, dtype=np.float32) * _STEP
 _KNOTS = (0.0, 0.6, 1.3, 2.1, 3.0, HORIZON)  # s; noise is drawn at these, and joined by lines
 _JOIN = np.array([np.interp(_TIMES[:-1], _KNOTS, one) for one in np.eye(len(_KNOTS))], "f4").T
 _ELITE = 12  # best samples, whose mean is a candidate at the next step
-_WALL_MARGIN = 0.08  # m
 _WALL_TOUCH = 0.01  # m
 _WALL_COST = 60.0
 _FACING_COST = 0.4
@@ -34,10 +38,12 @@ _REVERSING_COST = 2.0
 class MpcWeights:
     """Costs are in metres of progress. The defaults are tuned: see docs/simulation.md."""
 
-    comfort_gap: float = 0.3  # m below which closeness costs
+    comfort_gap: float = 0.45  # m below which closeness costs
     gap_growth: float = 0.03  # m/s by which that gap widens along the prediction
-    closeness: float = 36.2  # for each second at no gap
+    closeness: float = 20.0  # for each second at no gap
     contact: float = 136.17  # for each second in contact
+    haste: float = 4.0  # for each second at no gap, and each (m/s)² of speed
+    wall_gap: float = 0.08  # m below which a wall costs
     foresight: float = 1.03  # s over which the costs of people fall to 1/e
     smoothness: float = 0.03
     terminal: float = 2.15  # share of the last distance to go, against its mean
@@ -51,8 +57,9 @@ class Mpc:
         self._config = config = scenario.config
         self._weights = weights or MpcWeights()
         self._floor = floor_of(scenario.map)
+        self._radius, self._latency = footprint_of(config).reach, Latency()
         start = scenario.start.x, scenario.start.y
-        self._way = way_to(scenario.map, start, scenario.goal, config.robot_radius)
+        self._way = way_to(scenario.map, start, scenario.goal, self._radius)
         self._goal = complex(*scenario.goal)
         self._perception = Perception(scenario.map, config)
         self._random = np.random.default_rng([scenario.seed, 4])
@@ -71,18 +78,23 @@ class Mpc:
     ) -> Decision:
         """The first command of the cheapest sequence."""
         tracks = self._perception.update(t, robot, list(people), observed_at)
-        controls = self._sample(robot)
+        self._latency.learn(t, Velocity.of(robot))
+        start = self._latency.start(t, robot, Velocity.of(robot), self._config.command_latency)
+        present = np.array([[start.velocity.linear], [start.velocity.angular]], "f4")
+        controls = self._sample(present)
         turns = controls[:, 1] * _STEP
-        yaws = turns.cumsum(axis=0) - turns / 2 + np.float32(robot.yaw)
+        yaws = turns.cumsum(axis=0) - turns / 2 + np.float32(start.yaw)
         paths = np.zeros((len(_TIMES), SAMPLES), np.complex64)  # from where the robot is
         paths.real[1:] = (controls[:, 0] * _STEP * np.cos(yaws)).cumsum(axis=0)
         paths.imag[1:] = (controls[:, 0] * _STEP * np.sin(yaws)).cumsum(axis=0)
-        here = complex(robot.x, robot.y)
+        here = start.position
         points = as_xy(paths[1:].astype(complex) + here)
 
         has_arrived = abs(paths - (self._goal - here)) < 0.8 * self._config.goal_tolerance
         under_way = ~np.logical_or.accumulate(has_arrived, axis=0)[:-1]
-        running = self._wall_costs(points) + self._people_costs(paths, here, tracks)
+        running = self._wall_costs(points) + self._people_costs(
+            paths, controls[:, 0], start, tracks
+        )
         to_go = self._way.distance(points) * under_way
         costs = (running * under_way).sum(axis=0) * _STEP
         costs += to_go.mean(axis=0) + self._weights.terminal * to_go[-1]
@@ -95,7 +107,12 @@ class Mpc:
         order = np.argsort(costs)
         best = controls[..., order[0]]
         self._keep_warm(np.stack([best, controls[..., order[:_ELITE]].mean(axis=-1)], axis=-1))
-        return Decision(float(best[0, 0]), float(best[0, 1]), "driving")
+        # A lagging base goes only part of the way to a command, so it is asked for more.
+        follows = -math.expm1(-self._config.control_period / start.lag) if start.lag else 1.0
+        command = present + (best[0, :, None] - present) / follows
+        linear, angular = command.clip(self._low, self._high).ravel().tolist()
+        self._latency.note(t, Velocity(linear, 0.0, angular))
+        return Decision(linear, angular, "driving")
 
     def _fixed_manoeuvres(self) -> Array:
         """Stop, back off, go on, turn and change lane: ways out of a local minimum."""
@@ -110,7 +127,7 @@ class Mpc:
         paces = [speed + 0 * times for speed in speeds] + [config.max_speed * (times > 1.1)]
         return np.array([(pace, turn) for pace in paces for turn in turns], "f4").T
 
-    def _sample(self, robot: RobotState) -> Array:
+    def _sample(self, before: Array) -> Array:
         noise = self._random.standard_normal((len(_KNOTS), 2 * SAMPLES), np.float32)
         controls = (_JOIN @ noise).reshape(-1, 2, SAMPLES) * self._noise_scale
         controls[..., :2] = 0
@@ -120,7 +137,6 @@ class Mpc:
         controls[:, 0, 2::3] += self._noise_scale[0, 2::3]
         controls[..., 2 : 2 + self._manoeuvres.shape[-1]] = self._manoeuvres
         np.clip(controls, self._low, self._high, out=controls)
-        before = np.array([[robot.linear], [robot.angular]], "f4")
         # The first control is a mean over its step, so it cannot differ by a whole change.
         change = self._most_change * np.float32(0.5 + self._config.control_period / _STEP / 2)
         for row in controls:
@@ -137,20 +153,28 @@ class Mpc:
     def _wall_costs(self, points: Array) -> Array:
         if self._floor.map is None:
             return np.zeros(points.shape[:-1], np.float32)
-        gaps = self._floor.clearance(points) - self._config.robot_radius
-        closeness = np.maximum(1 - gaps / _WALL_MARGIN, 0).clip(max=2)
+        gaps = self._floor.clearance(points) - self._radius
+        closeness = np.maximum(1 - gaps / self._weights.wall_gap, 0).clip(max=2)
         return closeness**2 + _WALL_COST * np.logical_or.accumulate(gaps < _WALL_TOUCH, axis=0)
 
-    def _people_costs(self, paths: Array, here: complex, tracks: Sequence[Track]) -> Array:
+    def _people_costs(
+        self, paths: Array, speeds: Array, start: Start, tracks: Sequence[Track]
+    ) -> Array:
         weights, times = self._weights, _TIMES[1:, None]
-        radii = self._config.robot_radius + self._config.person_radius
+        radii = self._radius + self._config.person_radius
         comfort = weights.comfort_gap + weights.gap_growth * times
         reach = radii + comfort[-1] + self._config.max_speed * _TIMES
         costs = np.zeros(paths[1:].shape, np.float32)
+        haste = weights.haste * speeds**2
         for track in tracks:
-            ahead = complex(*track.position) - here + complex(*track.velocity) * _TIMES
+            ahead = (
+                complex(*track.position)
+                - start.position
+                + complex(*track.velocity) * (_TIMES + start.delay)
+            )
             if (abs(ahead) < reach).any():
                 gaps = step_distances(ahead.astype(np.complex64)[:, None] - paths) - radii
-                costs += weights.closeness * np.maximum(1 - gaps / comfort, 0) ** 2
+                intrusion = np.maximum(1 - gaps / comfort, 0)
+                costs += intrusion * (weights.closeness * intrusion + haste)
                 costs += np.float32(weights.contact) * (gaps < 0)
         return costs * np.exp(-times / weights.foresight)
