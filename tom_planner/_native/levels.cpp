@@ -21,7 +21,7 @@ struct Sample {
 };
 
 struct Rules {
-    double time_step, miss_step, push, push_variance, reaim_variance, miss_variance, sway_variance;
+    double time_step, miss_step, push, push_variance, reaim_variance, miss_variance;
     double starting_drift[2], distracted_drift[2];
 };
 
@@ -183,14 +183,14 @@ void walk(Mode& mode, double dt, const double* drift, const Sample& sample, cons
 }
 
 // Moves the origin to the detection, and multiplies the weight by that detection's density.
-void correct(Mode& mode, const Sample& sample, double sway_variance) {
+void correct(Mode& mode, const Sample& sample) {
     const double seen[2] = {sample.step.real(), sample.step.imag()};
     double surprise = 0, volume = 1;
     for (int axis = 0; axis < 2; ++axis) {
         double* mean = mode.mean[axis];
         auto& square = mode.square[axis];
         square[0][0] += sample.doubt;
-        const double variance = square[0][0] + sample.variance[axis] + sway_variance;
+        const double variance = square[0][0] + sample.variance[axis];
         const double error = seen[axis] - mean[0];
         const double with[3] = {square[0][0], square[1][0], square[2][0]};
         for (int i = 0; i < 3; ++i) {
@@ -250,7 +250,7 @@ extern "C" int64_t weigh_levels(const int64_t* sizes, const Sample* samples, con
             double total = 0;
             for (int64_t i = 0; i < of_level; ++i)
                 if (modes[i].weight) {
-                    correct(modes[i], sample, rules->sway_variance);
+                    correct(modes[i], sample);
                     total += modes[i].weight;
                 }
             reading.log_likelihood += std::log(total);

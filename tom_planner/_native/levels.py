@@ -63,7 +63,6 @@ class Rules(NamedTuple):
     push_variance: float
     reaim_variance: float  # gained by the preferred velocity as a departure falls
     miss_variance: float  # of a person's own judgement
-    sway_variance: float  # added to a sample's
     starting_pace: float  # m²/s³ of further drift, along the heading
     starting_turn: float  # and across it
     distracted_pace: float
@@ -87,7 +86,7 @@ def unpacked(modes: Array) -> tuple[Array, Array, Array]:
     "f8[berths]",
     "f8[gaits, 2]",
     "f8[gaits, gaits]",
-    "f8[11]",
+    "f8[10]",
     "out f8[slots, levels, berths, 5, gaits, 25]",
     "out f8[slots, levels, 5]",
 )
@@ -117,7 +116,7 @@ def weigh_levels(
             reading[:, CALLS] += calls
             modes[slot] = _centred(switching.T @ raw)
             _walk(modes[slot], dt, drifts + further)
-        reading[:, LOG_LIKELIHOOD] += np.log(_correct(modes[slot], sample, game))
+        reading[:, LOG_LIKELIHOOD] += np.log(_correct(modes[slot], sample))
         weight, mean, _ = unpacked(modes[slot])
         reading[:, DEPARTURE] = np.einsum("lbog,lboga->la", weight, mean[..., 2])
         reading[:, DEPARTED] += sample.dt * np.hypot(*reading[:, DEPARTURE].T)
@@ -215,12 +214,12 @@ def _walk(modes: Array, dt: float, drifts: Array) -> None:
     square[:] = motion @ square @ motion.T + drifts[..., None, None] * gained
 
 
-def _correct(modes: Array, sample: Sample, game: Rules) -> Array:
+def _correct(modes: Array, sample: Sample) -> Array:
     """Move the origin to the detection. Returns its density at each level."""
     weight, mean, square = unpacked(modes)
     seen = np.array([sample.x, sample.y])
     square[..., 0, 0] += sample.doubt
-    noise = np.array([sample.x_variance, sample.y_variance]) + game.sway_variance
+    noise = np.array([sample.x_variance, sample.y_variance])
     variance, error = square[..., 0, 0] + noise, seen - mean[..., 0]
     mean += square[..., 0] * (error / variance)[..., None]
     square -= _outer(square[..., 0]) / variance[..., None, None]

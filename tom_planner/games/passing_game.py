@@ -9,7 +9,8 @@ departure by one step. Then
 
 A departure is whatever changes the miss: a sidestep head-on, and mostly a change of pace at a
 crossing or a door. Costs are in seconds. Each player pays for their own departure and for a small
-miss, and the robot also pays `courtesy` times the person's cost of departing.
+miss, and the robot also pays `courtesy` times the person's cost of departing. A person pays more
+for departing earlier than their look-ahead.
 """
 
 import math
@@ -18,7 +19,6 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from tom_planner.games.person_model import PersonModel
 from tom_planner.reasoning.game import StochasticGame
 from tom_planner.types import Array
 
@@ -27,7 +27,7 @@ TIME_STEP = 0.25  # s
 CHANGES = np.array([-1, 0, 1])  # the actions, in steps of departure
 DEPARTURES = np.arange(-2, 3)
 
-_GENTLEST_DEPARTURE = 0.25  # m/s; recorded people sidestep a robot at about this speed
+_GENTLEST_DEPARTURE = 0.25  # m/s
 _SHORTEST_HORIZON = 4.5  # s
 _MISSES_TO_ROOM = 14  # at most so many steps of miss span the room that a person wants
 _MISSES_BEYOND_ROOM = 5
@@ -37,22 +37,25 @@ _CHANGE = 0.08  # s for each step by which a departure changes
 _TOUCH = 2.0  # s for passing with no gap at all
 _OVERLAP = 20.0  # s for each metre by which the bodies would overlap
 _UNEASE = 0.06  # s for each second on a collision course, at its end
+_PREMATURE = 0.2  # s for each step of a person's departure, and each second before `look_ahead`
 _DISCOUNT = 0.998
 _TOLERANCE = 1e-4  # s
 
 
 @dataclass(frozen=True)
 class PassingGame:
-    """`contact` is the miss at which the two bodies touch."""
+    """The first three are the person model's. `contact` is the miss at which the bodies touch."""
 
-    model: PersonModel
+    comfort_distance: float
+    effort: float
+    look_ahead: float
     contact: float
     courtesy: float
 
     @property
     def room(self) -> float:
         """The miss from which nobody minds."""
-        return self.contact + self.model.comfort_distance
+        return self.contact + self.comfort_distance
 
     @property
     def miss_step(self) -> float:
@@ -65,7 +68,7 @@ class PassingGame:
     @property
     def shape(self) -> tuple[int, int, int, int]:
         """Of the states: [time, miss, own, other]."""
-        horizon = max(_SHORTEST_HORIZON, self.model.look_ahead + 2 * TIME_STEP)
+        horizon = max(_SHORTEST_HORIZON, self.look_ahead + 2 * TIME_STEP)
         widest = math.ceil(self.room / self.miss_step - 1e-9) + _MISSES_BEYOND_ROOM
         return math.ceil(horizon / TIME_STEP) + 1, 2 * widest + 1, len(DEPARTURES), len(DEPARTURES)
 
@@ -94,6 +97,8 @@ class PassingGame:
         closeness = self._closeness(time * TIME_STEP, np.abs(miss) * self.miss_step)
         person = self._departing(next_own, person_change, time)
         robot = self._departing(next_other, robot_change, time) + self.courtesy * person
+        early = np.maximum(time * TIME_STEP - self.look_ahead, 0)
+        person = person + _PREMATURE * early * np.abs(next_own)
         rewards = np.zeros((2, end + 1, len(CHANGES), len(CHANGES)))
         for player, cost in ((ROBOT, robot), (PERSON, person)):
             whole = np.broadcast_to(cost + closeness, following.shape[:-1])
@@ -108,14 +113,14 @@ class PassingGame:
 
     def _departing(self, departure: Array, change: Array, time: Array) -> Array:
         speed = np.abs(departure) * self.departure_step
-        rate = _TIME_LOST * speed + self.model.effort / 2 * speed**2
+        rate = _TIME_LOST * speed + self.effort / 2 * speed**2
         # Whoever still departs at the passing has yet to straighten up.
         left = np.abs(departure) * (time == 0)
         return rate * TIME_STEP * (time > 0) + _CHANGE * (np.abs(change) + left)
 
     def _closeness(self, time: Array, miss: Array) -> Array:
-        intrusion = np.clip((self.room - miss) / self.model.comfort_distance, 0, 1)
+        intrusion = np.clip((self.room - miss) / self.comfort_distance, 0, 1)
         passing = _TOUCH * intrusion**2 + _OVERLAP * np.maximum(self.contact - miss, 0)
-        looming = np.maximum(1 - time / self.model.look_ahead, 0)
+        looming = np.maximum(1 - time / self.look_ahead, 0)
         unease = _UNEASE * TIME_STEP * looming * np.maximum(1 - miss / self.room, 0)
         return np.where(time == 0, passing, unease)

@@ -16,10 +16,13 @@ class PersonModel:
         2.0, "Cost of changing velocity, against that of a touch", "s²/m²", limits=(0.1, 100.0)
     )
     look_ahead: float = setting(
-        3.2, "How long before a meeting a typical person reacts", "s", limits=(0.5, 10.0)
+        3.2, "How long before a passing a person starts to react", "s", limits=(0.5, 10.0)
     )
     noise: float = setting(
-        0.2, "Drift of an unsteady walker's velocity in a second", "m/s", limits=(0.01, 2.0)
+        0.14, "Drift of a wandering walker's velocity in a second", "m/s", limits=(0.01, 2.0)
+    )
+    sidestep_speed: float = setting(
+        0.14, "Speed of a typical first step aside", "m/s", limits=(0.05, 0.6)
     )
 
     def __post_init__(self) -> None:

@@ -52,8 +52,9 @@ def solved_tables(model: PersonModel, config: PlannerConfig, mean_level: float) 
     rounded = 2.0 ** round(math.log2(min(max(mean_level, lowest), highest)))
     if config.hierarchy == "level_k" or config.max_level < 2:
         rounded = 1.0
+    contact = footprint_of(config).half_width + config.person_radius
     game = PassingGame(
-        model, footprint_of(config).half_width + config.person_radius, config.courtesy
+        model.comfort_distance, model.effort, model.look_ahead, contact, config.courtesy
     )
     return _tables(game, config.max_level, config.hierarchy, rounded)
 

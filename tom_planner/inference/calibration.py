@@ -11,7 +11,7 @@ from tom_planner.games.person_model import PersonModel
 from tom_planner.reasoning.belief import GammaBelief
 from tom_planner.textfiles import did_you_mean, read_yaml, warn_of_unknown_keys, write_atomically
 
-FORMAT, VERSION = "tom_planner calibration", 1
+FORMAT, VERSION = "tom_planner calibration", 2
 
 
 @dataclass(frozen=True)
@@ -36,15 +36,27 @@ class Calibration:
         try:
             if not isinstance(content, dict) or content.get("format") != FORMAT:
                 raise InputError("not a file from `tom-planner calibrate`")
-            if content.get("version") != VERSION:
-                found = content.get("version")
-                raise InputError(f"it has version {found!r}, and this release reads {VERSION}")
+            found = content.get("version")
+            if isinstance(found, bool) or found not in (1, VERSION):
+                raise InputError(
+                    f"it has version {found!r}, and this release reads 1 and {VERSION}"
+                )
+            if found == 1:
+                content = _from_version_1(content)
             warn_of_unknown_keys(path, content, ("format", "version", "person", "prior", "fit"))
             person = PersonModel(**_section(content, "person", PersonModel))
             prior = GammaBelief(**_section(content, "prior", GammaBelief))
         except InputError as error:
             raise InputError(f"calibration {path}: {error}") from None
         return cls(person, prior, content.get("fit") or {})
+
+
+def _from_version_1(content: dict[str, Any]) -> dict[str, Any]:
+    """It had no sidestep speed. All else means what it did."""
+    person = content.get("person")
+    if not isinstance(person, dict):
+        return content
+    return content | {"person": {"sidestep_speed": PersonModel.sidestep_speed} | person}
 
 
 def _section(content: dict[str, Any], name: str, kind: type) -> dict[str, Any]:

@@ -18,12 +18,17 @@ class Walking:
     """
 
     # The gaits: steady, wandering, changing pace, and turning or stopping short.
-    drifts: tuple[Drift, ...] = ((0.013, 0.013), (0.057, 0.14), (0.25, 0.037), (0.21, 0.47))
-    durations: tuple[float, ...] = (5.5, 2.6, 0.7, 1.45)  # s
-    shares: tuple[float, ...] = (0.27, 0.53, 0.13, 0.07)  # of the time
-    starting: Drift = (0.136, 0.032)  # further drift at the speeds of starting and stopping
-    distracted: Drift = (0.045, 0.022)  # and when about to meet a wall or somebody else
-    sway: float = 0.001  # m
+    drifts: tuple[Drift, ...] = ((0.012, 0.007), (0.061, 0.147), (0.318, 0.058), (0.216, 0.494))
+    durations: tuple[float, ...] = (9.8, 1.9, 0.84, 0.74)  # s
+    shares: tuple[float, ...] = (0.3, 0.51, 0.1, 0.09)  # of the time
+    starting: Drift = (0.138, 0.047)  # further drift at the speeds of starting and stopping
+    distracted: Drift = (0.049, 0.021)  # and when about to meet a wall or somebody else
+
+    def variances(self, noise: float) -> Array:
+        """[gait, axis] in m²/s³, with the calm gaits scaled so that wandering turns by `noise`."""
+        drifts = np.array(self.drifts)
+        drifts[:2] *= noise / drifts[1, 1]
+        return drifts**2
 
     def switching(self) -> Array:
         """[from, to]: the chance of each gait after one step of the game."""

@@ -12,7 +12,7 @@ from tom_planner.games.person_model import PersonModel
 from tom_planner.settings import settings_of
 from tom_planner.types import Array
 
-TRIALS = 80  # of both fits together, at most
+TRIALS = 100  # of both fits together, at most
 
 _ALONE_TRIALS = 14
 _MOST_MEAN_LEVEL = 6.0

@@ -12,7 +12,7 @@ from tom_planner.games.geometry import Room, passing_of
 from tom_planner.games.person_model import PersonModel
 from tom_planner.games.player import Player
 from tom_planner.games.tables import PassingTables, solved_tables
-from tom_planner.inference.evidence import Evidence, Leeway
+from tom_planner.inference.evidence import Evidence
 from tom_planner.inference.walking import Walking
 from tom_planner.reasoning.belief import level_probabilities
 from tom_planner.types import Array
@@ -21,7 +21,6 @@ AHEAD = 2.0  # s of a forecast
 
 _SUPPOSED_MEAN = 1.0  # the λ that deep walkers assume of others; the fit hardly depends on it
 _MISS_ERRORS = -0.2, 0.0, 0.2  # m: a forecast is the mean over these, since the miss is unsure
-_BATCH = 64  # meetings whose filters are held at once
 
 
 @dataclass(frozen=True)
@@ -32,36 +31,27 @@ class Walkers:
     mean_level: float
 
 
-def weighed(
-    meetings: Sequence[RecordedMeeting],
-    person: PersonModel,
-    heeding: bool = True,
-    walking: Walking | None = None,
-    leeway: Leeway | None = None,
-) -> Evidence:
-    """The planner's filters after each meeting, in that slot. Without `heeding`, level 0 alone."""
-    levels = meetings[0].config.max_level if heeding else 0
-    evidence = Evidence(len(meetings), person, levels, walking, leeway)
-    for slot, meeting in enumerate(meetings):
-        samples = meeting.walk.samples
-        evidence.begin(slot, meeting.walk)
-        tables = solved_tables(person, meeting.config, _SUPPOSED_MEAN)
-        evidence.weigh([slot] * len(samples), samples, tables)
-    return evidence
-
-
 def level_logs(
     meetings: Sequence[RecordedMeeting],
     person: PersonModel,
     heeding: bool = True,
     walking: Walking | None = None,
-    leeway: Leeway | None = None,
 ) -> Array:
-    """[meeting, level]: the log density of each walker's samples."""
-    batches = (meetings[start : start + _BATCH] for start in range(0, len(meetings), _BATCH))
-    return np.concatenate(
-        [weighed(batch, person, heeding, walking, leeway).log_likelihoods() for batch in batches]
-    )
+    """[meeting, level]: the log density of each walker's samples, by the planner's own filter.
+
+    Without `heeding` there is level 0 alone.
+    """
+    evidence = Evidence(1, person, meetings[0].config.max_level if heeding else 0, walking)
+    logs = []
+    for meeting in meetings:
+        samples, tables = (
+            meeting.walk.samples,
+            solved_tables(person, meeting.config, _SUPPOSED_MEAN),
+        )
+        evidence.begin(0, meeting.walk)
+        evidence.weigh([0] * len(samples), samples, tables)
+        logs.append(evidence.log_likelihoods()[0].copy())
+    return np.array(logs)
 
 
 def log_likelihood(logs: Array, mean_level: float) -> float:
@@ -71,22 +61,26 @@ def log_likelihood(logs: Array, mean_level: float) -> float:
 
 
 def score(meetings: Sequence[RecordedMeeting], model: Walkers) -> dict[str, float]:
-    """The log density for each sample, and the mean error of forecasts, made once a second."""
+    """The log density for each sample, and the mean error of forecasts, made twice a second."""
     logs = level_logs(meetings, model.person, model.mean_level > 0)
     samples = sum(len(meeting.walk.samples) for meeting in meetings)
-    errors = [
-        forecast_error(meeting, glimpse, model)
-        for meeting in meetings
-        for glimpse in meeting.glimpses[::4]
-        if glimpse[0] + AHEAD / STEP < meeting.walker.end
-    ]
+    errors = [error for meeting in meetings for error in forecast_errors(meeting, model)]
     return {
         "log_likelihood": log_likelihood(logs, model.mean_level) / samples,
         "error_2s": float(np.mean(errors)) if errors else float("nan"),
     }
 
 
-def forecast_error(
+def forecast_errors(meeting: RecordedMeeting, model: Walkers) -> list[float]:
+    """From the meeting's opening to the passing, while the walker's track lasts."""
+    return [
+        _forecast_error(meeting, glimpse, model)
+        for glimpse in meeting.glimpses[::2]
+        if glimpse[0] + AHEAD / STEP < meeting.walker.end
+    ]
+
+
+def _forecast_error(
     meeting: RecordedMeeting, glimpse: tuple[int, complex, complex], model: Walkers
 ) -> float:
     """Of the game's answer to the other's true motion, averaged over Poisson(λ)."""

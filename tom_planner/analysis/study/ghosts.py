@@ -48,7 +48,6 @@ def _lent(meeting: Trial, walk: Trial) -> Trial:
         walk,
         name=f"{walk.name} with the robot of {meeting.name}",
         robot=free.at(when) + turn * (robot - real.at(real.miss_time)),
-        yaws=np.interp(times, meeting.times, np.unwrap(meeting.yaws)) + np.angle(turn),
     )
 
 
@@ -64,6 +63,5 @@ def shuttles(name: str, people: dict[str, Array]) -> list[Trial]:
         legs, into = np.divmod(times - times[0], driving + _SHUTTLE_TURN)
         share = np.minimum(into / driving, 1)
         robot = start + line * np.where(legs % 2, 1 - share, share)
-        yaws = np.angle(line) + np.pi * (legs + np.maximum(into - driving, 0) / _SHUTTLE_TURN)
-        trials.append(Trial(f"{name}, diagonal {number}", times, robot, yaws, people))
+        trials.append(Trial(f"{name}, diagonal {number}", times, robot, people))
     return trials

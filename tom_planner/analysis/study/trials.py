@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from pathlib import Path
 
 import numpy as np
 
+from tom_planner.plane import as_xy
 from tom_planner.types import Array
 
+ROBOT = "robot"
 AFTER_PASSING = 2.5  # s that are kept
 UNDER_WAY = 1.25  # m from the start at which a walker's course is taken
 COURSE_TIME = 0.5  # s over which it is measured
@@ -34,7 +35,6 @@ class Trial:
     name: str
     times: Array
     robot: Array
-    yaws: Array
     people: dict[str, Array]
 
     def walk(self, person: str | None = None) -> Array:
@@ -77,15 +77,9 @@ class Trial:
             self,
             times=self.times[kept],
             robot=self.robot[kept],
-            yaws=self.yaws[kept],
             people=people,
         )
 
-    def write(self, path: Path) -> None:
-        """As a track table."""
-        lines = ["time,id,x,y,yaw"]
-        for t, point, yaw in zip(self.times, self.robot, self.yaws, strict=True):
-            lines.append(f"{t:.4f},robot,{point.real:.4f},{point.imag:.4f},{yaw:.4f}")
-        for name, rows in self.people.items():
-            lines += [f"{t:.4f},{name},{x:.4f},{y:.4f}," for t, x, y in rows[:, :3]]
-        path.write_text("\n".join(lines) + "\n")
+    def tracks(self) -> dict[str, Array]:
+        """Everyone's rows of t, x, y."""
+        return {ROBOT: np.column_stack([self.times, as_xy(self.robot)]), **self.people}
