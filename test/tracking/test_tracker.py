@@ -3,6 +3,7 @@ import pickle
 
 import numpy as np
 import pytest
+from _native.twins import both
 from scipy.interpolate import CubicSpline
 
 from tom_planner.maps.floor import Floor
@@ -314,3 +315,113 @@ def test_a_person_who_brushes_a_wall_is_not_lost():
     cells[20:] = 100
     updates = follow([steady(0.5 + 0.7j, 1.2 + 0.08j)], 7, floor=Floor(OccupancyMap(cells, 0.05)))
     assert [[track.key for track in tracks] for _, tracks in updates] == [[1]] * 70
+
+
+@pytest.mark.parametrize("rate", [2.5, 10, 30])
+def test_the_stated_uncertainty_holds_the_truth(rate):
+    def wandering(t):
+        return 1.1 * t + 0.4j * np.sin(0.9 * t) + 0.2 * np.sin(1.3 * t)
+
+    people, errors = abreast(wandering), []
+    for t, tracks in follow(people, 7, often_missed, rate, noise=0.06):
+        for walk in people if t > 2 else ():
+            track, velocity = nearest(tracks, walk(t)), (walk(t + 1e-3) - walk(t)) / 1e-3
+            off = abs(complex(*track.position) - walk(t)), abs(complex(*track.velocity) - velocity)
+            errors += [(off[0] / track.position_std, off[1] / track.velocity_std)] * bool(
+                off[0] < 2
+            )
+    # A Gaussian has 95% within 2.45 deviations, and a median of 1.18.
+    assert (np.quantile(errors, 0.95, axis=0) < 3).all()
+    assert (np.median(errors, axis=0) > 0.6).all()
+
+
+def test_an_update_twice_at_one_time_changes_nothing():
+    rng, once, twice = np.random.default_rng(0), Tracker(), Tracker()
+    for t in np.arange(0, 3, 0.1):
+        people = [Person(None, *rng.normal((t, lane), 0.03)) for lane in range(3) if t < lane + 1]
+        twice.update(t, people, t, OPEN)
+        first, second = (tracker.update(t, people, t, OPEN) for tracker in (once, twice))
+        assert [(a.key, *a.position, *a.velocity) for a in first] == [
+            (b.key, *b.position, *b.velocity) for b in second
+        ]
+
+
+def test_a_person_whom_two_sensors_report_has_one_track():
+    updates = follow([steady(0, 1.2), steady(0.15j, 1.2)], 5)
+    assert {track.key for _, tracks in updates for track in tracks} == {1}
+    assert velocity_error(updates, [steady(0.075j, 1.2)], since=2) < 0.08
+
+
+def test_two_who_walk_arm_in_arm_keep_two_tracks():
+    updates = follow([steady(0, 1.2), steady(0.42j, 1.2)], 5, anonymous)
+    assert {len(tracks) for t, tracks in updates if t > 0.5} == {2}
+
+
+@pytest.mark.parametrize(
+    ("given", "kept"), [(0.6, 0.6), (0.1, 0.25), (None, 0.25), (math.nan, 0.25), (400, 0.25)]
+)
+def test_a_given_radius_counts_if_it_is_larger_than_the_usual(given, kept):
+    (track,) = Tracker().update(0.0, [Person("a", 0.0, 0.0, radius=given)], 0.0, OPEN)
+    assert track.radius == kept
+
+
+def lifetime(walk, view, floor=OPEN, others=()):
+    """For how long the track of someone who is seen until t = 2 outlives that."""
+    tracker = Tracker()
+    for t in np.arange(0, 15, 0.1):
+        people = [Person("lost", walk(t).real, walk(t).imag)] * bool(t < 2.05)
+        tracks = tracker.update(t, [*people, *others], t, floor, np.array(view, float))
+        if "lost" not in [track.id for track in tracks]:
+            return t - 2
+    return math.inf
+
+
+def screened():
+    cells = np.zeros((200, 200), np.int8)
+    cells[:, 140:142] = 100
+    return Floor(OccupancyMap(cells, 0.05, (-5, -5, 0)))
+
+
+@pytest.mark.parametrize(
+    ("walk", "view", "more", "seconds"),
+    [
+        (steady(4 - 3j, 1j), (0, 0, 0, math.pi, 8), {}, 1),
+        (steady(4 - 3j, 1j), (0, 0, 3, 0.76, 8), {}, 3),
+        (steady(4 - 3j, 1j), (0, 0, 0, math.pi, 3), {}, 3),
+        (steady(4 - 3j, 1j), (0, 0, 0, math.pi, 8), {"floor": screened()}, 3),
+        (steady(4, 0), (0, 0, 0, math.pi, 8), {"others": [Person("near", 2.0, 0.1)]}, 8),
+        (steady(4, 0), (0, 0, 0, math.pi, 8), {"others": [Person("far", 6.0, 0.1)]}, 1),
+        (steady(4.2, -1), (0, 0, 3, 0.5, 8), {"floor": screened()}, 1.2),
+    ],
+    ids=["in view", "aside", "far", "behind a wall", "behind one", "before one", "into a wall"],
+)
+def test_a_track_lives_longer_where_it_cannot_be_seen(walk, view, more, seconds):
+    for found in both(lambda: lifetime(walk, view, **more)):
+        assert found == pytest.approx(seconds, abs=0.15)
+
+
+def test_someone_long_hidden_does_not_claim_a_newcomer():
+    tracker, view = Tracker(), np.array([0, 0, 0, 0.5, 8.0])
+    for t in np.arange(0, 6, 0.1):
+        people = [Person(None, 2.0, 2.0)] * bool(t < 1) + [Person(None, 2.0, 0.5)] * bool(t > 5)
+        tracks = tracker.update(t, people, t, OPEN, view)
+    assert [track.position.round(1).tolist() for track in tracks] == [[2, 2], [2, 0.5]]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_reference_tracks_a_thick_crowd_alike(seed):
+    def run():
+        rng, tracker, rows = np.random.default_rng(seed), Tracker(), []
+        starts, velocities = rng.uniform(-3, 3, (25, 2)), rng.normal(0, 0.7, (25, 2))
+        for t in np.arange(0, 4, 0.1):
+            places = rng.normal(starts + t * velocities, 0.05)
+            people = [
+                Person(str(k) if k % 2 else None, *places[k], *velocities[k] * (k % 3), k / 40)
+                for k in np.flatnonzero(rng.random(25) > 0.2)
+            ]
+            tracker.update(t + 0.1, people, t, screened(), np.array([0, 0, t, 2, 5]))
+            rows.append(tracker.estimates)
+            tracker.touch(t, np.where(t > 2, tracker.estimates[:, :2] @ [1, 1j], np.nan))
+        return np.vstack(rows)
+
+    np.testing.assert_allclose(*both(run), atol=1e-6)

@@ -3,6 +3,8 @@
 
 #include <cstdint>
 
+#include "point.h"
+
 constexpr int kUnknown = -1, kWall = 65;  // as UNKNOWN and WALL_OCCUPANCY in Python
 
 // NaN goes to `low`, so the result is always safe as an index.
@@ -29,7 +31,20 @@ struct Cells {
     if (!(column >= 0 && column < columns && row >= 0 && row < rows)) return rows ? kUnknown : 0;
     return cells[static_cast<int64_t>(row) * columns + static_cast<int64_t>(column)];
   }
-  bool is_wall(double x, double y) const { return at(x, y) >= kWall; }
+  bool is_wall(Point p) const { return at(p.x, p.y) >= kWall; }
+
+  // As `wall_between` in grids.py.
+  bool has_wall_between(Point a, Point b) const {
+    if (!rows) return false;
+    const Point from{frame.column(a.x, a.y), frame.row(a.x, a.y)};
+    const Point way = Point{frame.column(b.x, b.y), frame.row(b.x, b.y)} - from;
+    const int steps = 1 + static_cast<int>(clamped(1.5 * length(way), 0, 1000));
+    for (int step = 1; step <= steps; ++step) {
+      const Point p = from + static_cast<double>(step) / steps * way;
+      if (in_cell(p.x, p.y) >= kWall) return true;
+    }
+    return false;
+  }
 };
 
 // sizes: rows, columns, width, height

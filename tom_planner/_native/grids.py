@@ -64,6 +64,13 @@ def _read_cells(cells: Array, frame: Array, points: Array, out: Array) -> None:
     out[on_map] = cells[row[on_map].astype(np.intp), column[on_map].astype(np.intp)]
 
 
+def wall_between(cells: Array, frame: Array, a: complex, b: complex) -> bool:
+    """Whether the line from a to b meets an occupied cell, to within two thirds of a cell."""
+    steps = 1 + int(min(1.5 * abs(b - a) * math.hypot(*frame[2:]), 1000))
+    points = a + np.arange(1, steps + 1)[:, None] / steps * complex(b - a)
+    return bool((cells_at(cells, frame, points.view(float)) >= WALL_OCCUPANCY).any())
+
+
 def edge_distance(solid: Array, xs: Array, ys: Array, cap: float) -> Array:
     """The exact distance from each (y, x) to the nearest solid square, up to `cap`.
 

@@ -11,19 +11,14 @@ GATE_SIGMAS = 4.0
 GATE_SLACK = 0.3  # m: a tracker's centre can hop from one leg to the other
 NEW_TRACK_COST = 6.0  # in nats, as are all scores here
 CLOSE_CALL = 2.0  # a rival that scores within this of the winner casts doubt on it
-ALL_PAIRS_LIMIT = 5000  # above this a tree finds the near pairs faster
 
 
-def candidates(predicted: Array, variances: Array, detected: Array) -> tuple[Array, Array, Array]:
+def candidates(
+    predicted: Array, variances: Array, widest: Array, detected: Array
+) -> tuple[Array, Array, Array]:
     """The track, the detection and the score of each pair that could be one body."""
-    gates = GATE_SIGMAS * np.sqrt(variances) + GATE_SLACK
-    if len(predicted) * len(detected) <= ALL_PAIRS_LIMIT:
-        tracks, detections = np.nonzero(np.abs(predicted[:, None] - detected) <= gates[:, None])
-    else:
-        tree = cKDTree(as_xy(detected))
-        near = tree.query_ball_point(as_xy(predicted), gates, return_sorted=True)
-        tracks = np.repeat(np.arange(len(predicted)), [len(found) for found in near])
-        detections = np.array([index for found in near for index in found], int)
+    gates = np.minimum(GATE_SIGMAS * np.sqrt(variances) + GATE_SLACK, widest)
+    tracks, detections = np.nonzero(np.abs(predicted[:, None] - detected) <= gates[:, None])
     variance = variances[tracks]
     squared = np.abs(predicted[tracks] - detected[detections]) ** 2
     # Student's t with 6 degrees of freedom: one bad detection must not cost a track its body.
@@ -40,8 +35,8 @@ def assign(tracks: Array, detections: Array, scores: Array) -> tuple[Array, Arra
         return tracks, detections, tracks[:0]
 
     contested = ~chosen
-    rivals, rows = _renumber(tracks[contested])
-    prizes, columns = _renumber(detections[contested])
+    rivals, rows = np.unique(tracks[contested], return_inverse=True)
+    prizes, columns = np.unique(detections[contested], return_inverse=True)
     table = np.zeros((len(rivals), len(prizes)))
     table[rows, columns] = scores[contested]
     won_rows, won_columns = linear_sum_assignment(table, maximize=True)
@@ -64,9 +59,3 @@ def misfit(predicted: Array, detected: Array) -> float:
         return 0.0
     distances, _ = cKDTree(as_xy(predicted)).query(as_xy(detected))
     return float(np.minimum(distances, GATE_SLACK).sum())
-
-
-def _renumber(indices: Array) -> tuple[Array, Array]:
-    """`np.unique` with its inverse, quicker for small whole numbers."""
-    present = np.bincount(indices) > 0
-    return present.nonzero()[0], present.cumsum()[indices] - 1

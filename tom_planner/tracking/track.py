@@ -4,14 +4,14 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from tom_planner.types import Array, Person
 
 FARTHEST = 1e9  # m
 FASTEST = 10.0  # m/s
+WIDEST = 3.0  # m: a larger radius is no body's
 
-Detection = tuple[float, float, str, float, float]  # x, y, id or "", vx, vy
+# x, y, id, vx, vy, radius and group, with "" or 0 for what is not known.
+Detection = tuple[float, float, str, float, float, float, str]
 
 
 @dataclass(slots=True)
@@ -30,7 +30,7 @@ class Track:
     doubtful: bool  # it may have been mixed up with another just now
     radius: float = 0.25
     is_person: bool = True  # false for what only the laser sees move
-    position_std: float = 0.0  # along one axis; it grows while the track coasts
+    position_std: float = 0.0  # along one axis; it grows to metres while the track coasts
 
 
 def usable(people: Sequence[Person]) -> list[Detection]:
@@ -42,19 +42,39 @@ def usable(people: Sequence[Person]) -> list[Detection]:
             if vx is None or vy is None or not math.hypot(vx, vy) < FASTEST:
                 vx = vy = 0.0
             name = "" if person.id is None else str(person.id)
-            detections.append((person.x, person.y, name, vx, vy))
+            radius = person.radius if person.radius and 0 < person.radius <= WIDEST else 0.0
+            group = "" if person.group is None else str(person.group)
+            detections.append((person.x, person.y, name, vx, vy, radius, group))
     return sorted(detections)
 
 
-def distinct_ids(ids: list[str], keys: Array, seen_at: Array) -> list[str]:
+class Numbering(dict[str, float]):
+    """Texts as the numbers that the kernel compares. The empty text is 0."""
+
+    def __init__(self) -> None:
+        super().__init__({"": 0.0})
+        self.texts, self._last = {0.0: ""}, 0.0
+
+    def __missing__(self, text: str) -> float:
+        self[text] = self._last = self._last + 1
+        self.texts[self._last] = text
+        return self._last
+
+    def keep(self, numbers: list[float]) -> None:
+        self.texts = {number: self.texts[number] for number in (0.0, *numbers)}
+        self.clear()
+        self.update({text: number for number, text in self.texts.items()})
+
+
+def distinct_ids(ids: list[str], keys: list[int], seen_at: list[float]) -> list[str]:
     """An id for each track. Of those that claim one id, the last seen gets it."""
     taken = set(ids)
     if len(taken) == len(ids) and "" not in taken:
         return ids
-    names, granted, suffixes = list(ids), {""}, keys.tolist()
-    for index in np.argsort(-seen_at, kind="stable").tolist():
+    names, granted = list(ids), {""}
+    for index in sorted(range(len(ids)), key=seen_at.__getitem__, reverse=True):
         if names[index] in granted:
-            names[index] += f"#{suffixes[index]}"
+            names[index] += f"#{keys[index]}"
             while names[index] in taken:
                 names[index] += "'"
         granted.add(names[index])
