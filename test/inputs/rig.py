@@ -15,15 +15,16 @@ AT_ORIGIN = RobotState(0.0, 0.0, 0.0)
 class Rig:
     """Each method sends one message, stamped now unless it says otherwise."""
 
-    def __init__(self, **options):
-        self.pipeline = InputPipeline(PlannerConfig(), InputOptions(**options))
+    def __init__(self, config=None, **options):
+        self.pipeline = InputPipeline(config or PlannerConfig(), InputOptions(**options))
         self.now = 100.0
 
     def odom(self, robot=AT_ORIGIN, frame="map"):
         self.pipeline.on_odometry(messages.odometry(self.now, robot, frame), self.now)
 
-    def people(self, points=(), frame="map", ahead=0.0):
-        self.pipeline.on_people(pose_array(self.now + ahead, points, frame), POSES, self.now)
+    def people(self, points=(), frame="map", ahead=0.0, **source):
+        message = pose_array(self.now + ahead, points, frame)
+        self.pipeline.on_people(message, POSES, self.now, **source)
 
     def send_people(self, type_name, **fields):
         self.pipeline.on_people(make(type_name, **fields), type_name, self.now)

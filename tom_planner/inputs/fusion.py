@@ -94,7 +94,7 @@ class Fusion:
         if name is None and named:
             origin, name = named[0]
             if name in taken or any(name == used for used, _ in self._names.values()):
-                name = f"{origin.frame or origin.topic}:{name}"
+                name = f"{origin.topic or origin.frame}:{name}"
         if name:
             taken.add(name)
             self._names |= dict.fromkeys(named, (name, stamp))

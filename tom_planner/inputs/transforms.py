@@ -42,7 +42,10 @@ class TransformBuffer:
 
     def suggest(self, parent: str, child: str, stamp: float, pose: Transform) -> None:
         """Record what odometry says, where tf does not already join the two frames."""
-        root = self._lineage(child, provisional=False)[-1]
+        *lower, root = self._lineage(child, provisional=False)
+        for rival in filter(None, map(self._rivals.get, lower)):
+            if rival.parent == parent and stamp - rival.stamps[-1] < MEMORY:
+                return  # tf does join them, between the messages of another publisher
         if root not in self._lineage(parent):
             pose = pose if root == child else pose @ self.lookup(child, root, stamp)
             self._add(parent, root, stamp, pose, provisional=True)

@@ -27,6 +27,7 @@ except ImportError:  # Humble
     from rclpy.qos_event import SubscriptionEventCallbacks
 
 _MOST_BYTES = 20_000_000  # unpacking more as Python objects would take seconds
+_BESIDE = "it is also published as"
 _TELLS_INFO = hasattr(Subscription, "CallbackType")  # Humble does not
 
 
@@ -98,8 +99,11 @@ class Stream:
         types = {publisher.topic_type for publisher in self._publishers()}
         self.mismatch = ""
         if others := types - {wanted}:
-            how = "also published as {}, beside" if wanted in types else "published as {}, not as"
-            self.mismatch = f"it is {how.format(min(others))} {wanted}"
+            self.mismatch = (
+                f"{_BESIDE} {min(others)}: give each type a topic of its own"
+                if wanted in types
+                else f"it is published as {min(others)}, not as {wanted}"
+            )
 
     def drain(self) -> None:
         """Take all that waits. An executor runs timers first, and then one message of each."""
@@ -154,6 +158,8 @@ class Stream:
                 self._refuse(self._refusal)
         else:
             self._refusal = ""
+            if not self.mismatch.startswith(_BESIDE):  # the graph is read only now and then
+                self.mismatch = ""
             self._receive(message)
 
     def _follow_qualities(self) -> None:

@@ -74,17 +74,17 @@ class Senses:
         """Fit the subscriptions to the publishers that there are now."""
         for _, inlet in self._inlets:
             inlet.follow_graph()
+
+    def drain(self) -> None:
+        """Hand the pipeline all that has arrived."""
+        for _, inlet in self._inlets:
+            inlet.drain()
         # A tracker or laser that cannot be heard may be the one that sees someone.
         self._pipeline.unheard = {
             role: f"{inlet.topic}: {inlet.mismatch}"
             for role, inlet in self._inlets
             if inlet.mismatch and role in ("people", "scan") and self._is_wanted(role)
         }
-
-    def drain(self) -> None:
-        """Hand the pipeline all that has arrived."""
-        for _, inlet in self._inlets:
-            inlet.drain()
 
     def close(self) -> None:
         """Unsubscribe."""
