@@ -8,6 +8,7 @@ struct Settings {
     float speed, reverse_speed, lateral_speed, turn_rate, curvature, accel, decel, turn_accel;
     float heading[2], command[3], velocity[3];
     float lag, least_speed, least_turn, gear, stops, settle_radius, aligned, gain, braking, spacing;
+    float lane_aim;
 
     bool is_car() const { return curvature < 1e6f; }
     bool is_omni() const { return lateral_speed > 0; }
@@ -16,7 +17,7 @@ struct Settings {
 // The rows of the scratch array.
 enum Row {
     PLAN = 0, COMMAND = 4, VELOCITY = 7, PLACE = 10, ELAPSED, UNDER_WAY, DISTANCE,
-    BEARING_X, BEARING_Y, SETTLED, FACING_X, FACING_Y, TOP
+    BEARING_X, BEARING_Y, SETTLED, FACING_X, FACING_Y, TOP, ASIDE, NORMAL_X, NORMAL_Y
 };
 
 struct Lanes {
@@ -34,12 +35,12 @@ INLINE float ramped(float now, float wanted, float accel, float decel) {
 }
 
 INLINE void locate(const Settings s, const Course<const float> course, const Lanes lanes,
-                   const float* points, const float* headings, float step, float dt, float* delays,
+                   const float* points, const float* headings, float period, float dt, float* delays,
                    float* off_course) {
     const int last = int(course.count) - 1;
     const float end = float(last), per_metre = 1 / s.spacing, per_radian = 1 / s.turn_rate;
     const float is_car = s.is_car(), turns_to_aim = !s.is_omni();
-    const float decel = s.braking * s.decel, late = decel * (s.lag + step / 2);
+    const float decel = s.braking * s.decel, late = decel * (s.lag + period / 2);
     const float settle_radius = s.stops ? s.settle_radius : -1, unbraked = s.stops ? 0 : INFINITY;
     const float last_turn = s.aligned > 3.1416f ? 0 : 3.1415927f * per_radian;
     const float end_x = course.facing_x[last], end_y = course.facing_y[last];
@@ -51,7 +52,8 @@ INLINE void locate(const Settings s, const Course<const float> course, const Lan
         const int before = int(lanes[PLACE][i] + 0.5f);
         const float ox = x - course.x[before], oy = y - course.y[before];
         const float tx = course.tangent_x[before], ty = course.tangent_y[before];
-        const float aside = std::fabs(oy * tx - ox * ty);
+        const float aside = std::fabs(lanes[ASIDE][i] = oy * tx - ox * ty);
+        lanes[NORMAL_X][i] = tx * hy - ty * hx, lanes[NORMAL_Y][i] = tx * hx + ty * hy;
         const float place = between(before + (ox * tx + oy * ty) * per_metre, lanes[PLACE][i], end);
         const int here = int(place + 0.5f);
         const float usual = course.aim[here];
@@ -100,15 +102,21 @@ INLINE void locate(const Settings s, const Course<const float> course, const Lan
 template <bool IS_OMNI>
 INLINE void steer(const Settings s, const Lanes lanes, float step) {
     const float least_share = s.is_car() ? 0.5f : 0, most_gain = 0.9f / (step + s.lag / 2);
+    const float per_lane_aim = 1 / s.lane_aim;
     INDEPENDENT
     for (int64_t i = 0; i < lanes.count; ++i) {
         const float pace = within(lanes[PLAN][i], 1), u = 0.25f * lanes[PLAN + 1][i];
         const float scale = 1 / (1 + u * u), c = (1 - u * u) * scale, n = 2 * u * scale;
         const float rx = c * c - n * n, ry = 2 * c * n;
-        const float bx = lanes[BEARING_X][i] * rx - lanes[BEARING_Y][i] * ry;
-        const float by = lanes[BEARING_X][i] * ry + lanes[BEARING_Y][i] * rx;
+        const float distance = lanes[DISTANCE][i], lane = lanes[PLAN + 2][i];
+        const float pull = (lane - lanes[ASIDE][i]) * greater(distance * per_lane_aim - 1, 0);
+        const float shift = lanes[PLAN + 3][i] * (lane + pull);
+        const float ax = lanes[BEARING_X][i] * distance + lanes[NORMAL_X][i] * shift;
+        const float ay = lanes[BEARING_Y][i] * distance + lanes[NORMAL_Y][i] * shift;
+        const float inverse = 1 / (norm(ax, ay) + 1e-6f);
+        const float bx = (ax * rx - ay * ry) * inverse, by = (ax * ry + ay * rx) * inverse;
         const bool is_settled = lanes[SETTLED][i] > 0;
-        const float top = lanes[TOP][i], nearness = 2 / greater(lanes[DISTANCE][i], 0.25f);
+        const float top = lanes[TOP][i], nearness = lesser(inverse, 4);
         float speed = pace * pick(pace < 0, lesser(top, s.reverse_speed), top);
         speed = pick(pace > 0.3f, greater(speed, s.least_speed), speed);
         speed = pick(is_settled, 0, speed);
@@ -120,12 +128,12 @@ INLINE void steer(const Settings s, const Lanes lanes, float step) {
             const float share = 1 / greater(excess, 1);
             linear *= share, lateral *= share;
         } else {
-            const float share = greater(1 - (1 - bx * s.gear) * (0.7f + nearness), least_share);
+            const float share = greater(1 - (1 - bx * s.gear) * (0.8f + nearness * nearness), least_share);
             linear = s.gear * speed * pick(pace < 0, 1, share);
             ex = pick(is_settled, ex, bx * s.gear), ey = pick(is_settled, ey, by * s.gear);
         }
         const float error = angle(ex, ey) - lanes[VELOCITY + 2][i] * s.lag, size = std::fabs(error);
-        const float gain = between(std::fabs(lanes[VELOCITY][i]) * nearness, s.gain, most_gain);
+        const float gain = between(2 * std::fabs(lanes[VELOCITY][i]) * nearness, s.gain, most_gain);
         float turn = lesser(gain * size, std::sqrt(s.turn_accel * size));
         turn = pick(lanes[SETTLED][i] + size > 0.15f, greater(turn, s.least_turn), turn);
         const float ending = pick(size > s.aligned, greater(pace, 0), 0);
@@ -178,12 +186,10 @@ extern "C" VECTORISED int64_t roll_out(const int64_t* sizes, const float* trunks
                                        const float* carry, const float* steps,
                                        const Settings* settings, const float* table, float* poses,
                                        float* traces, float* scratch) {
-    const int64_t channels = sizes[0], trunk_count = sizes[1], step_count = sizes[2],
-                  tails = sizes[3], count = sizes[6], trace_size = step_count * count;
-    const Course<const float> course(table, sizes[4]);
-    if (sizes[5] != step_count + 1 || count != trunk_count * tails ||
-        channels != (course.count ? 2 : 4))
-        return -1;
+    const int64_t channels = 4, trunk_count = sizes[0], step_count = sizes[1], tails = sizes[2];
+    const int64_t count = sizes[5], trace_size = step_count * count;
+    const Course<const float> course(table, sizes[3]);
+    if (sizes[4] != step_count + 1 || count != trunk_count * tails) return -1;
     const Settings s = *settings;
     const Lanes lanes{scratch, count};
     float *points = poses, *headings = poses + 2 * (step_count + 1) * count;
@@ -198,7 +204,7 @@ extern "C" VECTORISED int64_t roll_out(const int64_t* sizes, const float* trunks
 
     const float step = steps[step_count - 1];
     if (course.count)
-        locate(s, course, lanes, points, headings, step, 0, traces + 4 * trace_size, traces + 5 * trace_size);
+        locate(s, course, lanes, points, headings, steps[0], 0, traces + 4 * trace_size, traces + 5 * trace_size);
     else
         for (int64_t i = 4 * trace_size; i < 7 * trace_size; ++i) traces[i] = 0;
     for (int64_t k = 0; k < step_count; ++k, traces += count) {
@@ -216,7 +222,7 @@ extern "C" VECTORISED int64_t roll_out(const int64_t* sizes, const float* trunks
         move(s, lanes, points, headings, steps[k], steps[0], traces, trace_size);
         points += 2 * count, headings += 2 * count;
         if (!course.count) continue;
-        locate(s, course, lanes, points, headings, step, steps[k], traces + 4 * trace_size,
+        locate(s, course, lanes, points, headings, steps[0], steps[k], traces + 4 * trace_size,
                traces + 5 * trace_size);
         for (int64_t i = 0; i < count; ++i) traces[6 * trace_size + i] = lanes[UNDER_WAY][i];
     }

@@ -140,7 +140,7 @@ class Controller:
         verdict = self._checked(commands, start, surroundings, now)
         trunk = int(ranking[verdict.choice or 0])
         tails = evaluation.choice.best_tails(trunk)
-        self._sampler.keep(evaluation.scene.tree, trunk, tails)
+        self._sampler.keep(trunk, tails)
         why, command = evaluation.explain(trunk, tails[0]), verdict.command
 
         if router.goal and reference.stops and not reference.beyond:

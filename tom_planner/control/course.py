@@ -38,6 +38,12 @@ class Course:
     turns_at_end: bool  # to face as the last point does
     leeway: float
 
+    @property
+    def aside(self) -> float:
+        """How far the robot is to the left of it."""
+        x, y, along_x, along_y = self.table[:4, 0].tolist()
+        return x * along_y - y * along_x
+
 
 def course_table(points: Array, yaws: Array, room: Array, speeds: Array, how: Pursuit) -> Array:
     """`room` is the gap to the walls at each of the complex points, and `speeds` the limit."""

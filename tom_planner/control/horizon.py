@@ -24,7 +24,6 @@ class Horizon:
 
     steps: Array  # f4[STEPS], s
     times: Array  # f4[STEPS + 1], from 0
-    shift: Array  # [STEPS, STEPS]: it brings a plan forward by one period
     stretch: float  # against the horizon of a robot of walking pace
 
 
@@ -35,6 +34,4 @@ def horizon_of(limits: Limits, period: float) -> Horizon:
     steps = np.full(STEPS, max(_STEP * stretch, period), np.float32)
     steps[0] = period
     times = np.append(0, steps.cumsum()).astype(np.float32)
-    starts = times[:-1]
-    shift = np.array([np.interp(starts + period, starts, one) for one in np.eye(STEPS)]).T
-    return Horizon(steps, times, shift.astype(np.float32), stretch)
+    return Horizon(steps, times, stretch)

@@ -72,7 +72,7 @@ class Evaluation:
         q_values: dict[str, float] = {}
         values, trunks = self.choice.q_values.tolist(), self.scene.tree.trunks.T.tolist()
         for index in sorted(range(len(values)), key=values.__getitem__, reverse=True):
-            q_values.setdefault(action_name(*trunks[index]), values[index])
+            q_values.setdefault(action_name(*trunks[index][:2]), values[index])
         costs = {name: float(each[motion]) for name, each in self._own.items()}
         subject, answers = "", {}
         if who is not None and self._rows is not None:
@@ -127,7 +127,7 @@ def evaluate(
     period: float,
 ) -> Evaluation:
     horizon = horizon_of(limits, period)
-    tree = sampler.tree(horizon)
+    tree = sampler.tree(horizon, course.aside)
     aligned = _ALIGNED * config.heading_tolerance
     motions = roll_out(tree, horizon.steps, start, limits, course, aligned)
     fade = 1 / (1 + (horizon.times[1:] / (mind.weights.foresight * horizon.stretch)) ** 2)

@@ -4,8 +4,9 @@ A tree of plans has trunks and tails: at step k the plan of trunk a and tail b i
 
     base[k, :, b] + carry[k, :, b] · trunks[:, a]
 
-With a course, a plan is (pace, heading offset) about pure pursuit of that course, which also brakes
-at its end and there turns to its last heading. Without one, it is a wanted (linear, lateral,
+With a course, a plan is (pace, heading offset, lane, hold) about pure pursuit of that course, which
+also brakes at its end and there turns to its last heading. A lane is a distance to the left of the
+course, and is steered for while the hold is 1. With no course, a plan is a wanted (linear, lateral,
 angular) velocity and a curvature, which adds a turn in proportion to the speed.
 """
 
@@ -23,7 +24,8 @@ from tom_planner.control.reference import SPACING
 from tom_planner.types import Array
 
 _HEADING_GAIN = 2.5  # 1/s
-_GENTLE_BRAKING = 0.8  # share of the limit, which leaves some in hand
+_LANE_AIM = 1.1, 0.5  # s at top speed, and the least in m, by which a lane is looked along
+_GENTLE_BRAKING = 0.9  # share of the limit, which leaves some in hand
 _NO_COURSE = np.zeros((columns.FIELDS, 0), np.float32)
 
 
@@ -77,6 +79,7 @@ class _Settings(NamedTuple):
     gain: float = _HEADING_GAIN
     braking: float = _GENTLE_BRAKING
     spacing: float = SPACING
+    lane_aim: float = 1.0
 
 
 def roll_out(
@@ -92,21 +95,23 @@ def roll_out(
     if course is not None:
         gear, aligned = 1 - 2 * course.reverse, aligned if course.turns_at_end else 4.0
         settings = _Settings(*settings[:3], gear, course.stops, course.settle_radius, aligned)
+        lane_aim = max((_LANE_AIM[0] + start.lag) * limits.speed, _LANE_AIM[1])
+        settings = settings._replace(lane_aim=lane_aim)
     heading = math.cos(start.yaw), math.sin(start.yaw)
     numbers = np.array((*limits, *heading, *start.command, *start.velocity, *settings), np.float32)
     count = tree.trunks.shape[1] * tree.base.shape[2]
     poses = np.empty((2, len(steps) + 1, count, 2), np.float32)
     traces = np.empty((7, len(steps), count), np.float32)
     table = _NO_COURSE if course is None else course.table
-    _roll_out(*tree, steps, numbers, table, poses, traces, np.empty((20, count), np.float32))
+    _roll_out(*tree, steps, numbers, table, poses, traces, np.empty((23, count), np.float32))
     points, headings = poses.view(np.complex64)[..., 0]
     return Motions(start.position, steps, points, headings, traces[:3], *traces[3:])
 
 
 @kernel(
-    *("f4[channels, trunks]", "f4[steps, channels, tails]", "f4[steps, channels, tails]"),
-    *("f4[steps]", "f4[26]", "f4[9, points]"),
-    *("out f4[2, poses, motions, 2]", "out f4[7, steps, motions]", "out f4[20, motions]"),
+    *("f4[4, trunks]", "f4[steps, 4, tails]", "f4[steps, 4, tails]"),
+    *("f4[steps]", "f4[27]", "f4[9, points]"),
+    *("out f4[2, poses, motions, 2]", "out f4[7, steps, motions]", "out f4[23, motions]"),
 )
 def _roll_out(
     trunks: Array,
@@ -124,7 +129,7 @@ def _roll_out(
     points, headings = poses.view(np.complex64)[..., 0]
     points[0], headings[0] = 0, complex(*values[8:10])
     command, velocity = (np.tile(numbers[at : at + 3, None], count) for at in (10, 13))
-    pursuit = _Pursuit(table, limits, how, float(steps[-1]), count) if table.size else None
+    pursuit = _Pursuit(table, limits, how, steps, count) if table.size else None
     traces[4:] = 0
     if pursuit:
         pursuit.locate(points[0], headings[0], velocity, 0.0)
@@ -162,8 +167,9 @@ def _reachable(present: Array, wanted: Array, bend: Array | int, to: Limits, dt:
 class _Pursuit:
     """Each motion's place on the course, and the velocity that pure pursuit wants there."""
 
-    def __init__(self, table: Array, limits: Limits, how: _Settings, step: float, count: int):
-        self._table, self._limits, self._how, self._step = table, limits, how, step
+    def __init__(self, table: Array, limits: Limits, how: _Settings, steps: Array, count: int):
+        self._table, self._limits, self._how = table, limits, how
+        self._period, self._step = float(steps[0]), float(steps[-1])
         self._points, self._tangents, self._facings = table[0:6:2] + 1j * table[1:6:2]
         self._place, self._elapsed = np.zeros(count), np.zeros(count)
         self._under_way = np.ones(count)
@@ -173,6 +179,7 @@ class _Pursuit:
         is_car, is_omni = limits.curvature < TURNS_ON_THE_SPOT, limits.lateral_speed > 0
         here = (self._place + 0.5).astype(int)
         offset = (point - self._points[here]) * self._tangents[here].conj()
+        self._aside, self._normal = offset.imag, 1j * self._tangents[here] * heading.conj()
         place = np.clip(here + offset.real / how.spacing, self._place, last)
         here = (place + 0.5).astype(int)
         # From beside the course the aim is nearer, so as to be on it before it narrows.
@@ -197,7 +204,7 @@ class _Pursuit:
         slowness /= (aim - here) * how.spacing + 1e-3
         if how.stops:
             decel = how.braking * limits.decel
-            late = decel * (how.lag + self._step / 2)
+            late = decel * (how.lag + self._period / 2)
             stoppable = np.sqrt(late**2 + 2 * decel * left) - late
             top = np.minimum(top, np.maximum(stoppable, how.least_speed))
         self._top = top
@@ -216,7 +223,10 @@ class _Pursuit:
         how, limits = self._how, self._limits
         is_car, is_omni = limits.curvature < TURNS_ON_THE_SPOT, limits.lateral_speed > 0
         pace = np.clip(plan[0], -1, 1)
-        bearing = self._bearing * ((1 + 0.25j * plan[1]) / (1 - 0.25j * plan[1])) ** 2
+        pull = (plan[2] - self._aside) * np.maximum(self._distance / how.lane_aim - 1, 0)
+        aim = self._bearing * self._distance + self._normal * plan[3] * (plan[2] + pull)
+        nearness = np.minimum(1 / (np.abs(aim) + 1e-6), 4)
+        bearing = aim / (np.abs(aim) + 1e-6) * ((1 + 0.25j * plan[1]) / (1 - 0.25j * plan[1])) ** 2
         speed = pace * np.where(pace < 0, np.minimum(self._top, limits.reverse_speed), self._top)
         speed = np.where(pace > 0.3, np.maximum(speed, how.least_speed), speed) * ~self._is_settled
         if is_omni:
@@ -227,12 +237,12 @@ class _Pursuit:
         else:
             ahead = bearing * how.gear
             # The nearer the aim, the better it must face it before it drives on.
-            share = 1 - (1 - ahead.real) * (0.7 + 2 / np.maximum(self._distance, 0.25))
+            share = 1 - (1 - ahead.real) * (0.8 + nearness**2)
             share = np.where(pace < 0, 1, np.maximum(share, 0.5 * is_car))
             move = how.gear * speed * share + 0j
             error = _angle(np.where(self._is_settled, self._facing, ahead))
         error = error - velocity[2] * how.lag
-        gain = np.maximum(how.gain, 2 * np.abs(velocity[0]) / np.maximum(self._distance, 0.25))
+        gain = np.maximum(how.gain, 2 * np.abs(velocity[0]) * nearness)
         turn = np.minimum(gain, 0.9 / (self._step + how.lag / 2)) * np.abs(error)
         turn = np.minimum(turn, np.sqrt(limits.turn_accel * np.abs(error)))
         must_turn = self._is_settled | (np.abs(error) > 0.15)

@@ -1,10 +1,12 @@
 """Grow this step's tree of plans from the best plans of the last.
 
-A plan is a pace, from -1 to 1 of the speed that the course allows, and a heading offset to the left
-of pure pursuit. A trunk holds one of each. The tails are shared, so that trunks compare fairly.
+A trunk holds one pace, from -1 to 1 of the speed that the course allows, and one heading offset.
+A tail then keeps to one lane beside the course, then to another, and then rejoins it; for a while
+it may go at another pace. All trunks share the tails, so that they compare fairly.
 """
 
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,22 +14,29 @@ from tom_planner.control.horizon import STEPS, TRUNK_STEPS, Horizon
 from tom_planner.control.rollout import Tree
 from tom_planner.types import Array
 
-KEPT = 3  # plans that are kept from step to step
 TAILS = 24
+
+# What describes a tail. Times count in steps.
+_LANE, _NEXT_LANE, _PACE, _CHANGES, _REJOINS, _SLOWS, _RESUMES = range(7)
+_TRAITS = 7
+_KEPT = 3  # tails that are kept from step to step
+_HOLDS = 4, STEPS  # steps for which a tail may simply keep to its trunk
+_FRESH = 7
+_FIRST_KEPT = 2 + len(_HOLDS) + _FRESH  # tail 0 follows the course, and tail 1 stops
 
 _ON = np.array([1.0, 0.0], np.float32)
 _FIXED_TRUNKS = [
     *((1, 0), (0.55, 0), (0, 0), (-1, 0)),
-    *((pace, side * turn) for pace, turn in ((1, 0.35), (0.7, 0.9), (-1, 0.6)) for side in (1, -1)),
+    *((1, 0.35), (1, -0.35), (0.7, 0.9), (0.7, -0.9)),
 ]
 _NUDGES = [
-    *((0, 0), (0.1, 0), (-0.1, 0), (0.35, 0), (-0.3, 0)),
-    *((0, side * turn) for turn in (0.04, 0.15) for side in (1, -1)),
+    *((0, 0), (0.12, 0), (-0.1, 0), (0.4, 0), (-0.3, 0)),
+    *((0, side * turn) for turn in (0.04, 0.14) for side in (1, -1)),
 ]
+_RETURNS = (0.7,)  # shares of the last trunk's departure that are left
 _DRAWN_TRUNKS = 2
-_HOLDS = 3, 7, STEPS  # steps for which a tail may keep to its trunk
-_FRESH_TAILS = 7
 _DRAWS = 97  # they repeat, so that a step costs no random numbers
+_STEP_STARTS = np.arange(STEPS, dtype=np.float32)[:, None]
 
 
 class Sampler:
@@ -35,31 +44,37 @@ class Sampler:
 
     def __init__(self) -> None:
         self.last_trunk = _ON
-        self._kept = np.tile(_ON[:, None], (STEPS, 1, KEPT))  # [step, channel, plan]
+        self._kept = np.zeros((_TRAITS, _KEPT), np.float32)
+        self._kept[_PACE] = 1
         self._turn = 0
 
-    def tree(self, horizon: Horizon) -> Tree:
-        self._turn = (self._turn + 1) % _DRAWS
-        drawn, trunk_mix, tail_mix, carry, bases = _draws()
-        kept = (horizon.shift @ self._kept.reshape(STEPS, -1)).reshape(STEPS, 2, KEPT)
-        # The last action, and the one that its plan has come to.
-        last = np.empty((2, 2), np.float32)
-        last[:, 0], last[:, 1] = self.last_trunk, kept[:TRUNK_STEPS, :, 0].sum(axis=0) / TRUNK_STEPS
-        trunks = drawn[self._turn] + last @ trunk_mix
+    def tree(self, horizon: Horizon, aside: float) -> Tree:
+        """`aside` is the lane in which the robot is."""
+        draws, self._turn = _draws(), (self._turn + 1) % _DRAWS
+        self._trunks = trunks = draws.trunks[self._turn].copy()
+        trunks[:2] += self.last_trunk[:, None] * draws.trunk_shares
         trunks[0] = np.minimum(np.maximum(trunks[0], -1), 1)
-        base = bases[self._turn] + (kept.reshape(-1, KEPT) @ tail_mix).reshape(STEPS, 2, TAILS)
-        base -= carry * (last[:, 1:] * tail_mix.sum(axis=0))
-        base[:TRUNK_STEPS] = 0
-        return Tree(trunks, base, carry)
 
-    def keep(self, tree: Tree, trunk: int, tails: list[int]) -> None:
-        """Remember the chosen trunk, and its best tails. The first is the likeliest to be needed."""
-        self.last_trunk = tree.trunks[:, trunk]
-        kept = tree.base[..., tails] + tree.carry[..., tails] * self.last_trunk[:, None]
-        self._kept = np.minimum(np.maximum(kept, -_LIMITS), _LIMITS)
+        self._kept[_CHANGES:] -= horizon.steps[0] / horizon.steps[1]
+        self._tails = tails = draws.tails[self._turn] + self._kept @ draws.tail_shares
+        tails[:_PACE, :_FIRST_KEPT] += aside
+        np.minimum(np.maximum(tails, _LEAST, out=tails), _MOST, out=tails)
+        pending = np.minimum(np.maximum(tails[_CHANGES:, None] - _STEP_STARTS, 0), 1)
+        in_first, in_lane, before_slowing, before_resuming = pending
+        base = np.zeros((STEPS, 4, TAILS), np.float32)
+        base[:, 0] = 1 + (tails[_PACE] - 1) * (before_resuming * (1 - before_slowing))
+        base[:, 2] = tails[_NEXT_LANE] + (tails[_LANE] - tails[_NEXT_LANE]) * in_first
+        base[:, 3] = in_lane
+        base *= draws.uncarried
+        return Tree(trunks, base, draws.carry)
+
+    def keep(self, trunk: int, tails: list[int]) -> None:
+        """Remember the chosen trunk, and its best tails."""
+        self.last_trunk, self._kept = self._trunks[:2, trunk], self._tails[:, tails]
 
 
-_LIMITS = np.array([[1.0], [3.0]], np.float32)
+_LEAST = np.array([-4, -4, -1, *[TRUNK_STEPS - 1] * 4], np.float32)[:, None]
+_MOST = np.array([4, 4, 1, *[STEPS + 4] * 4], np.float32)[:, None]
 
 
 def action_name(pace: float, offset: float) -> str:
@@ -67,55 +82,59 @@ def action_name(pace: float, offset: float) -> str:
     return verb + (" left" if offset > 0.12 else " right" if offset < -0.12 else "")
 
 
+class _Draws(NamedTuple):
+    trunks: Array  # [draw, channel, trunk], to which a share of the last trunk is added
+    trunk_shares: Array
+    tails: Array  # [draw, trait, tail], to which one of the kept tails may be added
+    tail_shares: Array  # [kept, tail]
+    carry: Array
+    uncarried: Array
+
+
 @cache
-def _draws() -> tuple[Array, Array, Array, Array, Array]:
-    """What is added to the last trunks and the kept plans, and how much of these each one takes."""
-    random, fixed, nudged = np.random.default_rng(0), len(_FIXED_TRUNKS), len(_NUDGES)
-    count = fixed + nudged + 3 + _DRAWN_TRUNKS
-    trunks, trunk_mix = np.zeros((_DRAWS, count, 2)), np.zeros((2, count))
-    trunks[:, :fixed] = _FIXED_TRUNKS
-    trunks[:, fixed : fixed + nudged] = _NUDGES * random.uniform(0.6, 1.4, (_DRAWS, 1, 1))
-    trunk_mix[0, fixed : fixed + nudged] = trunk_mix[1, fixed + nudged] = 1
-    # Part of the way back to the course, and half of it.
-    for index, share in ((fixed + nudged + 1, 0.8), (fixed + nudged + 2, 0.5)):
-        trunks[:, index], trunk_mix[0, index] = (1 - share) * _ON, share
-    shape = _DRAWS, _DRAWN_TRUNKS
-    trunks[:, -_DRAWN_TRUNKS:, 0] = random.choice([1, 1, 0.6, 0.3, 0], shape)
-    trunks[:, -_DRAWN_TRUNKS:, 1] = random.uniform(-1, 1, shape) * [0.7, 2.5]
-
-    later = np.arange(STEPS) - TRUNK_STEPS
-    bases, carry = np.zeros((_DRAWS, STEPS, 2, TAILS)), np.zeros((STEPS, 2, TAILS))
-    tail_mix, first_kept = np.zeros((KEPT, TAILS)), 2 + len(_HOLDS) + _FRESH_TAILS
-    carry[:TRUNK_STEPS] = bases[:, :, 0, :first_kept] = 1
-    bases[:, :, 0, 1] = 0  # it stops
-    for tail, hold in enumerate(_HOLDS, 2):
-        carry[later < hold, :, tail], bases[:, later < hold, 0, tail] = 1, 0
-    for draw in bases:
-        for tail in range(first_kept - _FRESH_TAILS, first_kept):
-            draw[..., tail] = _manoeuvre(random, later, side=(-1) ** tail)
-    for order, tail in enumerate(range(first_kept, TAILS)):
-        tail_mix[order % KEPT, tail] = 1
-        if KEPT <= order < 2 * KEPT:  # it goes along with the change of trunk
-            carry[:, :, tail] = np.clip(1 - later / 10, 0, 1)[:, None]
-        elif order >= KEPT:
-            bases[..., tail] = _wobbles(random)
-    arrays = trunks.transpose(0, 2, 1), trunk_mix, tail_mix, carry, bases
-    return tuple(np.ascontiguousarray(array, np.float32) for array in arrays)  # type: ignore[return-value]
+def _draws() -> _Draws:
+    random = np.random.default_rng(0)
+    trunks = np.array([_trunks(random) for _ in range(_DRAWS)]).transpose(0, 2, 1)
+    shares = [*[0] * len(_FIXED_TRUNKS), *[1] * len(_NUDGES), *_RETURNS, *[0] * _DRAWN_TRUNKS]
+    tails = np.array([_tails(random) for _ in range(_DRAWS)]).transpose(0, 2, 1)
+    order = np.arange(TAILS) - _FIRST_KEPT
+    tail_shares = (order % _KEPT == np.arange(_KEPT)[:, None]) & (order >= 0)
+    held = np.zeros(TAILS)
+    held[2 : 2 + len(_HOLDS)] = _HOLDS
+    carry = np.tile((held + TRUNK_STEPS > _STEP_STARTS)[:, None], (1, 4, 1))
+    arrays = trunks, shares, tails, tail_shares, carry, ~carry
+    return _Draws(*(np.ascontiguousarray(array, np.float32) for array in arrays))
 
 
-def _manoeuvre(random: np.random.Generator, later: Array, side: int) -> Array:
-    """[step, channel]: a swerve, a pause, or both, each for a while."""
-    begin = random.choice([0, 0, 0, 2, 4])
-    swerves, slows = ((begin <= later) & (later < begin + random.integers(3, 14)) for _ in "ab")
-    turn = side * random.choice([0, 0.15, 0.3, 0.45, 0.7, 1.1]) * random.uniform(0.8, 1.2)
-    pace = random.choice([1, 1, 1, 0.7, 0.4, 0] if turn else [0.7, 0.4, 0, 0, -1])
-    return np.stack([np.where(slows, pace, 1), turn * swerves], axis=1)
+def _trunks(random: np.random.Generator) -> Array:
+    nudges = np.array(_NUDGES) * random.uniform(0.6, 1.4)
+    returns = [(1 - share) * _ON for share in _RETURNS]
+    paces = random.choice([1, 1, 0.6, 0.3]), random.choice([1, 0.5, 0, -1, -1])
+    drawn = zip(paces, random.uniform(-1, 1, _DRAWN_TRUNKS) * [1.0, 2.2], strict=True)
+    return np.pad(np.array([*_FIXED_TRUNKS, *nudges, *returns, *drawn]), [(0, 0), (0, 2)])
 
 
-def _wobbles(random: np.random.Generator) -> Array:
-    """[draw, step, channel]: smooth noise, of all sizes."""
-    knots = np.linspace(TRUNK_STEPS, STEPS - 1, 4)
-    joins = np.array([np.interp(np.arange(STEPS), knots, one) for one in np.eye(len(knots))]).T
-    sizes = np.exp(random.uniform(-2.3, 0, (_DRAWS, 1, 2))) * [0.4, 0.3]
-    noise = joins @ random.standard_normal((_DRAWS, len(knots), 2))
-    return (noise + np.array([0.4, 0])) * sizes
+def _tails(random: np.random.Generator) -> Array:
+    """[tail, trait]. The fresh ones' lanes count from the robot's own."""
+    tails = np.zeros((TAILS, _TRAITS))
+    tails[:_FIRST_KEPT, _PACE] = 1
+    tails[1, [_PACE, _RESUMES]] = 0, STEPS
+    for order, tail in enumerate(tails[_FIRST_KEPT - _FRESH : _FIRST_KEPT]):
+        tail[:_PACE] = (-1) ** order * random.uniform(*[(0, 0.5), (0.4, 0.9), (0.7, 1.5)][order // 2 % 3])
+        tail[_REJOINS] = random.choice([STEPS + 2, random.uniform(TRUNK_STEPS + 4, STEPS)])
+        tail[_CHANGES] = random.uniform(TRUNK_STEPS, STEPS)
+        tail[_NEXT_LANE] += random.choice([0, 0, random.uniform(-1.2, 1.2)])
+        tail[_SLOWS] = random.choice([TRUNK_STEPS, random.uniform(TRUNK_STEPS, STEPS - 5)])
+        tail[_RESUMES] = tail[_SLOWS] + random.uniform(2, 12)
+        only_slows = order == _FRESH - 1
+        tail[_REJOINS] *= not only_slows
+        tail[_PACE] = random.choice([0.7, 0.4, 0, 0, -1] if only_slows else [1, 1, 1, 0.5, 0.3, 0])
+    for tail in tails[_FIRST_KEPT + _KEPT :]:
+        size = np.exp(random.uniform(-1.6, 0.3))
+        lanes, pace = random.standard_normal() * 0.25 * size, random.normal(0.08, 0.3) * size
+        tail[:] = lanes, lanes, pace, *random.standard_normal(4) * 2.5 * size
+        tail[_NEXT_LANE] += random.standard_normal() * 0.15 * size
+        changes_lanes, changes_pace = [(1, 0), (1, 0), (0, 1), (1, 1)][random.integers(4)]
+        tail[[_LANE, _NEXT_LANE, _CHANGES, _REJOINS]] *= changes_lanes
+        tail[[_PACE, _SLOWS, _RESUMES]] *= changes_pace
+    return tails

@@ -12,6 +12,7 @@ from tom_planner.settings import setting
 class Weights:
     hurry: float = setting(0.35, "Share of the time cost that counts all along, not at the end")
     turning: float = setting(0.06, "Cost of turning", "s²/rad²")
+    jerk: float = setting(0.3, "Cost of changing the turn rate from one command to the next", "s³/rad²")
     reversing: float = setting(0.6, "Cost of driving against the route's gear", "s/m")
     new_heading: float = setting(0.25, "Cost of an action's heading unlike the last", "s/rad²")
     new_pace: float = setting(0.15, "Cost of an action's pace unlike the last", "s")

@@ -10,6 +10,6 @@ from tom_planner.types import Array
 
 
 def cost(scene: Scene) -> Array:
-    change = scene.tree.trunks - scene.last_trunk[:, None]
+    change = scene.tree.trunks[:2] - scene.last_trunk[:, None]
     weights = np.array([scene.weights.new_pace, scene.weights.new_heading], np.float32)
     return (weights @ (change * change)).repeat(scene.tree.base.shape[2])

@@ -1,4 +1,7 @@
-"""Effort: ∫ turning · ω² + reversing · (speed against the route's gear) dt."""
+"""Effort: ∫ turning · ω² + reversing · (speed against the route's gear) dt + jerk · Δω².
+
+Δω is the change from the last command to this one.
+"""
 
 import numpy as np
 
@@ -10,6 +13,7 @@ def cost(scene: Scene) -> Array:
     weights, steps = scene.weights, scene.motions.steps
     linear, _, angular = scene.motions.commands
     turning = (weights.turning * steps) @ (angular * angular)
+    turning += weights.jerk * (angular[0] - scene.start.command.angular) ** 2
     if scene.config.motion_model == "omni":
         return turning
     backwards = np.maximum(linear, 0) if scene.course.reverse else np.minimum(linear, 0)
