@@ -18,6 +18,7 @@ from tom_planner.games.person_model import PersonModel
 from tom_planner.inference.calibration import Calibration
 from tom_planner.inference.level_estimator import LevelEstimator
 from tom_planner.maps.occupancy import OccupancyMap
+from tom_planner.prediction.gaits import Gaits
 from tom_planner.prediction.hypotheses import Crowd
 from tom_planner.reasoning.belief import GammaBelief
 from tom_planner.routing.router import Router
@@ -48,7 +49,7 @@ class Planner:
         self._config = config = config or PlannerConfig()
         self._odometry, self._perception = Odometry(), Perception(map, config)
         self._estimator = LevelEstimator(config, *_starting_point(config))
-        self._floor = self._perception.floor
+        self._floor, self._gaits = self._perception.floor, Gaits()
         self._router = Router(self._floor, config)
         self._controller = Controller(config, self._perception, self._router)
         self._last: tuple[float, RobotState] | None = None
@@ -71,7 +72,7 @@ class Planner:
         perception, estimator = self._perception, self._estimator
         tracks = perception.update(t, robot, people, observed_at)
         ended += estimator.observe(t, robot, tracks, perception.floor, perception.noise)
-        crowd = self._crowd(tracks)
+        crowd = self._crowd(period, tracks)
         # Take the hierarchy for that λ, and best respond to it by QMDP.
         decision, answers = self._decide(Moment(t, period, robot, crowd))
 
@@ -167,6 +168,7 @@ class Planner:
         point = turn * complex(robot.x, robot.y) + offset
         self._last = t, replace(robot, x=point.real, y=point.imag, yaw=robot.yaw + yaw)
         self._perception.move(turn, offset)
+        self._gaits.turn(turn)
         self._estimator.move(turn, offset)
         self._controller.note_correction(abs(point - complex(robot.x, robot.y)))
 
@@ -184,7 +186,7 @@ class Planner:
         mind = Mind(self._weights, self._estimator.tables, self._answers, self._qmdp)
         return self._controller.decide(now, mind)
 
-    def _crowd(self, tracks: Sequence[Track]) -> Crowd:
+    def _crowd(self, period: float, tracks: Sequence[Track]) -> Crowd:
         levels = self._estimator.levels(tracks)
         for index, track in enumerate(tracks):
             if (known := self._known_level(track.id)) is not None:
@@ -193,7 +195,8 @@ class Planner:
         positions, velocities = motions.reshape(-1, 4).view(complex).T
         radii = np.array([track.radius for track in tracks])
         preferred = self._estimator.preferred_velocities(tracks)
-        return Crowd(tracks, positions, velocities, radii, levels, preferred)
+        expected = self._gaits.update(period, tracks, velocities.tolist())
+        return Crowd(tracks, positions, velocities, radii, levels, preferred, expected, self._gaits)
 
     def _keep_time(
         self, t: float, robot: RobotState

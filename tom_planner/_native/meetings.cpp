@@ -5,7 +5,7 @@
 
 namespace {
 
-constexpr float BEHIND = 0.35f, SQUEEZE = 0.05f;
+constexpr float BEHIND = 0.35f, SQUEEZE = 0.05f, BLUR = 1.0f;
 
 struct Gauges {
     float middle_x, middle_y, half_length, half_width, rounding, comfort_reach, lingering;
@@ -202,7 +202,11 @@ extern "C" VECTORISED int64_t meet(const int64_t* sizes, const float* points, co
             else answer<true, true, true>(by, table, walks, who.radius, step, lanes, measures);
             time += step.dt;
             const float error = who.spread + who.drift * time;
-            if (is_near(by, who.radius, error, step, lanes)) pass(by, who.radius, error, step, lanes, measures);
+            Gauges blurred = by;
+            blurred.close_gap -= BLUR * who.drift * time * by.close_speed;
+            blurred.speed_for_gap = 1 / (1 / by.speed_for_gap + 2 * BLUR * who.drift * time);
+            if (is_near(blurred, who.radius, error, step, lanes))
+                pass(blurred, who.radius, error, step, lanes, measures);
             for (int64_t i = 0; i < count; ++i)
                 lanes[X][i] += lanes[MOVE_X][i], lanes[Y][i] += lanes[MOVE_Y][i];
             *paths++ = lanes[X][0], *paths++ = lanes[Y][0];

@@ -88,7 +88,7 @@ class Evaluation:
 
     def _hypotheses(self, times: Array) -> Hypotheses:
         scene, weights = self.scene, self.scene.weights
-        doubt = Doubt(weights.spread, weights.drift, weights.velocity_error, weights.turn_off)
+        doubt = Doubt(weights.spread, weights.drift, weights.velocity_error, weights.turn_off, weights.walk_on)
         # A wider personal space brings people to matter from farther off.
         reach = scene.footprint.reach + max(
             weights.comfort_reach * scene.config.personal_space - 1, 0

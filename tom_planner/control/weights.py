@@ -18,8 +18,8 @@ class Weights:
     new_pace: float = setting(0.15, "Cost of an action's pace unlike the last", "s")
     off_path: float = setting(0.5, "Cost of each second away from a given path", "1/m")
     wall_touch: float = setting(12.0, "Cost of coming within the margin of a wall", "s")
-    wall_closeness: float = setting(0.25, "Cost of each second at no gap to a wall")
-    wall_gap: float = setting(0.3, "Gap to walls from which there is no cost", "m")
+    wall_closeness: float = setting(0.15, "Cost of each second at no gap to a wall")
+    wall_gap: float = setting(0.22, "Gap to walls from which there is no cost", "m")
 
     closeness: float = setting(0.6, "Cost of each metre passed at no gap to a person", "s/m")
     comfort_reach: float = setting(3.2, "Gap at which that cost ends, in `personal_space`s")
@@ -38,9 +38,10 @@ class Weights:
 
     foresight: float = setting(2.0, "Time ahead at which a cost counts half", "s")
     spread: float = setting(0.08, "Error of a person's place, beyond the tracker's own", "m")
-    drift: float = setting(0.04, "Growth of a prediction's error", "m/s")
+    drift: float = setting(0.08, "Growth of a prediction's error", "m/s")
     velocity_error: float = setting(0.2, "Share of the tracker's velocity error added to that")
     turn_off: float = setting(0.15, "Chance that a walker turns into a door beside them")
+    walk_on: float = setting(0.3, "Chance that someone who has halted walks on at once")
 
     narrow_reaction: float = setting(0.13, "Room to walls needed for each m/s", "s")
     blind_speed: float = setting(0.5, "Speed right beside a place that hides a person", "m/s")

@@ -1,5 +1,6 @@
 """What each person near the robot may do: one row for each of their levels, and for each door."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -7,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tom_planner.maps.occupancy import OccupancyMap
+from tom_planner.prediction.gaits import Gaits
 from tom_planner.prediction.walking import STANDING_SPEED, walks_of
 from tom_planner.tracking.track import Track
 from tom_planner.types import Array
@@ -20,6 +22,8 @@ _MOST_PLAYERS = 3
 _PLAYING_GAP = 1.5  # m, were the robot to drive on, within which someone's level matters
 _MATTERING_GAP = 3.5  # m, likewise, within which they matter at all
 _MOST_AT_DOORS = 2
+_LONGEST_HALT = 10.0  # s after which someone is taken to be staying
+_DEPARTING = 0.6  # share of a departure that the expected velocity holds
 _SOONER = 0.3  # m of gap that weigh as much as meeting a second sooner
 
 
@@ -30,6 +34,7 @@ class Doubt(NamedTuple):
     drift: float
     from_velocity_error: float
     turn_off_chance: float
+    walk_on_chance: float  # of someone who has just halted
 
 
 @dataclass(frozen=True)
@@ -42,6 +47,8 @@ class Crowd:
     radii: Array
     levels: Array  # [track, level]: the posterior
     preferred: Array  # the velocity less the present departure for the robot
+    expected: list[complex]  # the velocity less its strays
+    gaits: Gaits
 
 
 @dataclass(frozen=True)
@@ -78,7 +85,7 @@ def hypotheses_of(
         if least_gaps[index] > _MATTERING_GAP:
             continue
         track, start = crowd.tracks[index], complex(starts[index])
-        velocity = _steadied(complex(crowd.velocities[index]), start)
+        velocity = _steadied(crowd.expected[index], start)
         spread = doubt.spread + track.position_std
         drift = doubt.drift + doubt.from_velocity_error * track.velocity_std
         place, size = (index, start.real, start.imag), (track.radius, spread, drift)
@@ -87,13 +94,18 @@ def hypotheses_of(
         if answers and has_room and track.is_person and least_gaps[index] < _PLAYING_GAP:
             count += 1
             chances = crowd.levels[index].tolist()
-            own = _steadied(complex(crowd.preferred[index]), start)
+            departing = complex(crowd.velocities[index] - crowd.preferred[index])
+            own = _steadied(crowd.expected[index] - _DEPARTING * departing, start)
             answering = *place, own.real, own.imag, 0, 1
-            departure = (velocity - own).real, (velocity - own).imag
+            departure = departing.real, departing.imag
             players.append((chances[0], *plain, 0, 0, 0, *size, 0, 0))
             players += [(chances[k], *answering, k, *size, *departure) for k in range(1, depth)]
         else:
             others.append((1, *plain, 0, 0, 0, *size, 0, 0))
+        walk, halted = crowd.gaits.halt(track)
+        if walk and 0 < halted < _LONGEST_HALT:
+            chance = doubt.walk_on_chance * math.sqrt(1 - halted / _LONGEST_HALT)
+            others.append((chance, *place, walk.real, walk.imag, 0, 0, 0, *size, 0, 0))
         if map is not None and at_doors < _MOST_AT_DOORS and abs(velocity) > STANDING_SPEED:
             at_doors += 1
             others += [(doubt.turn_off_chance, *plain, side, 0, 0, *size, 0, 0) for side in (1, -1)]
