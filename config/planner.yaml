@@ -140,3 +140,23 @@
 
     # HTML report of the run, written at the end; empty writes none
     report_file: ""
+
+    # ---- Nav2
+
+    # `navigator` serves Nav2's clients; `controller` stands in for controller_server (none or navigator or controller)
+    nav2_role: "none"
+
+    # Movement that counts as progress (m, 0.01 to 10, live)
+    progress_radius: 0.5
+
+    # Time without progress, and with nobody in the way, after which an action is aborted (s, 0.1 to 1e+06, live)
+    progress_timeout: 10.0
+
+    # The same while people hold the robot up (s, 0.1 to 1e+06, live)
+    people_patience: 60.0
+
+    # The same while a fault stops the robot (s, 0 to 1e+06, live)
+    fault_timeout: 2.0
+
+    # Topics of Nav2's costmap filters, which name the keep-out and speed masks
+    filter_info_topics: ["costmap_filter_info", "keepout_costmap_filter_info", "speed_costmap_filter_info"]

@@ -2,11 +2,9 @@
 
 from dataclasses import fields
 
-from launch import LaunchDescription
-from launch.actions import GroupAction, OpaqueFunction, Shutdown
 from launch_ros.actions import Node
 
-from tom_planner.ros.launching import argument, flag, isolation, rviz
+from tom_planner.ros.launching import argument, description, end_with, flag, isolation, rviz
 from tom_planner.simulation.scenarios.file import load_scenario
 from tom_planner.textfiles import check_outputs, protection
 
@@ -31,12 +29,12 @@ def node(executable, parameters):
         executable=executable,
         parameters=[parameters],
         output="screen",
-        on_exit=Shutdown(),
+        on_exit=end_with,
     )
 
 
 def generate_launch_description():
-    return LaunchDescription(
+    return description(
         [
             argument("scenario", "doorway", "A built-in scenario, or a scenario file"),
             argument("people", "", "Kind of people, such as blind; empty keeps the scenario's"),
@@ -44,6 +42,7 @@ def generate_launch_description():
             argument("pace", "1.0", "The most times real time"),
             argument("report_file", "out/demo/report.html", "Written at the end"),
             flag("rviz", "false", "Open RViz, and run on after the goal"),
-            GroupAction([*isolation(), OpaqueFunction(function=nodes)]),
-        ]
+            *isolation(),
+        ],
+        nodes,
     )

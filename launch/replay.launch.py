@@ -1,10 +1,10 @@
 """A bag into the live node, in shadow mode: ros2 launch tom_planner replay.launch.py bag:=DIR"""
 
-from launch import LaunchDescription
-from launch.actions import ExecuteProcess, GroupAction, OpaqueFunction, Shutdown
+from launch.actions import ExecuteProcess
 from launch_ros.actions import Node
 
-from tom_planner.ros.launching import argument, existing, flag, isolation, parameter_files, rviz
+from tom_planner.ros import launching
+from tom_planner.ros.launching import argument, end_with, existing, flag, isolation, rviz
 from tom_planner.ros.topics import INPUTS, OUTPUTS
 from tom_planner.textfiles import check_outputs
 
@@ -22,33 +22,34 @@ def processes(context):
     play += ["--loop"] if given["loop"].lower() == "true" else []
     play += [] if given["recorded_clock"].lower() == "true" else ["--clock", "100"]
     play += ["--remap", *(f"{topic}:=/recorded{topic}" for topic in RECORDED)]
-    remappings = [(topic, given[topic.lstrip("/")]) for topic in TOPICS]
+    remappings = launching.remappings(TOPICS, given)
     # With the robot's own parameter file, its saved belief would count the bag's people twice.
     overrides = {"shadow": True, "use_sim_time": True, "autostart": True, "belief_file": ""}
-    overrides["report_file"] = given["report_file"]
+    overrides |= {"report_file": given["report_file"], "nav2_role": "none"}
     planner = Node(
         package="tom_planner",
         executable="planner",
-        parameters=[*parameter_files(given["params_file"]), overrides],
+        parameters=[*launching.parameter_files(given), overrides],
         remappings=remappings,
         output="screen",
-        on_exit=Shutdown(),
+        on_exit=end_with,
     )
-    player = ExecuteProcess(cmd=play, output="screen", on_exit=Shutdown())
+    player = ExecuteProcess(cmd=play, output="screen", on_exit=end_with)
     return [planner, player, rviz(use_sim_time=True, remappings=remappings)]
 
 
 def generate_launch_description():
-    return LaunchDescription(
+    return launching.description(
         [
             argument("bag", None, "The bag to play"),
-            argument("params_file", "planner", "A parameter file, or turtlebot3 or turtlebot4"),
+            *launching.parameter_arguments(),
             argument("report_file", "", "An HTML report to write at the end"),
             argument("rate", "1.0", "Times real time"),
             flag("loop", "false", "Play it again and again"),
             flag("recorded_clock", "false", "Use the bag's own /clock, as one from Gazebo needs"),
             flag("rviz", "false", "Open RViz"),
-            *(argument(name.lstrip("/"), name, f"The bag's topic for {name}") for name in TOPICS),
-            GroupAction([*isolation(), OpaqueFunction(function=processes)]),
-        ]
+            *launching.topic_arguments(TOPICS, "The bag's topic for {}"),
+            *isolation(),
+        ],
+        processes,
     )

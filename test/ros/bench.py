@@ -3,6 +3,7 @@
 import signal
 import time
 from collections import defaultdict
+from functools import partial
 from itertools import count
 
 import rclpy
@@ -41,12 +42,13 @@ class Bench:
         words = ros_arguments(self.namespace, parameters | {"use_sim_time": lockstep}, remappings)
         if launch:
             words = [*launch, f"namespace:={self.namespace}"]
-        self.planner = Process([*(command or [executable("planner")]), *words], log)
+        self._start = partial(Process, [*(command or [executable("planner")]), *words], log)
+        self.planner = self._start()
         self.node = rclpy.create_node("bench", namespace=self.namespace)
         self._executor = SingleThreadedExecutor()
         self._executor.add_node(self.node)
         self._publishers, self._subscriptions, self._clients = {}, {}, {}
-        self._changed = set()
+        self.action_clients, self._changed = [], set()
         self.steps = 1000
         self._clock = self.node.create_publisher(Clock, "clock", 10)
         self._set_up(OPEN_FLOOR, parameters.get("stamped_cmd_vel", True))
@@ -59,10 +61,17 @@ class Bench:
             self.node.destroy_publisher(self._publishers.popitem()[1])
         while self._subscriptions:
             self.node.destroy_subscription(self._subscriptions.popitem()[1])
+        while self.action_clients:
+            self.action_clients.pop().destroy()
         self._set_up(scenario, parameters.get("stamped_cmd_vel", True))
         result = self.set(**{name: DEFAULTS[name] for name in self._changed} | parameters)
         assert result.successful, result.reason
         assert self.transition("configure") and self.transition("activate"), self.planner.output
+
+    def restart(self):
+        """End the planner's process and start another, while the robot's side runs on."""
+        assert self.planner.end(signal.SIGINT) == 0
+        self.planner = self._start()
 
     def close(self):
         self.planner.end(signal.SIGINT)
@@ -95,8 +104,10 @@ class Bench:
         return heard
 
     def call(self, name, kind, **fields):
+        """Call one of the node's own services or, given a name with a slash, any."""
         if name not in self._clients:
-            self._clients[name] = self.node.create_client(kind, f"tom_planner/{name}")
+            full_name = name if "/" in name else f"tom_planner/{name}"
+            self._clients[name] = self.node.create_client(kind, full_name)
         self.wait_for(self._clients[name].service_is_ready)
         for _ in range(4):  # DDS drops the answer to a client that it has not yet discovered
             future = self._clients[name].call_async(kind.Request(**fields))
@@ -137,7 +148,7 @@ class Bench:
 
     def catch_up(self):
         """Take one message of each topic that has one waiting."""
-        for _ in self._subscriptions:
+        for _ in (*self._subscriptions, *self.action_clients):
             self._executor.spin_once(timeout_sec=0)
 
     def publish_step(self):
@@ -159,7 +170,7 @@ class Bench:
         if not self.wait_for(answers, seconds):
             return None
         self.catch_up()  # the command was sent before the action
-        self.world.step(*self.command, PERIOD)
+        self.world.step(*self.command, PERIOD, self.lateral)
         return answers()[0]
 
     def run(self, steps):
@@ -181,6 +192,14 @@ class Bench:
             self.spin(0.03)
         return action
 
+    def falls_silent(self):
+        """Whether a few more steps bring no command."""
+        self.spin(0.1)
+        count = len(self.commands)
+        for _ in range(3):
+            self.step(0.05)
+        return len(self.commands) == count
+
     def send_goal(self, frame="map"):
         scenario = self.world.scenario
         self.send("goal_pose", messages.goal(self.header(frame), *scenario.goal, scenario.goal_yaw))
@@ -199,6 +218,11 @@ class Bench:
     @property
     def command(self):
         return self.commands[-1] if self.heard["cmd_vel"] else (0.0, 0.0)
+
+    @property
+    def lateral(self):
+        heard = self.heard["cmd_vel"]
+        return getattr(heard[-1], "twist", heard[-1]).linear.y if heard else 0.0
 
     @property
     def belief(self):

@@ -3,7 +3,7 @@ from importlib.util import find_spec
 import pytest
 
 if find_spec("rclpy") is None:  # `scripts/with-ros` has it
-    collect_ignore_glob = ["test_*.py"]
+    collect_ignore_glob = ["*test_*.py"]
 
 
 @pytest.fixture(scope="session")

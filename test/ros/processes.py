@@ -11,6 +11,21 @@ from rclpy.signals import SignalHandlerOptions
 
 PATIENCE = 60  # s; only a failing test waits this long
 
+# The real node, with a planner that fails or hangs while a file of that name exists.
+FAULTY = """
+import os, sys, time
+from tom_planner import Planner
+from tom_planner.ros.planner_node import main
+def step(*arguments, step=Planner.step):
+    if os.path.exists("fail"):
+        raise ZeroDivisionError("made up")
+    while os.path.exists("hang"):
+        time.sleep(0.01)
+    return step(*arguments)
+Planner.step = step
+sys.exit(main())
+"""
+
 _PEERS = (
     "ROS_STATIC_PEERS",
     "ROS_DISCOVERY_SERVER",
@@ -61,7 +76,9 @@ class Process:
                 stdout=output,
                 stderr=subprocess.STDOUT,
                 cwd=log.parent,
-                env=os.environ | {"ROS_LOG_DIR": str(log.parent), "OMP_NUM_THREADS": "1"},
+                env=os.environ
+                | dict.fromkeys(("ROS_HOME", "ROS_LOG_DIR"), str(log.parent))
+                | {"OMP_NUM_THREADS": "1"},
             )
 
     @property

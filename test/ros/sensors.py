@@ -45,19 +45,21 @@ def scan(bench, discs=()):
 class Localised:
     """Odometry in a frame of its own, a localiser's correction, and people seen from the robot."""
 
+    ORIGIN = RobotState(2.0, -1.0, 0.7)  # of the odometry
+
     def __init__(self, bench, people_ahead=0.0):
         self.error = 0j  # of the localiser
-        self._bench, self._origin, self._ahead = bench, RobotState(2.0, -1.0, 0.7), people_ahead
+        self._bench, self._ahead = bench, people_ahead
         bench.sensors = {"tf": self._correction, "odom": self._odometry, "people": self._people}
 
     def _correction(self):
-        origin, error = self._origin, self.error
+        origin, error = self.ORIGIN, self.error
         pose = messages.pose(origin.x + error.real, origin.y + error.imag, origin.yaw)
         return links(messages.transform(self._bench.header(), "odom", pose))
 
     def _odometry(self):
         robot = self._bench.world.robot
-        position, yaw = from_robot(self._origin, robot.x, robot.y), robot.yaw - self._origin.yaw
+        position, yaw = from_robot(self.ORIGIN, robot.x, robot.y), robot.yaw - self.ORIGIN.yaw
         state = RobotState(*position, yaw, robot.linear, robot.angular)
         return messages.odometry(self._bench.header("odom"), state)
 

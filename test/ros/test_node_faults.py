@@ -12,6 +12,7 @@ from diagnostic_msgs.msg import DiagnosticStatus
 from nav_msgs.msg import OccupancyGrid
 from ros import sensors
 from ros.bench import OPEN_FLOOR
+from ros.processes import FAULTY
 
 from tom_planner.ros import messages
 from tom_planner.simulation.scenarios.scenario import PersonSpec
@@ -21,21 +22,6 @@ STILL = (0.0, 0.0)
 ONCOMING = replace(
     OPEN_FLOOR, goal=(7, 0), people=(PersonSpec("1", "blind", ((9, 0.1), (-9, 0.1)), speed=1.0),)
 )
-
-# The real node, with a planner that fails or hangs while a file of that name exists.
-FAULTY = """
-import os, sys, time
-from tom_planner import Planner
-from tom_planner.ros.planner_node import main
-def step(*arguments, step=Planner.step):
-    if os.path.exists("fail"):
-        raise ZeroDivisionError("made up")
-    while os.path.exists("hang"):
-        time.sleep(0.01)
-    return step(*arguments)
-Planner.step = step
-sys.exit(main())
-"""
 
 
 def stopped(action):

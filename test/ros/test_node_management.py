@@ -24,20 +24,12 @@ def values(bench, names):
     return dict(zip(names, map(parameter_value_to_python, answer.values), strict=True))
 
 
-def falls_silent(bench):
-    bench.spin(0.1)
-    count = len(bench.commands)
-    for _ in range(3):
-        bench.step(0.05)
-    return len(bench.commands) == count
-
-
 def test_deactivation_stops_the_robot_until_it_is_activated(bench):
     bench.reset(input_timeout=10)
     bench.drive()
     assert bench.transition("deactivate")
     assert bench.wait_for(lambda: bench.command == STILL, seconds=5)
-    assert falls_silent(bench)
+    assert bench.falls_silent()
     assert bench.transition("activate")
     bench.connect(lambda _: bench.command != STILL)
 
@@ -78,7 +70,7 @@ def test_a_turtlebot_keeps_to_its_speed_and_lets_go_of_cmd_vel(start, tmp_path, 
     bench.call("cancel", Trigger)
     bench.run(12)
     assert bench.command == STILL
-    assert falls_silent(bench)
+    assert bench.falls_silent()
 
 
 def test_parameters_are_described_and_change_only_where_that_is_safe(bench):
@@ -130,7 +122,7 @@ def test_shadow_mode_publishes_all_but_the_command(bench):
     bench.connect(lambda _: bench.command != STILL)
     assert bench.set(shadow=True).successful
     bench.wait_for(lambda: bench.command == STILL)
-    assert falls_silent(bench)
+    assert bench.falls_silent()
 
 
 def test_the_belief_is_loaded_and_can_be_reset(bench, tmp_path):

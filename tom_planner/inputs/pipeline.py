@@ -6,7 +6,7 @@ It reads no clock, so the same calls give the same decisions.
 import logging
 import math
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
@@ -25,7 +25,7 @@ from tom_planner.inputs.scans import Scans
 from tom_planner.inputs.sightings import Sightings
 from tom_planner.inputs.sources import Origin, Source
 from tom_planner.inputs.surroundings import read_map, same_map
-from tom_planner.inputs.task import read_goal, read_plan
+from tom_planner.inputs.task import Task, read_goal, read_plan
 from tom_planner.inputs.task_keeper import TaskKeeper
 from tom_planner.maps.occupancy import OccupancyMap
 from tom_planner.planner import Planner
@@ -185,8 +185,12 @@ class InputPipeline:
 
     def cancel(self) -> None:
         """Drop the goal."""
+        self.assign([])
+
+    def assign(self, tasks: Sequence[Task]) -> None:
+        """Replace the goal with these, to be done in order."""
         self._refused.pop(("goal", ""), None)
-        self.tasks.cancel(self.planner)
+        self.tasks.assign(self.planner, tasks)
 
     def tick(self, now: float) -> Decision:
         """Plan one step. If anything is wrong the command is zero, and the reason says what."""

@@ -4,6 +4,7 @@ import sys
 import time
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
@@ -17,11 +18,16 @@ from tom_planner.inputs.options import InputOptions
 from tom_planner.inputs.pipeline import InputPipeline
 from tom_planner.ros.belief_keeper import BeliefKeeper
 from tom_planner.ros.command_watchdog import CommandWatchdog
-from tom_planner.ros.options import NodeOptions, parameter_files_in
+from tom_planner.ros.goal_topics import GoalTopics
+from tom_planner.ros.options import Nav2Options, NodeOptions, parameter_files_in
 from tom_planner.ros.senses import Senses
 from tom_planner.ros.telemetry import Telemetry
+from tom_planner.ros.zone_topics import ZoneTopics
 from tom_planner.textfiles import check_outputs
 from tom_planner.types import Decision
+
+if TYPE_CHECKING:
+    from tom_planner.ros.nav2.role import Role
 
 _GRAPH_PERIOD = 0.2  # s
 _CHORES_PERIOD = 1.0  # s
@@ -32,8 +38,14 @@ class ControlLoop:
     """Listens from the start, and plans once each control period while it is active."""
 
     def __init__(
-        self, node: Node, config: PlannerConfig, inputs: InputOptions, options: NodeOptions
+        self,
+        node: Node,
+        config: PlannerConfig,
+        inputs: InputOptions,
+        options: NodeOptions,
+        nav2: Nav2Options,
     ) -> None:
+        create_role = _role_class(nav2.nav2_role)
         outputs = {"belief_file": options.belief_file, "report_file": options.report_file}
         check_outputs(outputs, [config.calibration, *parameter_files_in(sys.argv)])
         self.pipeline = InputPipeline(config, inputs)
@@ -41,9 +53,15 @@ class ControlLoop:
         self.pipeline.planner.belief = self.keeper.first
         self._node, self._timeout = node, inputs.input_timeout
         self._senses = Senses(node, self.pipeline, inputs.people_type, self._now)
+        zones = ZoneTopics(node, self.pipeline, nav2.filter_info_topics, self._now)
+        self._goals = GoalTopics(node, self.pipeline, nav2.nav2_role, self._now)
+        self._inputs = self._senses, zones, self._goals
         self._telemetry = Telemetry(node, self.pipeline)
-        self._watchdog: CommandWatchdog | None = None
-        self.set_options(options)
+        self._watchdog = CommandWatchdog(node, options.stamped_cmd_vel, self._timeout)
+        self._role: Role | None = None
+        if create_role:
+            self._role = create_role(node, self.pipeline, self._watchdog, self._goals, nav2)
+        self.set_options(options, nav2)
         self._recording = Recording("A live run", None, config) if options.report_file else None
         self._is_active = False
         self._decision, self._header = _INACTIVE, Header()
@@ -54,42 +72,52 @@ class ControlLoop:
         self._timers = [
             node.create_timer(config.control_period, self._on_simulated_period),
             node.create_timer(config.control_period, self._on_real_period, clock=steady),
-            node.create_timer(_GRAPH_PERIOD, self._senses.follow_graph, clock=steady),
+            node.create_timer(_GRAPH_PERIOD, self._follow_graph, clock=steady),
             node.create_timer(_CHORES_PERIOD, self._do_chores, clock=steady),
         ]
 
-    def set_options(self, options: NodeOptions) -> None:
+    def set_options(self, options: NodeOptions, nav2: Nav2Options) -> None:
         """Apply the live options. In shadow mode there is not even a publisher on `cmd_vel`."""
         self._options = options
-        if options.shadow and self._watchdog:
-            self._watchdog.close()
-            self._watchdog = None
-        elif not options.shadow and not self._watchdog:
-            self._watchdog = CommandWatchdog(self._node, options.stamped_cmd_vel, self._timeout)
+        if self._role:
+            self._role.options = nav2
+        if options.shadow:
+            self._watchdog.disconnect()
+        else:
+            self._watchdog.connect()
 
     def activate(self) -> None:
         """Start planning."""
         self._is_active = True
+        if self._role:
+            self._role.activate()
 
     def deactivate(self) -> None:
-        """Stop the robot and the planning. The goal is kept."""
+        """Stop the robot and the planning. A goal from a topic is kept, and an action's aborted."""
+        if self._role:
+            self._role.deactivate()
         if self._is_active:
             self._command(_INACTIVE)
         self._is_active, self._decision = False, _INACTIVE
 
     def cancel(self) -> None:
-        """Drop the goal, and any that was sent before this and still waits to be read."""
-        self._senses.drain()
+        """Drop the goal for good, and any that was sent before this and still waits to be read."""
+        self._goals.drain()
+        self._goals.forget()
+        if self._role:
+            self._role.withdraw()
         self.pipeline.cancel()
 
     def close(self) -> None:
         """Stop the robot first, and then keep what was learnt."""
         self.deactivate()
-        if self._watchdog:
-            self._watchdog.close()
+        self._watchdog.close()
+        if self._role:
+            self._role.close()
         for timer in self._timers:
             self._node.destroy_timer(timer)
-        self._senses.close()
+        for inputs in self._inputs:
+            inputs.close()
         planner = self.pipeline.planner
         try:
             ended = tuple(planner.end_encounters())
@@ -105,6 +133,13 @@ class ControlLoop:
     def _now(self) -> float:
         return float(self._node.get_clock().now().nanoseconds / 1e9)
 
+    def _follow_graph(self) -> None:
+        for inputs in self._inputs:
+            inputs.follow_graph()
+
+    def _complaints(self) -> dict[str, str]:
+        return {name: text for each in self._inputs for name, text in each.complaints.items()}
+
     def _on_simulated_period(self) -> None:
         if self._is_active and self._node.get_clock().ros_time_is_active:
             self._tick()
@@ -118,8 +153,7 @@ class ControlLoop:
     def _watch_clock(self) -> None:
         if (reading := self._now()) != self._clock_reading:
             self._clock_reading, self._clock_moved_at = reading, time.monotonic()
-            if self._watchdog:
-                self._watchdog.hold()  # a slow simulation is no fault
+            self._watchdog.hold()  # a slow simulation is no fault
         elif time.monotonic() - self._clock_moved_at > self._timeout:
             self._clock_moved_at = time.monotonic()
             state = "paused" if reading else "use_sim_time is set, but nothing came on /clock"
@@ -130,30 +164,37 @@ class ControlLoop:
         began = time.monotonic()
         # The first steps load libraries, which is no fault while the robot stands.
         is_under_way = self._decision.status not in ("idle", "stopped", "planning")
-        self._senses.drain()
-        now = self._node.get_clock().now()
-        decision = self.pipeline.tick(now.nanoseconds / 1e9)
+        for inputs in self._inputs:
+            inputs.drain()
+        time_now = self._node.get_clock().now()
+        now = time_now.nanoseconds / 1e9
+        if self._role:
+            self._role.before_step(now)
+        decision = self.pipeline.tick(now)
         if decision.status == "stopped":
-            unheard = [f"{name}: {text}" for name, text in self._senses.complaints.items()]
+            said = self._complaints().items()
+            unheard = [f"{name}: {text}" for name, text in said if text not in decision.reason]
             decision = replace(decision, reason="; ".join([decision.reason, *unheard]))
+        self._header = Header(stamp=time_now.to_msg(), frame_id=self.pipeline.frame)
+        if self._role:
+            decision = self._role.after_step(self._header, now, decision)
         self._command(decision)
-        self._header = Header(stamp=now.to_msg(), frame_id=self.pipeline.frame)
+        if self._role:
+            self._role.report(self._header, now, decision)
         self._announce(decision)
         if self._recording:
-            self._record(self._recording, now.nanoseconds / 1e9, decision)
+            self._record(self._recording, now, decision)
         if is_under_way:
             self._slowest_step = max(self._slowest_step, time.monotonic() - began)
 
     def _command(self, decision: Decision) -> None:
-        if not self._watchdog:
-            return
         self._watchdog.frame = self._senses.base_frame
-        is_still = not (decision.linear or decision.angular)
+        is_still = not (decision.linear or decision.angular or decision.lateral)
         has_no_task = self.pipeline.goal is None or decision.status == "arrived"
         if self._options.release_when_idle and is_still and has_no_task:
             self._watchdog.release()
         else:
-            self._watchdog.send(decision.linear, decision.angular)
+            self._watchdog.send(decision.linear, decision.angular, decision.lateral)
 
     def _announce(self, decision: Decision) -> None:
         before, self._decision = self._decision, decision
@@ -174,6 +215,7 @@ class ControlLoop:
             "people": len(self._decision.people),
             "mean level": f"{self.pipeline.planner.belief.mean:.3f}",
             "slowest step (ms)": f"{1000 * self._slowest_step:.1f}",
+            "latency (s)": f"{self._decision.latency:.2f}",
             "shadow": self._options.shadow,
         }
         self._telemetry.route(header)
@@ -181,7 +223,8 @@ class ControlLoop:
 
     def _warnings(self) -> dict[str, str]:
         is_slow = self._slowest_step > self.pipeline.planner.config.control_period
-        warnings = self._senses.complaints | {
+        warnings = self._complaints() | {
+            "cmd_vel": self._watchdog.complaint,
             "belief_file": self.keeper.complaint or self.keeper.damage,
             "control_period": "a step took longer than this" if is_slow else "",
         }
@@ -208,3 +251,17 @@ class ControlLoop:
             self._telemetry.warn({"report_file": str(error)})
         else:
             self._node.get_logger().info(f"Report: {path.absolute()}")
+
+
+def _role_class(name: str) -> "type[Role] | None":
+    """Imported only when it is wanted, since a robot without Nav2 lacks its packages."""
+    if name == "none":
+        return None
+    try:
+        from tom_planner.ros.nav2.role import Role
+    except ImportError as error:
+        cure = "install ros-$ROS_DISTRO-nav2-msgs and ros-$ROS_DISTRO-bond"
+        raise InputError(
+            f"nav2_role {name} needs the packages nav2_msgs and bond ({error}): {cure}"
+        ) from None
+    return Role

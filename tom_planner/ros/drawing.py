@@ -50,7 +50,7 @@ def _body(robot: RobotState, footprint: Footprint) -> Marker:
 
 
 def _q_values(decision: Decision, robot: RobotState) -> Marker:
-    """Best first, with a mark at the one that is driven. RViz stretches spaces, so there are none."""
+    """Best first, with the one that is driven marked. RViz stretches spaces, so there are none."""
     ranked = sorted(decision.q_values.items(), key=lambda entry: -entry[1])
     mark = "(guarded)" if decision.guarded else "*"
     lines = (
@@ -80,7 +80,9 @@ def _person(person: PersonEstimate, width: float) -> list[Marker]:
 
 
 def _label(group: str, text: str, x: float, y: float) -> Marker:
-    marker = _marker(group, Marker.TEXT_VIEW_FACING, _WHITE, (0, 0, _LINE_HEIGHT), (x, y, _HEIGHT + 0.4))
+    marker = _marker(
+        group, Marker.TEXT_VIEW_FACING, _WHITE, (0, 0, _LINE_HEIGHT), (x, y, _HEIGHT + 0.4)
+    )
     marker.text = text
     return marker
 

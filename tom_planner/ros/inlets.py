@@ -4,6 +4,7 @@ from collections.abc import Callable, Hashable
 from importlib import import_module
 from typing import Any
 
+from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.serialization import deserialize_message
@@ -19,6 +20,7 @@ from tom_planner.inputs.people import (
     unknown_type,
 )
 from tom_planner.ros.publishers import Publishers
+from tom_planner.ros.rclpy_private import take_serialized
 from tom_planner.ros.unchecked import unpack_unchecked
 
 try:
@@ -29,6 +31,16 @@ except ImportError:  # Humble
 _MOST_BYTES = 20_000_000  # unpacking more as Python objects would take seconds
 _BESIDE = "it is also published as"
 _TELLS_INFO = hasattr(Subscription, "CallbackType")  # Humble does not
+
+
+class _Drained(ReentrantCallbackGroup):
+    """The executor leaves these subscriptions alone."""
+
+    def can_execute(self, entity: Any) -> bool:
+        return False
+
+
+_DRAINED = _Drained()
 
 
 def latched(depth: int = 1) -> QoSProfile:
@@ -62,6 +74,8 @@ class Stream:
     `refuse` is told why, for each message that cannot be given to `receive`.
     """
 
+    needs_sent_at = False  # where only `drain` is told that, leave the messages to it
+
     def __init__(
         self,
         node: Node,
@@ -74,6 +88,7 @@ class Stream:
     ) -> None:
         self.topic = node.resolve_topic_name(topic)
         self.publisher: Hashable = None  # of the message being received, if the middleware says
+        self.sent_at = 0  # ns: when that message was sent, likewise
         self.mismatch = ""  # why a publisher on the graph cannot be listened to
         self._node, self._topic, self._kind, self._receive = node, topic, kind, receive
         self._depth, self._most_bytes, self._refuse = depth, most_bytes, refuse
@@ -109,10 +124,9 @@ class Stream:
         """Take all that waits. An executor runs timers first, and then one message of each."""
         for subscription in self._subscriptions.values():
             for _ in range(self._depth):
-                with subscription.handle:
-                    taken = subscription.handle.take_message(self._kind, True)
-                if taken is None:
+                if (taken := take_serialized(subscription)) is None:
                     break
+                self.sent_at = taken[1].get("source_timestamp", 0)
                 subscription.callback(*taken[: 1 + _TELLS_INFO])
 
     def close(self) -> None:
@@ -135,6 +149,7 @@ class Stream:
 
         def take(data: bytes, info: Any) -> None:
             self.publisher = self._identities.identify(info)
+            self.sent_at = info.get("source_timestamp", 0)
             self._take(data, quality)
 
         # Raw, because a message that does not unpack would otherwise end the executor.
@@ -144,6 +159,7 @@ class Stream:
             take if _TELLS_INFO else lambda data: self._take(data, quality),
             qos,
             raw=True,
+            callback_group=_DRAINED if self.needs_sent_at and not _TELLS_INFO else None,
             event_callbacks=SubscriptionEventCallbacks(use_default_callbacks=False),
         )
 

@@ -1,17 +1,45 @@
 """What the launch files share."""
 
 import os
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
 from ament_index_python.packages import get_package_share_directory
-from launch.actions import DeclareLaunchArgument, SetEnvironmentVariable
+from launch import LaunchDescription
+from launch.actions import (
+    DeclareLaunchArgument,
+    GroupAction,
+    OpaqueFunction,
+    SetEnvironmentVariable,
+    Shutdown,
+)
 from launch.conditions import IfCondition
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 
 from tom_planner.errors import InputError
+from tom_planner.ros.nav2.parameter_file import Nav2File
+from tom_planner.textfiles import read_yaml
+
+
+def description(first: Sequence[Any], processes: Callable[[Any], list[Any]]) -> LaunchDescription:
+    """Arguments, then processes, in a scope: an include has none, and Nav2 uses the same names."""
+    return LaunchDescription([GroupAction([*first, OpaqueFunction(function=processes)])])
+
+
+def fail_with(event: Any, context: Any) -> None:
+    """For `on_exit`: a process that dies ends the launch, with an error."""
+    if event.returncode and not context.is_shutdown:
+        # `ros2 launch` ignores its processes' exit codes. Only an exception makes it return 1.
+        raise RuntimeError(f"{event.process_name} ended the launch (exit code {event.returncode})")
+
+
+def end_with(event: Any, context: Any) -> Any:
+    """As `fail_with`, and one that finishes ends it too."""
+    fail_with(event, context)
+    return None if context.is_shutdown else Shutdown()
 
 
 def shared(*parts: str) -> str:
@@ -37,10 +65,45 @@ def existing(name: str, path: str) -> str:
     return str(Path(path).expanduser())
 
 
-def parameter_files(name: str) -> list[str]:
+def parameter_file(argument: str, name: str) -> str:
     """A file of the user's, or the name of one in the package's config folder."""
     bundled = Path(shared("config", f"{name}.yaml"))
-    return [str(bundled) if bundled.is_file() else existing("params_file", name)] if name else []
+    return str(bundled) if bundled.is_file() else existing(argument, name)
+
+
+def parameter_arguments() -> list[DeclareLaunchArgument]:
+    """Those that `parameter_files` reads."""
+    return [
+        argument("params_file", "planner", "A parameter file, or turtlebot3 or turtlebot4"),
+        argument("planner_params_file", "", "The same, by a name that Nav2's files do not share"),
+    ]
+
+
+def parameter_files(given: dict[str, str]) -> list[str]:
+    """The planner's parameter file. One that Nav2's launch left behind is passed over."""
+    name = "planner_params_file" if given["planner_params_file"] else "params_file"
+    if not given[name]:
+        return []
+    path = parameter_file(name, given[name])
+    content = Nav2File(read_yaml(path), given.get("namespace", ""))
+    is_nav2s = content.names("controller_server") and not content.of("tom_planner")
+    return [] if is_nav2s else [path]
+
+
+def topic_arguments(topics: Sequence[str], text: str) -> list[DeclareLaunchArgument]:
+    """Those that `remappings` reads. `text` has a place for the topic."""
+    return [
+        *(argument(topic.lstrip("/"), topic, text.format(topic)) for topic in topics),
+        argument("map_topic", "", "As `map`, by a name that Nav2's files do not share"),
+    ]
+
+
+def remappings(topics: Sequence[str], given: dict[str, str]) -> list[tuple[str, str]]:
+    """From each topic to its argument. Nav2's `map` is a file or empty, and is passed over."""
+    names = {topic: given[topic.lstrip("/")] for topic in topics}
+    is_topic = re.fullmatch(r"[\w/~{}]+", given["map"])
+    names["map"] = given["map_topic"] or (given["map"] if is_topic else "map")
+    return list(names.items())
 
 
 def rviz(use_sim_time: bool, namespace: str = "", remappings: Sequence[Any] = ()) -> Node:

@@ -27,6 +27,40 @@ class NodeOptions:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Nav2Options:
+    """What the node serves of Nav2's, and when it gives up an action's goal."""
+
+    nav2_role: str = setting(
+        "none",
+        "`navigator` serves Nav2's clients; `controller` stands in for controller_server",
+        choices=("none", "navigator", "controller"),
+    )
+    progress_radius: float = setting(
+        0.5, "Movement that counts as progress", "m", limits=(0.01, 10.0), live=True
+    )
+    progress_timeout: float = setting(
+        10.0,
+        "Time without progress, and with nobody in the way, after which an action is aborted",
+        "s",
+        limits=(0.1, 1e6),
+        live=True,
+    )
+    people_patience: float = setting(
+        60.0, "The same while people hold the robot up", "s", limits=(0.1, 1e6), live=True
+    )
+    fault_timeout: float = setting(
+        2.0, "The same while a fault stops the robot", "s", limits=(0.0, 1e6), live=True
+    )
+    filter_info_topics: tuple[str, ...] = setting(
+        ("costmap_filter_info", "keepout_costmap_filter_info", "speed_costmap_filter_info"),
+        "Topics of Nav2's costmap filters, which name the keep-out and speed masks",
+    )
+
+    def __post_init__(self) -> None:
+        check_settings(self)
+
+
+@dataclass(frozen=True, kw_only=True)
 class SimulatorOptions:
     """What the simulator node plays, and on which clock."""
 
@@ -44,7 +78,7 @@ class SimulatorOptions:
         check_settings(self)
 
 
-PLANNER_PARAMETERS = (PlannerConfig, InputOptions, NodeOptions)
+PLANNER_PARAMETERS = (PlannerConfig, InputOptions, NodeOptions, Nav2Options)
 
 
 def parameter_files_in(command_line: Sequence[str]) -> list[str]:

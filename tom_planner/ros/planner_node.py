@@ -13,7 +13,7 @@ from tom_planner.errors import InputError
 from tom_planner.inputs.options import InputOptions
 from tom_planner.ros import parameters
 from tom_planner.ros.control_loop import ControlLoop
-from tom_planner.ros.options import PLANNER_PARAMETERS, NodeOptions
+from tom_planner.ros.options import PLANNER_PARAMETERS, Nav2Options, NodeOptions
 from tom_planner.ros.running import Finished, run
 from tom_planner.ros.topics import SERVICES
 
@@ -27,6 +27,8 @@ class PlannerNode(LifecycleNode):
     def __init__(self) -> None:
         super().__init__("tom_planner")
         self._loop: ControlLoop | None = None
+        self._manager_services: Any = None
+        self._offered: tuple[str, bool] | None = None
         self._settings = parameters.declare(self, PLANNER_PARAMETERS)
         self.add_on_set_parameters_callback(self._on_parameters)
         self.create_service(Trigger, SERVICES["cancel"].name, self._cancel)
@@ -40,12 +42,15 @@ class PlannerNode(LifecycleNode):
     def on_configure(self, state: LifecycleState) -> TransitionCallbackReturn:
         """Read the parameters and the saved belief, and start listening."""
         try:
+            options, nav2 = parameters.read(self, NodeOptions), parameters.read(self, Nav2Options)
             self._loop = ControlLoop(
                 self,
                 parameters.read(self, PlannerConfig),
                 parameters.read(self, InputOptions),
-                parameters.read(self, NodeOptions),
+                options,
+                nav2,
             )
+            self._offer_manager_services(nav2.nav2_role, options.autostart)
         except Exception as error:  # rclpy would swallow it without a word
             self.get_logger().error(str(error) if isinstance(error, InputError) else repr(error))
             return TransitionCallbackReturn.FAILURE
@@ -76,6 +81,17 @@ class PlannerNode(LifecycleNode):
         if loop:
             loop.close()
 
+    def _offer_manager_services(self, role: str, autostart: bool) -> None:
+        if (role, autostart) == self._offered:  # one of them may be what is configuring the node
+            return
+        if self._manager_services:
+            self._manager_services.close()
+        self._manager_services, self._offered = None, (role, autostart)
+        if role == "navigator":
+            from tom_planner.ros.nav2.manager_services import ManagerServices
+
+            self._manager_services = ManagerServices(self, is_managed=not autostart)
+
     def _on_parameters(self, changes: list[Parameter]) -> SetParametersResult:
         changes = [change for change in changes if change.name in self._settings]
         try:
@@ -87,7 +103,8 @@ class PlannerNode(LifecycleNode):
                     raise InputError(f"{change.name} changes only while the node is unconfigured")
             if self._loop and changes:
                 self._loop.pipeline.planner.config = parameters.read(self, PlannerConfig, changes)
-                self._loop.set_options(parameters.read(self, NodeOptions, changes))
+                options = parameters.read(self, NodeOptions, changes)
+                self._loop.set_options(options, parameters.read(self, Nav2Options, changes))
         except InputError as error:
             return SetParametersResult(successful=False, reason=str(error))
         return SetParametersResult(successful=True)

@@ -52,8 +52,6 @@ class Senses:
         listen(
             "map", Notices, pipeline.on_map, depth=1, most_bytes=math.inf, refuse=refusing("map")
         )
-        listen("goal", Notices, pipeline.on_goal, depth=1, refuse=refusing("goal"))
-        listen("plan", Notices, pipeline.on_plan, depth=1, refuse=refusing("plan"))
         try:
             listen("tf_static", Notices, partial(pipeline.on_tf, static=True), depth=_TF_DEPTH)
             listen("tf", Stream, partial(pipeline.on_tf, static=False), depth=_TF_DEPTH)

@@ -30,6 +30,20 @@ INPUTS = {
     "tf": Topic("/tf", "tf2_msgs/TFMessage", "Needed only if the inputs' frames differ"),
 }
 
+ZONE_INPUTS = {
+    "filter_info": Topic(
+        "filter_info_topics",
+        "nav2_msgs/CostmapFilterInfo",
+        "Each topic in that parameter. The robot stands until the mask that it names has come",
+    ),
+    "mask": Topic(
+        "filter_mask_topic", "nav_msgs/OccupancyGrid", "The topic that a filter gives in that field"
+    ),
+    "speed_limit": Topic(
+        "speed_limit", "nav2_msgs/SpeedLimit", "Holds until the next. 0 is no limit"
+    ),
+}
+
 OUTPUTS = {
     "cmd_vel": Topic(
         "cmd_vel", "geometry_msgs/TwistStamped", "Each step. Twist with `stamped_cmd_vel: false`"
@@ -53,6 +67,17 @@ OUTPUTS = {
     ),
     "diagnostics": Topic(
         "/diagnostics", "diagnostic_msgs/DiagnosticArray", "Each second, and on a change of status"
+    ),
+}
+
+NAV2_OUTPUTS = {
+    "costmap": Topic(
+        "local_costmap/costmap_raw",
+        "nav2_msgs/Costmap",
+        "Latched, 5 Hz: walls, scans, people and keep-out zones within 1.5 m of the footprint",
+    ),
+    "footprint": Topic(
+        "local_costmap/published_footprint", "geometry_msgs/PolygonStamped", "5 Hz: the footprint"
     ),
 }
 
