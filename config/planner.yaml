@@ -65,7 +65,7 @@
     # How far the robot may leave a given path, to get round people and obstacles (m, 0.1 to 20, live)
     max_path_deviation: 1.5
 
-    # Gap to people below which the robot pays a cost (m, 0.1 to 2, live)
+    # Gap that the robot tries hard to leave to people; it takes more where that is cheap (m, 0.1 to 2, live)
     personal_space: 0.3
 
     # Cost of delaying a person, against the robot's own delay (0 to 5)
