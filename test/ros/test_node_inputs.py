@@ -69,7 +69,8 @@ def test_a_named_type_is_kept_to_and_another_is_reported(bench):
     assert "tom_planner/msg/People, not as geometry_msgs/msg/PoseArray" in action.reason
     bench.advertise("people", type(as_poses(bench)))
     bench.sensors["people"] = lambda: as_poses(bench)
-    assert sees_the_person(bench).status == "idle"
+    sees_the_person(bench)
+    assert bench.connect().status == "idle"
 
 
 def test_an_unknown_type_is_reported_and_a_tracker_may_be_exchanged(bench):

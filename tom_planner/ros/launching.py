@@ -71,12 +71,9 @@ def parameter_file(argument: str, name: str) -> str:
     return str(bundled) if bundled.is_file() else existing(argument, name)
 
 
-def parameter_arguments() -> list[DeclareLaunchArgument]:
-    """Those that `parameter_files` reads."""
-    return [
-        argument("params_file", "planner", "A parameter file, or turtlebot3 or turtlebot4"),
-        argument("planner_params_file", "", "The same, by a name that Nav2's files do not share"),
-    ]
+def unshared(name: str, original: str) -> DeclareLaunchArgument:
+    """A second name for an argument, which can be given in an include without reaching Nav2."""
+    return argument(name, "", f"As `{original}`, by a name that Nav2's launch files do not share")
 
 
 def parameter_files(given: dict[str, str]) -> list[str]:
@@ -94,7 +91,7 @@ def topic_arguments(topics: Sequence[str], text: str) -> list[DeclareLaunchArgum
     """Those that `remappings` reads. `text` has a place for the topic."""
     return [
         *(argument(topic.lstrip("/"), topic, text.format(topic)) for topic in topics),
-        argument("map_topic", "", "As `map`, by a name that Nav2's files do not share"),
+        unshared("map_topic", "map"),
     ]
 
 
