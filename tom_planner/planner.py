@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from tom_planner.config import MAX_PEOPLE, PlannerConfig
 from tom_planner.control.controller import Controller, Moment
+from tom_planner.control.motion_models import Velocity
 from tom_planner.control.odometry import Odometry
 from tom_planner.control.optimizer import Mind
 from tom_planner.control.weights import Weights
@@ -178,6 +179,10 @@ class Planner:
 
     def _known_level(self, person_id: str) -> int | None:
         return None
+
+    def _overruled(self, command: Velocity | None) -> None:
+        """Something else drives, as in a replay. This is what it last commanded, if known."""
+        self._controller.note_other_command(command)
 
     def _decide(self, now: Moment) -> tuple[Decision, dict[int, Array]]:
         if self._perception.floor is not self._floor:

@@ -8,9 +8,10 @@ namespace {
 
 using Point = std::complex<double>;
 
-constexpr double STANDING_SPEED = 0.25, SIGHT = 2.8, STRIDE = 0.6, BRUSH = 0.2, SPLAY = 0.8;
-constexpr double TURNS[] = {0.06, 0.13, 0.22, 0.33, 0.47, 0.65, 0.85, 1.1, 1.4}, TURN_COST = 2.2;
+constexpr double STANDING_SPEED = 0.25, SIGHT = 4.2, STRIDE = 0.6, BRUSH = 0.2, SPLAY = 0.8;
+constexpr double TURNS[] = {0.06, 0.13, 0.22, 0.33, 0.47, 0.65, 0.85, 1.1, 1.4}, TURN_COST = 3.0;
 constexpr double SIDE = 1.65, SIDE_SPACING = 0.1, NARROWEST_DOOR = 0.65, WIDEST_DOOR = 1.95;
+constexpr double BESIDE = 0.8, FOLLOWED_ANGLE = 0.3, FOLLOWING = 0.65;
 constexpr int FIRST_DOOR_RAY = -12, LAST_DOOR_RAY = 47;
 
 // The operator would look for infinities in each product.
@@ -40,6 +41,19 @@ struct Walls {
             if (is_wall(middle + edge) || (brush && is_wall(middle - edge))) return (i - 1) * step;
         }
         return most;
+    }
+
+    Point along(Point point, Point heading) const {
+        double slopes = 0, count = 0;
+        for (const double side : {1.0, -1.0}) {
+            const Point ray = times(heading, {0, side}), step = heading * BESIDE;
+            const double first = free(point, ray, SIDE), last = free(point + 2.0 * step, ray, SIDE);
+            const double slope = (last - first) / (2 * BESIDE);
+            if (std::max(first, last) < SIDE && std::fabs(slope) < FOLLOWED_ANGLE &&
+                std::fabs(first + last - 2 * free(point + step, ray, SIDE)) < 0.12)
+                slopes += side * slope, ++count;
+        }
+        return times(heading, std::polar(1.0, FOLLOWING * slopes / std::max(count, 1.0)));
     }
 
     // Turns `heading`, and gives the free way.
@@ -91,6 +105,7 @@ extern "C" int64_t walk(const int64_t* sizes, const float* people, const float* 
         const double speed = std::hypot(double(people[2]), double(people[3])), side = people[4];
         Point heading = speed ? Point(people[2], people[3]) / speed : 1;
         const bool is_walled = walls.rows && !walls.hit(point);
+        if (is_walled && speed > STANDING_SPEED) heading = walls.along(point, heading);
         double door = !side ? INFINITY : is_walled ? walls.next_door(point, heading, side) : NAN;
         if (std::isnan(door)) {
             std::fill(walks, walks + 6 * count, NAN);

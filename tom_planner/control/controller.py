@@ -77,6 +77,10 @@ class Controller:
             self._goal_checker = GoalChecker()
         self._task, self._goal = router.task, router.goal
 
+    def note_other_command(self, command: Velocity | None) -> None:
+        """The base was not given our last command but this one, or one that is not known."""
+        self._latency.replace_last(command)
+
     def note_correction(self, distance: float) -> None:
         """Localisation has moved the robot, so keep further from walls for a while."""
         self._pose_doubt = max(self._pose_doubt, min(distance, _MOST_POSE_DOUBT))

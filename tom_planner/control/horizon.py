@@ -10,9 +10,9 @@ from tom_planner.control.motion_models import Limits
 from tom_planner.types import Array
 
 STEPS = 20
-TRUNK_STEPS = 4  # the action; the steps after them are its continuation
+TRUNK_STEPS = 3  # the action; the steps after them are its continuation
 
-_STEP = 0.2  # s, for a robot of walking pace
+_STEP = 0.25  # s, for a robot of walking pace
 _USUAL_SPEED = 1.0  # m/s; a slower robot needs longer to get out of the way
 _BRAKINGS = 1.3  # the horizon is at least this many times the time to stop
 _MOST_STRETCH = 2.5

@@ -47,6 +47,12 @@ class Latency:
     def forget_commands(self) -> None:
         self._sent.clear()
 
+    def replace_last(self, command: Velocity | None) -> None:
+        if command is None:
+            self.forget_commands()
+        elif self._sent:
+            self.note(self._sent[-1][0], command)
+
     def note(self, t: float, command: Velocity) -> None:
         integral = 0j
         if self._sent:

@@ -115,26 +115,57 @@ def _trunks(random: np.random.Generator) -> Array:
 
 
 def _tails(random: np.random.Generator) -> Array:
-    """[tail, trait]. The fresh ones' lanes count from the robot's own."""
-    tails = np.zeros((TAILS, _TRAITS))
-    tails[:_FIRST_KEPT, _PACE] = 1
-    tails[1, [_PACE, _RESUMES]] = 0, STEPS
-    for order, tail in enumerate(tails[_FIRST_KEPT - _FRESH : _FIRST_KEPT]):
-        tail[:_PACE] = (-1) ** order * random.uniform(*[(0, 0.5), (0.4, 0.9), (0.7, 1.5)][order // 2 % 3])
-        tail[_REJOINS] = random.choice([STEPS + 2, random.uniform(TRUNK_STEPS + 4, STEPS)])
-        tail[_CHANGES] = random.uniform(TRUNK_STEPS, STEPS)
-        tail[_NEXT_LANE] += random.choice([0, 0, random.uniform(-1.2, 1.2)])
-        tail[_SLOWS] = random.choice([TRUNK_STEPS, random.uniform(TRUNK_STEPS, STEPS - 5)])
-        tail[_RESUMES] = tail[_SLOWS] + random.uniform(2, 12)
-        only_slows = order == _FRESH - 1
-        tail[_REJOINS] *= not only_slows
-        tail[_PACE] = random.choice([0.7, 0.4, 0, 0, -1] if only_slows else [1, 1, 1, 0.5, 0.3, 0])
-    for tail in tails[_FIRST_KEPT + _KEPT :]:
-        size = np.exp(random.uniform(-1.6, 0.3))
-        lanes, pace = random.standard_normal() * 0.25 * size, random.normal(0.08, 0.3) * size
-        tail[:] = lanes, lanes, pace, *random.standard_normal(4) * 2.5 * size
-        tail[_NEXT_LANE] += random.standard_normal() * 0.15 * size
-        changes_lanes, changes_pace = [(1, 0), (1, 0), (0, 1), (1, 1)][random.integers(4)]
-        tail[[_LANE, _NEXT_LANE, _CHANGES, _REJOINS]] *= changes_lanes
-        tail[[_PACE, _SLOWS, _RESUMES]] *= changes_pace
-    return tails
+    """[tail, trait]. The lanes of those that are not kept count from the robot's own."""
+    side = random.choice([-1, 1])
+    plain, stop = [0, 0, 1, 0, 0, 0, 0], [0, 0, 0, 0, 0, 0, STEPS]
+    fresh = [
+        *(_swerve(random, way) for way in (1, -1)),
+        *(_pull_over(random, way) for way in (1, -1)),
+        *(_weave(random, way) for way in (side, -side)),
+        _hang_back(random),
+    ]
+    changes = [_change(random) for _ in range(TAILS - _FIRST_KEPT - _KEPT)]
+    return np.array([plain, stop, *[plain] * len(_HOLDS), *fresh, *np.zeros((_KEPT, 7)), *changes])
+
+
+def _swerve(random: np.random.Generator, side: int) -> list[float]:
+    lane, rejoins = side * random.uniform(0, 1.1), random.uniform(TRUNK_STEPS + 4, STEPS + 4)
+    slows = random.uniform(TRUNK_STEPS, STEPS - 3)
+    return [lane, lane, random.choice([1, 1, 0.45]), rejoins / 2, rejoins, slows, slows + 3]
+
+
+def _pull_over(random: np.random.Generator, side: int) -> list[float]:
+    lane, slows = side * random.uniform(0.6, 1.8), TRUNK_STEPS + random.uniform(0, 6)
+    resumes = slows + random.uniform(3, 14)
+    return [lane, lane, random.choice([0, 0.15, 0.4]), slows, resumes, slows, resumes]
+
+
+def _weave(random: np.random.Generator, side: int) -> list[float]:
+    lane, changes = side * random.uniform(0, 1.6), random.uniform(TRUNK_STEPS + 2, STEPS - 4)
+    then, pace = lane + random.uniform(-1.2, 1.2), random.choice([1, 1, 0.6])
+    return [lane, then, pace, changes, changes + random.uniform(3, 12), 0, changes]
+
+
+def _hang_back(random: np.random.Generator) -> list[float]:
+    slows = random.choice([TRUNK_STEPS, random.uniform(TRUNK_STEPS, STEPS - 5)])
+    return [0, 0, random.choice([0.7, 0.4, 0, 0, -1]), 0, 0, slows, slows + random.uniform(1, 10)]
+
+
+def _change(random: np.random.Generator) -> Array:
+    """A step along one or two of the ways in which a tail may change."""
+    ways = np.array(
+        [
+            [0.25, 0.25, 0, 0, 0, 0, 0],
+            [0.25, 0.25, 0, 0, 0, 0, 0],
+            [0.3, 0, 0, 0, 0, 0, 0],
+            [0, 0.3, 0, 0, 0, 0, 0],
+            [0, 0, 0.3, 0, 0, 0, 0],
+            [0, 0, 0, 2, 0, 0, 0],
+            [0, 0, 0, 0, 2.5, 0, 0],
+            [0, 0, 0, 0, 0, 1.5, 0],
+            [0, 0, 0, 0, 0, 0, 1.5],
+            [0, 0, 0, 0, 2, 0, 2],
+        ]
+    )
+    chosen = ways[random.choice(len(ways), random.integers(1, 4), replace=False)]
+    return random.standard_normal(len(chosen)) @ chosen

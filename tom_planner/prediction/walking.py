@@ -13,14 +13,16 @@ from tom_planner.types import Array
 STANDING_SPEED = 0.25  # m/s; a tracker's noise alone gives nearly this
 
 # walking.cpp has the same numbers.
-_SIGHT = 2.8  # m of free way that a walker looks for
+_SIGHT = 4.2  # m of free way that a walker looks for
 _STRIDE = 0.6  # m between choices of direction
 _BRUSH = 0.2  # m; people pass no closer to a wall than this
 _SPLAY = 0.8  # m in which someone who is closer gets clear
 _TURNS = (0.06, 0.13, 0.22, 0.33, 0.47, 0.65, 0.85, 1.1, 1.4)  # rad
-_TURN_COST = 2.2  # m of free way that a turn of one radian must buy
+_TURN_COST = 3.0  # m of free way that a turn of one radian must buy
 _SIDE = 1.65  # m: how far to the side walls and doors matter
 _SIDE_SPACING = 0.1  # m between the rays that look there
+_BESIDE = 0.8  # m between the three rays that find which way a wall runs
+_FOLLOWING = 0.3, 0.65  # rad from a wall's direction within which people follow it, and how closely
 _DOOR = 0.65, 1.95  # m wide
 _DOOR_SEARCH = -12, 48  # in spacings along the way
 
@@ -51,6 +53,8 @@ def _walk(people: Array, times: Array, cells: Array, frame: Array, walks: Array)
         heading = complex(vx, vy) / speed if speed else 1 + 0j
         # Someone inside a wall shows that the map is wrong there, so it cannot steer them.
         is_walled = bool(cells.size) and not walls.hit(np.array(point))
+        if is_walled and speed > STANDING_SPEED:
+            heading = walls.along(point, heading)
         door = math.inf
         if side:
             door = walls.next_door(point, heading, side) if is_walled else math.nan
@@ -101,6 +105,16 @@ class _Walls:
         points = np.asarray(starts)[..., None, None] + np.asarray(heading)[..., None, None] * edges
         hits = self.hit(points).any(axis=-2)
         return np.where(hits.any(axis=-1), hits.argmax(axis=-1) * self._step, most)
+
+    def along(self, point: complex, heading: complex) -> complex:
+        """The heading, drawn towards that of the straight walls beside it."""
+        places, slopes = point + heading * np.arange(3) * _BESIDE, []
+        for side in (1, -1):
+            first, middle, last = self.free(places, heading * 1j * side, _SIDE).tolist()
+            slope, is_straight = (last - first) / (2 * _BESIDE), abs(first + last - 2 * middle) < 0.12
+            if max(first, last) < _SIDE and is_straight and abs(slope) < _FOLLOWING[0]:
+                slopes.append(side * slope)
+        return heading * cmath.rect(1, _FOLLOWING[1] * sum(slopes) / max(len(slopes), 1))
 
     def best_way(self, point: complex, heading: complex) -> tuple[complex, float]:
         """The direction with the longest free way for the least turn, and that way."""
