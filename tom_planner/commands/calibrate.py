@@ -16,6 +16,7 @@ from tom_planner.analysis.replay.options import add_source_arguments, source_fil
 from tom_planner.commands.parameters import add_parameter_arguments, read_parameters
 from tom_planner.config import PlannerConfig
 from tom_planner.errors import InputError
+from tom_planner.games.person_model import PersonModel
 from tom_planner.inference.calibration import Calibration
 from tom_planner.reasoning import GammaBelief
 from tom_planner.settings import settings_of
@@ -42,6 +43,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="what to write, for the `calibration` parameter (default: %(default)s)",
     )
+    parser.add_argument(
+        "--hold",
+        nargs="+",
+        default=(),
+        choices=list(settings_of(PersonModel)),
+        metavar="NAME",
+        help="what keeps its default, of: %(choices)s",
+    )
     add_source_arguments(parser)
     add_parameter_arguments(parser)
 
@@ -57,7 +66,7 @@ def run(arguments: argparse.Namespace) -> int:
         fitted, tested = fitted[:cut], fitted[cut:]
     fitted, tested = _thinned(fitted, _MOST_FITTED), _thinned(tested, _MOST_TESTED)
     with tqdm(total=TRIALS, desc="Fitting", unit="trial", leave=False, disable=None) as progress:
-        model, steady = fit(fitted, progress.update)
+        model, steady = fit(fitted, progress.update, held=arguments.hold)
     scores = {
         "hierarchy": score(tested, model),
         "constant velocity": score(tested, steady),

@@ -13,9 +13,9 @@ _TO_THE_RIGHT = np.array([0.01, 0, 0])
 class Player:
     """Takes the level's best action. Of two that are as good, the one to their right."""
 
-    def __init__(self, tables: PassingTables, level: int) -> None:
+    def __init__(self, tables: PassingTables, level: int, own: int = 0) -> None:
         self._tables, self._policy = tables, tables.policies[level, :, :, :, STILL]
-        self._own = 0
+        self._own = own
 
     def act(self, passing: Passing, room: Room) -> None:
         """Once for each step of the game."""

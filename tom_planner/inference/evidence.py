@@ -27,10 +27,11 @@ _TRACKER_OPTIMISM = 1.5  # on its variance of velocity, which lags
 
 # How far real people stray from the game's play.
 _BERTHS = np.array([0.75, 1.0, 1.25])  # of the game's room, that a person may want
-_SIDESTEP_SPREAD = 0.5  # of the sidestep speed: its standard deviation
-_REAIM = 0.045  # m/s by which a course may differ after a departure
+_SIDESTEP_SPREAD = 0.4  # of the sidestep speed: its standard deviation
+_REAIM = 0.08  # m/s by which a course may differ after a departure
 _MISJUDGEMENT = 0.05  # m of miss
 _HESITATION = 0.3  # chance that a step's action is put off
+_HASTE, _HASTE_STEPS = 0.4, 2  # chance of acting as if the passing were so many steps nearer
 _WHIM = 0.02  # chance in a step of making more room unasked, while short of it
 
 
@@ -101,5 +102,7 @@ def _loose_policies(tables: PassingTables) -> Array:
     misses = np.arange(policies.shape[2])[:, None, None] - policies.shape[2] // 2
     outward = (1 + np.sign(misses) * CHANGES) / 2 * ~holding
     whim = _WHIM * (np.abs(misses) * tables.miss_step < tables.room)
+    hasty = policies[:, np.maximum(np.arange(policies.shape[1]) - _HASTE_STEPS, 1)]
+    policies = (1 - _HASTE) * policies + _HASTE * hasty
     policies = (1 - _HESITATION) * policies + _HESITATION * holding
     return np.ascontiguousarray((1 - whim) * policies + whim * outward, np.float32)

@@ -1,6 +1,6 @@
 """The most probable person model and λ, and the model of walking alone to compare them with."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -23,8 +23,12 @@ def fit(
     meetings: Sequence[RecordedMeeting],
     on_trial: Callable[[], object] = lambda: None,
     start: PersonModel | None = None,
+    held: Collection[str] = (),
 ) -> tuple[Walkers, Walkers]:
-    """The hierarchy, and everyone at level 0 with the noise that suits that best."""
+    """The hierarchy, and everyone at level 0 with the noise that suits that best.
+
+    What `held` names keeps its value of `start`.
+    """
 
     def account(person: PersonModel, heeding: bool) -> tuple[float, Walkers]:
         on_trial()
@@ -32,8 +36,10 @@ def fit(
         mean = best_mean_level(logs) if heeding else 0.0
         return log_likelihood(logs, mean), Walkers(person, mean)
 
-    start, names = start or PersonModel(), list(settings_of(PersonModel))
-    alone = _search(lambda person: account(person, False), start, ["noise"], _ALONE_TRIALS)
+    start = start or PersonModel()
+    names = [name for name in settings_of(start) if name not in held]
+    noise = [name for name in names if name == "noise"]
+    alone = _search(lambda person: account(person, False), start, noise, _ALONE_TRIALS)
     trials = TRIALS - _ALONE_TRIALS
     return _search(lambda person: account(person, True), alone.person, names, trials), alone
 
@@ -55,6 +61,8 @@ def _search(
     trials: int,
 ) -> Walkers:
     """Nelder–Mead on logarithms. The pull to the start settles what the data leave open."""
+    if not names:
+        return account(start)[1]
     first = np.array([getattr(start, name) for name in names])
     least, most = np.array([settings_of(start)[name].limits for name in names]).T
 

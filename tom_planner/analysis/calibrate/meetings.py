@@ -1,17 +1,30 @@
 """The meetings of a recording, as the planner would have sampled them."""
 
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from tom_planner.analysis.calibrate.watching import STEP, Trail, trails_of, watch
 from tom_planner.config import PlannerConfig
+from tom_planner.games.person_model import PersonModel
+from tom_planner.games.tables import PassingTables, solved_tables
 from tom_planner.inference.encounters import Encounters
 from tom_planner.inference.sampling import Walk
 from tom_planner.types import Array
 
+_SUPPOSED_MEAN = 1.0  # the λ that deep walkers assume of others; a fit hardly depends on it
 _FEWEST_SAMPLES = 5
 _MOST_STAND_INS = 100  # people of one recording who take the robot's part in turn
+
+
+class Glimpse(NamedTuple):
+    """What the tracker knew of a walker at one step."""
+
+    step: int
+    samples: int  # taken by then
+    position: complex
+    velocity: complex
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,8 +38,10 @@ class RecordedMeeting:
     other: Trail
     with_robot: bool
     config: PlannerConfig
-    # The step, and the tracker's position and velocity, at each sample before the passing.
-    glimpses: list[tuple[int, complex, complex]] = field(default_factory=list)
+    glimpses: list[Glimpse] = field(default_factory=list)  # at each sample before the passing
+
+    def tables(self, person: PersonModel) -> PassingTables:
+        return solved_tables(person, self.config, _SUPPOSED_MEAN)
 
 
 def find_meetings(
@@ -62,7 +77,8 @@ def find_meetings(
                 )
                 closing = (position - host.at(step)) * np.conj(velocity - host.velocity(step))
                 if closing.real < 0 and id(met.walk) in found:
-                    found[id(met.walk)].glimpses.append((step, position, velocity))
+                    glimpse = Glimpse(step, len(met.walk.samples), position, velocity)
+                    found[id(met.walk)].glimpses.append(glimpse)
     return _one_at_a_time([m for m in found.values() if len(m.walk.samples) >= _FEWEST_SAMPLES])
 
 

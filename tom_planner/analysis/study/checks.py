@@ -3,12 +3,13 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
 
+from tom_planner.analysis.calibrate.forecasts import forecast_errors
 from tom_planner.analysis.calibrate.meetings import find_meetings
-from tom_planner.analysis.calibrate.scoring import Walkers, forecast_errors
 from tom_planner.analysis.study.folds import FITTED_SCENES, Folds
 from tom_planner.analysis.study.ghosts import haunted, must_give_way, shuttles, walks_freely
 from tom_planner.analysis.study.reading import (
@@ -37,6 +38,7 @@ from tom_planner.types import Array, Encounter
 Row = tuple[str, ...]
 
 _STRONG = 0.1  # the likelihood of a level that is ruled out
+_WALKING_SPEED = 0.75  # m/s
 _RESAMPLES = 1000
 
 
@@ -138,24 +140,22 @@ class Study:
 
     def forecasts(self) -> Iterator[Row]:
         """Where will they be in 2 s? By the game's answer to the robot's true motion, or not."""
-        errors = []
+        opening, under_way, throughout = [], [], []
         for trial in self._trials(np.ravel([SCENES[kind] for kind in FITTED_SCENES])):
             model = self.folds.model_for(trial)
             for meeting in find_meetings(trial.tracks(), ROBOT, CONFIG):
-                both = [
-                    forecast_errors(meeting, each) for each in (model, Walkers(model.person, 0))
-                ]
-                if both[0]:
-                    errors.append([np.array(both)[:, 0], np.mean(both, axis=1)])
-        yield f"Mean error in m, {len(errors)} meetings", "Game", "Constant velocity", "Gain"
-        for name, pairs in zip(
-            ("As it opens", "Throughout"), np.swapaxes(errors, 0, 1), strict=True
-        ):
-            gains = pairs[:, 1] - pairs[:, 0]
-            draws = np.random.default_rng(0).choice(gains, (_RESAMPLES, len(gains))).mean(axis=1)
-            low, high = np.percentile(draws, [5, 95])
-            means = (f"{mean:.3f}" for mean in pairs.mean(axis=0))
-            yield name, *means, f"{gains.mean():.3f} ({low:.3f} to {high:.3f})"
+                game, steady = (
+                    forecast_errors(meeting, model.person, mean) for mean in (model.mean_level, 0)
+                )
+                pairs = [(game[glimpse], steady[glimpse]) for glimpse in game]
+                walking = [abs(glimpse.velocity) > _WALKING_SPEED for glimpse in game]
+                opening += pairs[:1]
+                under_way += list(compress(pairs, walking))[:1]
+                throughout += [np.mean(pairs, axis=0)] if pairs else []
+        yield "Mean error in m", "Meetings", "Game", "Constant velocity", "Gain"
+        yield "As the meeting opens", *_gain(np.array(opening))
+        yield "Once the person is up to speed", *_gain(np.array(under_way))
+        yield "Throughout the approach", *_gain(np.array(throughout))
 
     def _trials(self, numbers: Sequence[int] | Array) -> list[Trial]:
         return [trial for number in numbers for trial in scene(self._data, number)]
@@ -194,6 +194,14 @@ def _verdicts(reads: Sequence[Read]) -> list[bool]:
 
 def _mean_level(reads: Sequence[Read]) -> str:
     return mean_with_interval(pooled(each.likelihood for each in _encounters(reads)))
+
+
+def _gain(pairs: Array) -> Row:
+    gains = pairs[:, 1] - pairs[:, 0]
+    draws = np.random.default_rng(0).choice(gains, (_RESAMPLES, len(gains))).mean(axis=1)
+    low, high = np.percentile(draws, [5, 95])
+    means = (f"{mean:.3f}" for mean in pairs.mean(axis=0))
+    return str(len(pairs)), *means, f"{gains.mean():.3f} ({low:.3f} to {high:.3f})"
 
 
 def _best_shares(likelihoods: Array) -> Array:

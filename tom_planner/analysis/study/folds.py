@@ -58,5 +58,5 @@ class Folds:
         fold = self._fold_of(trial)
         if fold not in self.fits:
             others = [meeting for own, meeting in self._meetings if own != fold]
-            self.fits[fold] = fit(others, start=_GUESS)[0]
+            self.fits[fold] = fit(others, start=_GUESS, held=["look_ahead"])[0]
         return self.fits[fold]
