@@ -143,7 +143,7 @@ class Planner:
         Each of `scanners` is a laser's x and y, and how many consecutive points are its own.
         Without them there is one laser, at the robot's origin.
         """
-        self._perception.set_obstacles(points)
+        self._perception.set_obstacles(points, scanners, observed_at)
 
     def set_keepout(self, map: OccupancyMap | None) -> None:
         """Cells of 100 are closed to the robot, but not to people or to sight."""

@@ -327,9 +327,8 @@ def test_the_stated_uncertainty_holds_the_truth(rate):
         for walk in people if t > 2 else ():
             track, velocity = nearest(tracks, walk(t)), (walk(t + 1e-3) - walk(t)) / 1e-3
             off = abs(complex(*track.position) - walk(t)), abs(complex(*track.velocity) - velocity)
-            errors += [(off[0] / track.position_std, off[1] / track.velocity_std)] * bool(
-                off[0] < 2
-            )
+            if off[0] < 2:  # else they are lost for now
+                errors.append((off[0] / track.position_std, off[1] / track.velocity_std))
     # A Gaussian has 95% within 2.45 deviations, and a median of 1.18.
     assert (np.quantile(errors, 0.95, axis=0) < 3).all()
     assert (np.median(errors, axis=0) > 0.6).all()

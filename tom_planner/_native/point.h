@@ -17,3 +17,4 @@ inline Point operator*(double scale, Point a) { return {scale * a.x, scale * a.y
 inline double dot(Point a, Point b) { return a.x * b.x + a.y * b.y; }
 inline double cross(Point a, Point b) { return a.x * b.y - a.y * b.x; }
 inline double length(Point a) { return std::sqrt(dot(a, a)); }
+inline Point direction(Point a) { return 1 / (length(a) + 1e-12) * a; }

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "assignment.h"
+#include "estimate.h"
 #include "grids.h"
 #include "motion_filter.h"
 
@@ -25,7 +26,7 @@ constexpr double kGivenVelocityNoise = 0.2, kMostDisagreement = 0.3;
 constexpr double kHiddenWalking = 3, kHiddenStanding = 8, kLongestUnseen = 20, kStandingSpeed = 0.3;
 constexpr double kShadow = 0.35, kLaserNoise = 0.08, kOldestTouch = 0.6;
 
-// These five are laid out as in tracking/tables.py.
+// These are laid out as in tracking/tables.py and coasting.py.
 struct Detection {
   Point position, velocity;
   double name, radius, group;
@@ -45,12 +46,6 @@ struct Totals {
 struct View {
   Point place;
   double yaw, half_angle, range;
-};
-
-struct Estimate {
-  Point position, velocity, seen, usual;
-  double key, name, radius, group, velocity_std, position_std, age, seen_at;
-  double is_measured, is_confirmed, is_doubtful;
 };
 
 struct Step {

@@ -1,74 +1,156 @@
 """What is round the robot: the floor as it now is, and the bodies that move on it."""
 
+import cmath
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from tom_planner.config import PlannerConfig
+from tom_planner.maps.blind_spots import blind_spots
 from tom_planner.maps.floor import Floor
 from tom_planner.maps.occupancy import OccupancyMap
-from tom_planner.plane import as_complex
+from tom_planner.maps.streaks import without_streaks
+from tom_planner.plane import as_xy
+from tom_planner.tracking.groups import linked_pairs
+from tom_planner.tracking.movers import Movers, without_people
+from tom_planner.tracking.scans import Scan, Scans
+from tom_planner.tracking.tables import ESTIMATE, rows_of
 from tom_planner.tracking.track import Track
-from tom_planner.tracking.tracker import Tracker
+from tom_planner.tracking.tracker import LONGEST_PREDICTION, Tracker
 from tom_planner.types import Array, Person, RobotState
 
-_BODY_SLACK = 0.2  # m round a person in which a scan's hits are their legs and bags
+_NO_PAIRS = np.empty((0, 2), np.int32)
 
 
 class Perception:
-    """Turns the map, the scans and the detections into a `Floor` and tracks."""
+    """Turns the map, the scans and the detections into a `Floor` and tracks.
+
+    `floor` is replaced by `set_map`, and changed in place by scans.
+    """
 
     def __init__(self, map: OccupancyMap | None, config: PlannerConfig) -> None:
-        self.floor = Floor(map)  # `set_map` replaces it, and scans change it in place
-        self.links: Array = np.empty((0, 2), complex)
+        self.floor = Floor(map and without_streaks(map))
         self._config = config
-        self._tracker = Tracker()
-        self._scan: Array | None = None
+        self._tracker, self._movers = Tracker(config.person_radius), Movers(config.person_radius)
+        self._scans = Scans()
+        self._scan: Scan | None = None
+        self._pairs = _NO_PAIRS
 
     @property
     def noise(self) -> float:
         """The estimated standard deviation of a detection along one axis, in metres."""
         return self._tracker.noise
 
+    @property
+    def linked(self) -> Array:
+        """[link, 2]: the people who are together, as indices into the last update's tracks."""
+        return self._pairs
+
+    @property
+    def links(self) -> Array:
+        """Complex [link, 2]: the centres of those people, between whom the robot should not drive.
+
+        There are at most 32, the nearest first. A queue or a ring is a chain of them.
+        """
+        return rows_of(self._tracker.estimates, ESTIMATE)["position"][self._pairs]
+
     def configure(self, config: PlannerConfig) -> None:
         self._config = config
 
     def set_map(self, map: OccupancyMap | None) -> None:
-        if self._scan is None and len(self.floor.hits.points):
-            self._scan = self.floor.hits.points
-        self.floor = Floor(map)
+        hits, self.floor = self.floor.hits.points, Floor(map and without_streaks(map))
+        self.floor.set_obstacles(hits)
 
-    def set_obstacles(self, points: ArrayLike) -> None:
-        """Keep a scan's hits[N, 2] for the next update."""
-        self._scan = np.array(points, float).reshape(-1, 2)
+    def set_obstacles(
+        self,
+        points: ArrayLike,
+        scanners: Sequence[tuple[float, float, int]] | None = None,
+        observed_at: float | None = None,
+    ) -> None:
+        """Keep a scan's hits[N, 2] for the next update.
+
+        Each of `scanners` is where a laser stood and how many consecutive hits are its. Without
+        them one laser stands at the robot's centre, and without a time the scan is of just now.
+        """
+        hits = np.array(points, float, order="C").reshape(-1, 2)
+        scan = Scan(hits, tuple(scanners or ()), observed_at)
+        scan.check()
+        self._scan = scan
+
+    def forget_obstacles(self) -> None:
+        """Drop every scanned point, seen or remembered, until the next scan."""
+        self._scans.forget()
+        self.floor.set_obstacles(())
 
     def move(self, turn: complex, offset: complex) -> None:
         """Change frames: a point p becomes turn * p + offset."""
         self._tracker.move(turn, offset)
+        self._movers.move(turn, offset)
+        self._scans.move(turn, offset)
 
     def shift(self, turn: complex, offset: complex) -> None:
-        """As `move`, when only the robot is known to have jumped."""
+        """As `move`, when only the robot, and so its laser, is known to have jumped."""
         self._tracker.shift(turn, offset)
+        self._movers.move(turn, offset)
+        self._scans.move(turn, offset)
 
     def clear(self) -> None:
         """Forget every track."""
         self._tracker.clear()
+        self._movers.clear()
+        self._scans.restart()
+        self._pairs = _NO_PAIRS
 
     def update(
         self, t: float, robot: RobotState, people: list[Person], observed_at: float
     ) -> list[Track]:
-        """Take in the people seen at `observed_at`, and return every track predicted to `t`."""
-        tracks = self._tracker.update(t, people, observed_at, self.floor)
-        for track in tracks:
-            track.radius = self._config.person_radius
-        if self._scan is not None:
-            points, self._scan = self._scan, None
-            if tracks and len(points):
-                bodies = as_complex(np.array([track.position for track in tracks]))
-                nearest = np.abs(as_complex(points)[:, None] - bodies).min(axis=1)
-                points = points[nearest > self._config.person_radius + _BODY_SLACK]
-            self.floor.set_obstacles(points)
+        """Take in the people seen at `observed_at`, and return every track predicted to `t`.
+
+        People come first, and then the movers that only the laser sees.
+        """
+        config, floor = self._config, self.floor
+        yaw = _earlier(robot, t - observed_at).yaw if config.tracker_fov < 6.28 else 0.0
+        view = np.array([robot.x, robot.y, yaw, config.tracker_fov / 2, config.tracker_range])
+        tracks = self._tracker.update(t, people, observed_at, floor, view)
+        estimates = self._tracker.estimates
+        self._pairs = linked_pairs(estimates, floor, robot) if len(tracks) > 1 else _NO_PAIRS
+        scan, self._scan = self._scan, None
+        if scan is not None and self._scans.is_news(scan, t):
+            self._take(scan, t, robot)
+        elif scan is None and (obstacles := self._scans.lapsed(t)) is not None:
+            floor.set_obstacles(obstacles)
+        if movers := self._movers.tracks(t, floor) + self._movers.ended:
+            tracks += without_people(movers, tracks, rows_of(estimates, ESTIMATE)["position"])
         return tracks
 
     def blind_spots(self, robot: RobotState) -> Array:
-        """The nearest places from which someone could step out unseen."""
-        return np.empty(0, complex)
+        """Complex [spot]: where someone hidden behind a wall or an obstacle could step into view.
+
+        They are the door mouths and corners within 4 m, all round: at most 6, the nearest first.
+        """
+        return blind_spots(self.floor, complex(robot.x, robot.y))
+
+    def _take(self, scan: Scan, t: float, robot: RobotState) -> None:
+        age = 0.0 if scan.observed_at is None else t - scan.observed_at
+        age = min(max(age, 0.0), LONGEST_PREDICTION)
+        people = rows_of(self._tracker.estimates, ESTIMATE)
+        movers = self._movers.tracks(t - age, self.floor)
+        bodies = np.ones((len(people) + len(movers), 4))
+        bodies[: len(people), :2] = as_xy(people["position"] - age * people["velocity"])
+        bodies[: len(people), 2] = np.maximum(people["radius"], self._config.person_radius)
+        if movers:
+            bodies[len(people) :] = [(*mover.position, mover.radius, 0.0) for mover in movers]
+        found = self._scans.take(scan, t - age, _earlier(robot, age), self.floor, bodies)
+        self._tracker.touch(t - age, found.touches[: len(people)])
+        self._movers.take(found.clusters, t - age, self.floor)
+        self.floor.set_obstacles(found.obstacles)
+
+
+def _earlier(robot: RobotState, seconds: float) -> RobotState:
+    """Where the robot was, if it has kept its speeds."""
+    if not seconds:
+        return robot
+    yaw = robot.yaw - seconds * robot.angular
+    way = seconds * complex(robot.linear, robot.lateral) * cmath.rect(1, (yaw + robot.yaw) / 2)
+    return RobotState(robot.x - way.real, robot.y - way.imag, yaw, robot.linear, robot.angular)

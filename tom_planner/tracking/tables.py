@@ -60,3 +60,24 @@ ESTIMATE = row_type(
     **dict.fromkeys(("key", "name", "radius", "group", "velocity_std", "position_std"), float),
     **dict.fromkeys(("age", "seen_at", "is_measured", "is_confirmed", "is_doubtful"), float),
 )
+
+POSE = row_type(place=complex, yaw=float, turn_rate=float, time=float)  # of a laser, at one scan
+
+# Where a laser has given returns: from and to what range, and how many turns to either side of
+# straight ahead and of straight behind.
+REACH = row_type(nearest=float, farthest=float, ahead=float, behind=float)
+
+BODY = row_type(place=complex, radius=float, is_person=float)
+
+SPOT = row_type(
+    place=complex,
+    scanner=float,
+    born=float,
+    blind_below=float,  # the laser's nearest range, as it was known at the last hit
+    seen_for=float,
+    unseen_for=float,
+    is_refuted=float,  # it was missing where the laser would have seen it
+    is_held=float,  # it lies where the laser cannot see
+)
+
+CLUSTER = row_type(centre=complex, radius=float)

@@ -15,7 +15,7 @@ from tom_planner.tracking.track import Detection, Numbering, Track, distinct_ids
 from tom_planner.tracking.tracker_step import LONGEST_PREDICTION, MAX_TRACKS, tracker_step
 from tom_planner.types import Array, Person
 
-__all__ = ["CONFIRMING_HITS", "MAX_TRACKS", "Track", "Tracker"]
+__all__ = ["CONFIRMING_HITS", "LONGEST_PREDICTION", "MAX_TRACKS", "Track", "Tracker"]
 
 SHIFT_LAG = 1.0  # s by which the detections may jump later than the robot
 
