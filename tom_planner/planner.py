@@ -200,8 +200,8 @@ class Planner:
         positions, velocities = motions.reshape(-1, 4).view(complex).T
         radii = np.array([track.radius for track in tracks])
         preferred = self._estimator.preferred_velocities(tracks)
-        expected = self._gaits.update(period, tracks, velocities.tolist())
-        return Crowd(tracks, positions, velocities, radii, levels, preferred, expected, self._gaits)
+        gaits = self._gaits.update(period, tracks, velocities.tolist())
+        return Crowd(tracks, positions, velocities, radii, levels, preferred, gaits)
 
     def _keep_time(
         self, t: float, robot: RobotState

@@ -5,11 +5,11 @@
 
 namespace {
 
-constexpr float BEHIND = 0.35f, SQUEEZE = 0.05f, BLUR = 1.0f;
+constexpr float BEHIND = 0.35f, SQUEEZE = 0.05f;
 
 struct Gauges {
     float middle_x, middle_y, half_length, half_width, rounding, comfort_reach, lingering;
-    float close_gap, close_speed, speed_for_gap, decel, reaction, stopping_gap;
+    float close_gap, close_speed, speed_for_gap, blur, top_speed, decel, reaction, stopping_gap;
     float time_step, miss_step, departure_step;
 };
 
@@ -203,8 +203,8 @@ extern "C" VECTORISED int64_t meet(const int64_t* sizes, const float* points, co
             time += step.dt;
             const float error = who.spread + who.drift * time;
             Gauges blurred = by;
-            blurred.close_gap -= BLUR * who.drift * time * by.close_speed;
-            blurred.speed_for_gap = 1 / (1 / by.speed_for_gap + 2 * BLUR * who.drift * time);
+            blurred.close_gap -= by.blur * who.drift * time * by.close_speed / by.top_speed;
+            blurred.speed_for_gap = 1 / (1 / by.speed_for_gap + 2 * by.blur * who.drift * time / by.top_speed);
             if (is_near(blurred, who.radius, error, step, lanes))
                 pass(blurred, who.radius, error, step, lanes, measures);
             for (int64_t i = 0; i < count; ++i)

@@ -29,6 +29,7 @@ class Weights:
     close_gap: float = setting(0.3, "Gap within which the robot keeps to `close_speed`", "m")
     close_speed: float = setting(0.42, "Speed allowed there", "m/s")
     speed_for_gap: float = setting(4.0, "Speed allowed for each metre more", "1/s")
+    blur: float = setting(0.8, "Share of a prediction's drift by which that rule is softened")
     overrun: float = setting(25.0, "Cost of driving at someone with no room to stop", "s/m²")
     stopping_gap: float = setting(0.15, "Gap that should be left after stopping", "m")
     sidestep: float = setting(0.15, "Time that a person loses by departing", "s/m")
@@ -38,8 +39,8 @@ class Weights:
 
     foresight: float = setting(2.0, "Time ahead at which a cost counts half", "s")
     spread: float = setting(0.08, "Error of a person's place, beyond the tracker's own", "m")
-    drift: float = setting(0.08, "Growth of a prediction's error", "m/s")
-    velocity_error: float = setting(0.2, "Share of the tracker's velocity error added to that")
+    drift: float = setting(0.03, "Growth of a prediction's error", "m/s")
+    straying: float = setting(0.4, "Share of a person's usual change of velocity added to that")
     turn_off: float = setting(0.15, "Chance that a walker turns into a door beside them")
     walk_on: float = setting(0.3, "Chance that someone who has halted walks on at once")
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tom_planner.maps.occupancy import OccupancyMap
-from tom_planner.prediction.gaits import Gaits
+from tom_planner.prediction.gaits import Gait
 from tom_planner.prediction.walking import STANDING_SPEED, walks_of
 from tom_planner.tracking.track import Track
 from tom_planner.types import Array
@@ -28,11 +28,11 @@ _SOONER = 0.3  # m of gap that weigh as much as meeting a second sooner
 
 
 class Doubt(NamedTuple):
-    """A prediction's error is `spread` now, and grows by `drift` and the velocity's own error."""
+    """A prediction's error is `spread` now, and grows by `drift` and a share of their straying."""
 
     spread: float
     drift: float
-    from_velocity_error: float
+    from_straying: float
     turn_off_chance: float
     walk_on_chance: float  # of someone who has just halted
 
@@ -47,8 +47,7 @@ class Crowd:
     radii: Array
     levels: Array  # [track, level]: the posterior
     preferred: Array  # the velocity less the present departure for the robot
-    expected: list[complex]  # the velocity less its strays
-    gaits: Gaits
+    gaits: Sequence[Gait]
 
 
 @dataclass(frozen=True)
@@ -84,10 +83,10 @@ def hypotheses_of(
     for index in order:
         if least_gaps[index] > _MATTERING_GAP:
             continue
-        track, start = crowd.tracks[index], complex(starts[index])
-        velocity = _steadied(crowd.expected[index], start)
+        track, gait, start = crowd.tracks[index], crowd.gaits[index], complex(starts[index])
+        velocity = _steadied(gait.expected, start)
         spread = doubt.spread + track.position_std
-        drift = doubt.drift + doubt.from_velocity_error * track.velocity_std
+        drift = doubt.drift + doubt.from_straying * gait.straying
         place, size = (index, start.real, start.imag), (track.radius, spread, drift)
         plain = *place, velocity.real, velocity.imag
         has_room = count < _MOST_PLAYERS and depth ** (count + 1) <= max(MOST_JOINT_LEVELS, depth)
@@ -95,14 +94,14 @@ def hypotheses_of(
             count += 1
             chances = crowd.levels[index].tolist()
             departing = complex(crowd.velocities[index] - crowd.preferred[index])
-            own = _steadied(crowd.expected[index] - _DEPARTING * departing, start)
+            own = _steadied(gait.expected - _DEPARTING * departing, start)
             answering = *place, own.real, own.imag, 0, 1
             departure = departing.real, departing.imag
             players.append((chances[0], *plain, 0, 0, 0, *size, 0, 0))
             players += [(chances[k], *answering, k, *size, *departure) for k in range(1, depth)]
         else:
             others.append((1, *plain, 0, 0, 0, *size, 0, 0))
-        walk, halted = crowd.gaits.halt(track)
+        walk, halted = gait.walk, gait.halted
         if walk and 0 < halted < _LONGEST_HALT:
             chance = doubt.walk_on_chance * math.sqrt(1 - halted / _LONGEST_HALT)
             others.append((chance, *place, walk.real, walk.imag, 0, 0, 0, *size, 0, 0))

@@ -33,6 +33,8 @@ class Gauges(NamedTuple):
     close_gap: float  # m, within which the robot should keep to `close_speed`
     close_speed: float
     speed_for_gap: float  # m/s more for each metre beyond it
+    blur: float  # share of a prediction's drift by which that rule is softened
+    top_speed: float
     decel: float
     reaction: float  # s before the brakes bite
     stopping_gap: float  # m
@@ -78,7 +80,7 @@ def meet(
 @kernel(
     *("f4[poses, motions, 2]", "f4[poses, motions, 2]", "f4[steps]", "f4[steps, motions]"),
     *("f4[rows, poses, 6]", "f4[rows, 6]"),
-    *("f4[levels, times, misses, own, other]", "f4[levels, times, misses, own, other]", "f4[16]"),
+    *("f4[levels, times, misses, own, other]", "f4[levels, times, misses, own, other]", "f4[18]"),
     *("out f4[8, rows, motions]", "out f4[rows, poses, 2]", "out f4[8, motions]"),
 )
 def _meet(
@@ -138,9 +140,13 @@ def _meet(
         move = onward + 1j * facing * swerve * ~is_stopped
 
         time += dt
-        passing = _passing(
-            offset, move, driving, headings[k + 1], radius, spread + drift * time, dt, gauges
+        blur = gauges.blur * drift * time / gauges.top_speed
+        blurred = gauges._replace(
+            close_gap=gauges.close_gap - blur * gauges.close_speed,
+            speed_for_gap=1 / (1 / gauges.speed_for_gap + 2 * blur),
         )
+        error = spread + drift * time
+        passing = _passing(offset, move, driving, headings[k + 1], radius, error, dt, blurred)
         measures[:4] += emphasis[k] * np.array(passing)
         measures[4] += waits * dt
         measures[5] += np.abs(move - walking * dt) * ~waits
