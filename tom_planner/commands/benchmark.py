@@ -151,8 +151,7 @@ def _scenes(given: Sequence[str | Path]) -> tuple[str, ...]:
 def _check(blocks: Sequence[Block], arguments: argparse.Namespace) -> None:
     """Refuse at once what would fail in the middle."""
     files = {Path(scene) for block in blocks for scene, _ in block.drives if is_recording(scene)}
-    check_writable((arguments.out / name for name in OUTPUTS), inputs=files)
-    check_writable([arguments.out / SWEEP_PLOT, arguments.out / journal.NAME], inputs=files)
+    check_writable((arguments.out / name for name in (*OUTPUTS, SWEEP_PLOT, journal.NAME)), files)
     movers = {kind for b in blocks for kind in (b.robot, *kinds_of(b.people))}
     if "orca" in movers and not arguments.scheduler and not find_spec("pyrvo"):
         raise InputError(NEEDS_PYRVO)
