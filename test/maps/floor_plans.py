@@ -1,10 +1,8 @@
-"""Small maps, a scanner, and a disc that drives where a GlobalPlanner points."""
+"""Small maps, and a scanner."""
 
 import numpy as np
 
-from tom_planner.maps.floor import Floor
 from tom_planner.maps.occupancy import OccupancyMap
-from tom_planner.routing.global_planner import GlobalPlanner
 
 RADIUS = 0.3
 
@@ -23,13 +21,6 @@ def two_doors():
     return plan(8, 8, (4, 0, 4.1, 1.5), (4, 2.5, 4.1, 5.5), (4, 6.5, 4.1, 8))
 
 
-def finished(map, start, goal, radius=RADIUS):
-    global_planner = GlobalPlanner(Floor(map), radius)
-    global_planner.set_goal(*goal)
-    global_planner.finish(*start)
-    return global_planner
-
-
 def scan(world, place, beams=180, reach=4.0):
     """The first hit of each beam on the walls of a floor."""
     angles = np.linspace(0, 2 * np.pi, beams, endpoint=False)
@@ -37,19 +28,3 @@ def scan(world, place, beams=180, reach=4.0):
     rays = place + directions[:, None] * np.arange(0.1, reach, 0.04)[:, None]
     hit = world.in_wall(rays)
     return rays[np.arange(beams), hit.argmax(axis=1)][hit.any(axis=1)]
-
-
-def drive(global_planner, start, ticks=400, before=None, t=0.0, step=0.1):
-    """The places of a disc that makes a step a tick whenever it has an open way."""
-    places = [np.array(start, float)]
-    for tick in range(ticks):
-        place = places[-1]
-        if before:
-            before(t + tick / 10, place)
-        global_planner.advance(t + tick / 10, *place)
-        if global_planner.state == "ready" and not global_planner.blocked:
-            if global_planner.distance(place) < 0.15:
-                break
-            angle = global_planner.heading(place)
-            places.append(place + step * np.array([np.cos(angle), np.sin(angle)]))
-    return np.array(places)

@@ -1,101 +1,86 @@
-"""The GlobalPlanner among things that the map lacks, and along routes that it is given."""
+"""Routes among things that the map lacks: scan points, and the discs of standing people."""
 
 import numpy as np
 import pytest
-from maps.floor_plans import RADIUS, drive, finished, plan, scan, two_doors
-from scipy.spatial.distance import cdist
+from maps.floor_plans import plan, scan, two_doors
+from routing.walks import CAR, LONG, router_on, scanning, to_goal, walk
 
+from tom_planner import RobotState
 from tom_planner.maps.floor import Floor
-from tom_planner.maps.obstacle_memory import ObstacleMemory
-from tom_planner.routing import polyline
-from tom_planner.routing.global_planner import GlobalPlanner
+from tom_planner.routing.obstacle_memory import ObstacleMemory
+
+BODIES = pytest.mark.parametrize("body", [{}, LONG, CAR], ids=["disc", "long", "car"])
 
 
-def scanning(floor, world):
-    return lambda t, place: floor.set_obstacles(scan(world, place))
+def settled(router, start, discs, t):
+    """The route of a robot that has stood for 4 s."""
+    for tick in range(40):
+        router.advance(t + tick / 10, RobotState(*start, 0), np.array(discs, float).reshape(-1, 3))
+    return router.route(RobotState(*start, 0))
 
 
+@BODIES
 @pytest.mark.parametrize(
     ("map", "route"),
-    [(None, False), (None, True), (plan(8, 8), False)],
+    [(None, False), (None, True), (plan(10, 8), False)],
     ids=["open", "route", "map"],
 )
-def test_goes_round_a_trap_that_only_the_scan_shows(map, route):
-    world = Floor(plan(8, 8, (5, 2.5, 5.1, 5.5), (3.5, 2.5, 5, 2.6), (3.5, 5.4, 5, 5.5)))
+def test_goes_round_a_trap_that_only_the_scan_shows(map, route, body):
+    world = plan(10, 8, (5, 2.5, 5.1, 5.5), (3.5, 2.5, 5, 2.6), (3.5, 5.4, 5, 5.5))
     floor = Floor(map)
-    global_planner = GlobalPlanner(floor, RADIUS)
-    global_planner.set_route([(0.5, 4), (7, 4)]) if route else global_planner.set_goal(7, 4)
-    places = drive(global_planner, (0.5, 4), before=scanning(floor, world))
-    assert places[-1] == pytest.approx((7, 4), abs=0.15)
-    assert world.clearance(places).min() > RADIUS - 0.04 and len(places) < 130
+    router = router_on(floor, max_path_deviation=2.5, **body)
+    router.set_route([(0.6, 4), (8, 4)]) if route else router.set_goal(8, 4)
+    trip = walk(router, (0.6, 4), before=scanning(floor, world))
+    assert trip.has_ended and trip.least_gap(world, **body) > -0.04 and trip.length < 17
 
 
 def test_remembers_a_shut_door_that_is_out_of_sight():
-    world, floor = Floor(plan(8, 8, (4, 0, 4.1, 5.5), (4, 6.5, 4.1, 8))), Floor(two_doors())
-    global_planner = GlobalPlanner(floor, RADIUS)
-    global_planner.set_goal(7, 2)
+    world, floor = plan(8, 8, (4, 0, 4.1, 5.5), (4, 6.5, 4.1, 8)), Floor(two_doors())
+    router = router_on(floor)
+    router.set_goal(7, 2)
 
-    def glimpse(t, place):
-        floor.set_obstacles(scan(world, place) if t < 0.2 else [])
-        global_planner.avoid([(7, 7 + t % 0.9)], 0.1)  # keeps it searching
+    def glimpse(t, robot):
+        floor.set_obstacles(scan(Floor(world), np.array([robot.x, robot.y])) if t < 0.2 else [])
 
-    places = drive(global_planner, (2, 2), before=glimpse)
-    assert places[-1] == pytest.approx((7, 2), abs=0.15) and world.clearance(places).min() > RADIUS
+    trip = walk(router, (2, 2), before=glimpse, discs=lambda t: [(7, 7 + t % 0.9, 0.1)])
+    assert trip.has_ended and trip.least_gap(world) > 0
 
 
-def test_is_blocked_until_the_only_door_opens():
+@BODIES
+def test_is_blocked_until_the_only_door_opens(body):
     room = plan(8, 4, (4, 0, 4.1, 1.5), (4, 2.5, 4.1, 4))
     floor = Floor(room)
-    global_planner = GlobalPlanner(floor, RADIUS)
-    global_planner.set_goal(7, 2)
-    drive(global_planner, (2, 2), 10, scanning(floor, Floor(plan(8, 4, (4, 0, 4.1, 4)))))
-    assert global_planner.state == "ready" and global_planner.blocked
-    places = drive(global_planner, (2, 2), 60, scanning(floor, Floor(room)), t=1)
-    assert places[-1] == pytest.approx((7, 2), abs=0.15)
+    router = router_on(floor, **body)
+    router.set_goal(7, 2)
+    walk(router, (2, 2), 10, scanning(floor, plan(8, 4, (4, 0, 4.1, 4))))
+    assert router.state == "ready" and router.blocked and "not on the map" in router.reason
+    assert walk(router, (2, 2), 70, scanning(floor, room), t=1).has_ended and not router.reason
 
 
 def test_a_disc_closes_a_door_for_as_long_as_it_stands_there():
-    global_planner = finished(two_doors(), (1, 2), (7, 2))
-    for discs, door, blocked in ([(4, 2)], 6, False), ([], 2, False), ([(4, 2), (4, 6)], 2, True):
-        global_planner.avoid(discs, 0.3)
-        global_planner.finish(1, 2)
-        assert global_planner.route(1, 2, 0.1)[:, 1].max() == pytest.approx(door, abs=0.3)
-        assert global_planner.blocked == blocked
+    router, near, far = to_goal(two_doors(), (1, 2), (7, 2)), (4, 2, 0.3), (4, 6, 0.3)
+    for turn, (discs, door) in enumerate([([near], 6), ([], 2), ([near, far], 2)]):
+        assert settled(router, (1, 2), discs, 5 * turn)[:, 1].max() == pytest.approx(door, abs=0.3)
+        assert router.blocked == (far in discs)
+    assert "standing people" in router.reason
+
+
+def test_each_disc_has_its_own_radius():
+    discs = [(3, 0.1, 1.0), (8, -0.6, 0.1)]
+    route = settled(to_goal(None, (0, 0), (10, 0)), (0, 0), discs, 1)
+    gaps = [np.hypot(*(route - disc[:2]).T).min() - disc[2] - 0.3 for disc in discs]
+    assert 0.2 < gaps[0] < 0.55 and gaps[1] > 0.2 and np.hypot(*(route - (8, -0.6)).T).min() < 1.3
+
+
+def test_a_robot_within_a_disc_still_has_a_way_out():
+    router = to_goal(None, (0, 0), (-4, 0))
+    assert len(settled(router, (0, 0), [(0.5, 0, 3.0)], 1)) < 45 and not router.blocked
 
 
 def test_keeps_its_side_of_a_disc_that_sways():
-    global_planner, sides = finished(None, (0, 0), (6, 0)), set()
-    for tick in range(6):
-        global_planner.avoid([(3, 0.1 * (-1) ** tick)], 0.3)
-        global_planner.finish(0, 0)
-        sides.add(np.sign(global_planner.route(0, 0, 0.1)[30, 1]))
-    assert sides in ({1}, {-1})
-
-
-@pytest.mark.parametrize(
-    ("map", "route"),
-    [
-        (two_doors(), [(1, 2), (3, 6), (5, 6), (7, 2)]),
-        (plan(8, 8), [(1, 1), (6, 1), (6, 6), (1, 6), (1, 1.1)]),
-        (None, [(0, 0), (6, 0), (6, 3), (3, 3), (3, -3)]),
-    ],
-    ids=["longer", "loop", "crossing"],
-)
-def test_follows_a_route_and_not_the_shortest_way(map, route):
-    global_planner = GlobalPlanner(Floor(map), RADIUS)
-    global_planner.set_route(route)
-    places = drive(global_planner, route[0])
-    away = cdist(polyline.resample(np.array(route, float), 0.1), places).min(axis=1)
-    assert away.max() < 1.2 and np.median(away) < 0.1
-    assert places[-1] == pytest.approx(route[-1], abs=0.15)
-
-
-def test_a_route_through_a_wall_is_mended():
-    global_planner = GlobalPlanner(Floor(two_doors()), RADIUS)
-    global_planner.set_route([(1, 4), (7, 4)])
-    places = drive(global_planner, (1, 4))
-    assert places[-1] == pytest.approx((7, 4), abs=0.15)
-    assert Floor(two_doors()).clearance(places).min() > RADIUS
+    router = to_goal(None, (0, 0), (6, 0))
+    routes = [settled(router, (0, 0), [(3, 0.1 * (-1) ** k, 0.3)], 5 * k) for k in range(6)]
+    assert {np.sign(route[30, 1]) for route in routes} in ({1}, {-1})
 
 
 def test_memory_forgets_only_what_the_scan_sees_through():

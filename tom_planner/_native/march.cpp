@@ -1,4 +1,4 @@
-// Fast marching and the way back down. march.py explains both, and holds their NumPy twins.
+// Fast marching and the way back down. march.py explains both, and holds their references.
 
 #include <algorithm>
 #include <cmath>
@@ -31,8 +31,9 @@ Slope slope_at(const float* values, int64_t columns, double x, double y) {
 extern "C" {
 
 // Returns the number of nodes settled. `front` has room for every node.
-int64_t march(const uint8_t* costs, float* values, int64_t columns, int32_t* front, int64_t* size,
-              int64_t rounds, int64_t budget) {
+int64_t march(const int64_t* sizes, const uint8_t* costs, float* values, int32_t* front,
+              int64_t* size, int64_t rounds, int64_t budget) {
+  const int64_t columns = sizes[1];
   std::vector<int32_t> band;
   int64_t settled = 0, count = *size;
   for (; rounds > 0 && count > 0 && settled < budget; --rounds) {
@@ -76,7 +77,8 @@ int64_t march(const uint8_t* costs, float* values, int64_t columns, int32_t* fro
 }
 
 // Continues the path from its first place, and returns the number of places in it.
-int64_t descend(const float* values, int64_t columns, double* path, int64_t room) {
+int64_t descend(const int64_t* sizes, const float* values, double* path) {
+  const int64_t columns = sizes[1], room = sizes[2];
   double x = path[0], y = path[1], value = kInfinity;
   int64_t count = 1;
   for (; count < room; ++count) {

@@ -1,239 +1,194 @@
-"""The way to one goal for a disc, kept up to date a little at a time."""
+"""The route to one goal, which may move."""
 
+import cmath
 import math
+from dataclasses import replace
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from tom_planner._native.grids import Sites
-from tom_planner.errors import InputError
+from tom_planner.control.footprint import Disc
+from tom_planner.control.motion_models import TURNS_ON_THE_SPOT, Limits
+from tom_planner.control.reference import SPACING
 from tom_planner.maps.floor import Floor
-from tom_planner.maps.obstacle_memory import ObstacleMemory
-from tom_planner.routing import polyline
-from tom_planner.routing.search import STRETCH, NoWay, Work, find_way, served_goal
-from tom_planner.routing.terrain import NO_CLUTTER, PATH_SPACING, Clutter, Rules
+from tom_planner.plane import as_complex, as_xy
+from tom_planner.routing.body import Body
+from tom_planner.routing.goals import Target, served_goal
+from tom_planner.routing.route import Route
+from tom_planner.routing.route_keeper import LOOK_AHEAD, RouteKeeper
+from tom_planner.routing.search import Closed, NoWay, Work, completed
+from tom_planner.routing.surroundings import GRAZE, Surroundings
+from tom_planner.routing.terrain import NO_CLUTTER, Ground, Rules
+from tom_planner.routing.way_finding import Query, cause_of_closure, find_way
 from tom_planner.routing.ways import Beeline, Field, Way
-from tom_planner.types import Array
+from tom_planner.types import Array, RobotState
 
-MAX_ROUTE = 10_000.0  # m
-
-_TICK_WORK = 70_000  # settled nodes
-_SMALL_MAP = 16.0**2  # m²
-_FIRST_WORK = 3 * _TICK_WORK  # on a small map, enough to set off for a new goal at once
-_PAUSE = 0.5  # s between searches for one goal
-_BLOCKED_PAUSE = 2.0
-_PATIENCE = 30.0  # s of being blocked, after which ways that were closed get another try
-_LOOK_AHEAD = 8.0  # m of the way that are checked against the scan
-_GRAZE = 0.04  # m of overlap with an obstacle that are left to the controller
-_MOVED = 0.15  # m by which a disc, or a robot that has no way, must move to matter
+_STAGE, _STAGE_AMONG_ZONES = 14.0, 100.0  # m of a floor with no map that one search covers
+_BEELINE_ROOM = 0.45, 0.2  # m round a straight line that make it the way, and that keep it so
+_SPARE_LENGTH = 3.0  # m
+_OFF_TRACE = 0.05  # m from its route at which a round body gets a new one from the field
+_OFF_ROUTE = 0.5  # m at which any other gets a new search
 _OTHER_WAY = 0.6  # m between two ways that are not the same
 _WORTH_CHANGING = 0.85  # of the length of a way that is still open
+_TAUT = 0.4  # the cost of nearness to walls in `disc_way`, which thus brushes corners
+_GOAL_PAUSE = 0.2, 2.0  # s, least and most, between the searches for a goal that moves
 
 
-class GlobalPlanner:
-    """Says how far the goal is from anywhere, and in which direction to set off.
+class GlobalPlanner(RouteKeeper):
+    """A round body has a field, from which its route is traced anew wherever it strays."""
 
-    `state` is "idle", "planning", "ready" or "unreachable", with a `reason`. `blocked` is set
-    while scan points or discs close the only way; the field then still leads up to them. `goal` is
-    moved clear of a wall that it is too close to. Until a way is known, all queries answer for a
-    straight line.
-    """
+    def __init__(self, surroundings: Surroundings, goal: Target) -> None:
+        super().__init__(surroundings, goal)
+        self._way: Way | None = None
+        self._sought = self._end = goal  # of the last search, and where that is served
+        self._clutter = NO_CLUTTER
+        self._must_change = True
 
-    def __init__(self, floor: Floor, radius: float) -> None:
-        self._floor, self._radius = floor, radius
-        self._discs, self._disc_radius = NO_CLUTTER.discs, 0.0
-        self.clear()
+    def advance(self, t: float, robot: RobotState) -> None:
+        route = self.route
+        super().advance(t, robot)
+        if self._way is not None and self.route is not None:
+            is_short = (
+                self.route.beyond
+                and self.route.along[-1] - self.route.passed < self._length - _SPARE_LENGTH
+            )
+            if self.route.offset > _OFF_TRACE or is_short or self.route is not route:
+                self.route = self._traced(self._way, robot, self._length) or self.route
 
-    def clear(self) -> None:
-        """Drop the goal."""
-        self.state, self.reason, self.blocked = "idle", "", False
-        self.goal: tuple[float, float] | None = None
-        self._asked = np.zeros(2)
-        self._path: Array | None = None  # what is left of the route to follow
-        self._way: Way = Beeline(self._asked)
-        self._memory = ObstacleMemory()
-        self._job: Work[None] | None = None
-        self._stale = self._path_is_new = False
-        self._searched_at, self._searched_from = -math.inf, np.zeros(2)
-        self._open_at = -math.inf
+    def whole_route(self, robot: RobotState) -> Array:
+        """Complex points from the robot to the end."""
+        route = (self._way and self._traced(self._way, robot, math.inf)) or self.route
+        assert route is not None
+        points = np.append(complex(robot.x, robot.y), route.points[route.index + 1 :])
+        return np.append(points, self._end.point) if route.beyond else points
 
-    def set_goal(self, x: float, y: float) -> None:
-        if not (math.isfinite(x) and math.isfinite(y)):
-            raise InputError(f"a goal must be finite, not ({x}, {y})")
-        if self.state == "idle" or math.dist((x, y), self._asked) > 1e-6:
-            self.clear()
-            self.state, self.goal, self._asked = "planning", (x, y), np.array([x, y], float)
-            self._way, self._stale = Beeline(self._asked), True
-        elif self._path is not None:
-            self._path, self._stale, self._path_is_new = None, True, True
+    @property
+    def _length(self) -> float:
+        """How much of a field's route is laid out."""
+        return max(self.horizon, LOOK_AHEAD) + _SPARE_LENGTH
 
-    def set_route(self, points: ArrayLike) -> None:
-        """Follow points[N, 2] to the last. An earlier route to that place serves meanwhile."""
-        path = np.asarray(points, float)
-        if path.ndim != 2 or path.shape[1] != 2 or not len(path) or not np.isfinite(path).all():
-            raise InputError("a route must be one or more finite points (x, y)")
-        if polyline.lengths(path)[-1] > MAX_ROUTE:
-            raise InputError(f"the route is longer than the limit of {MAX_ROUTE:.0f} m")
-        if self.state == "idle" or math.dist(path[-1], self._asked) > _OTHER_WAY:
-            self.set_goal(*path[-1].tolist())
-        self._asked, self._path = path[-1].copy(), polyline.resample(path, PATH_SPACING)
-        self._stale = self._path_is_new = True
-
-    def set_floor(self, floor: Floor) -> None:
-        """Change the map. A search under way ends first, so that a stream of maps starves none."""
-        self._stale |= floor is not self._floor
-        self._floor = floor
-
-    def avoid(self, points: ArrayLike, radius: float) -> None:
-        """Go round discs at points[N, 2], in place of the earlier ones."""
-        centres = np.array(points, float).reshape(-1, 2)
-        centres = centres[np.isfinite(centres).all(axis=1)]
-        if len(centres) == len(self._discs.points) and (
-            not len(centres)
-            or (radius == self._disc_radius and self._discs.distance(centres, 1.0).max() < _MOVED)
-        ):
-            return
-        self._discs, self._disc_radius, self._stale = Sites(centres), radius, True
-
-    def advance(self, t: float, x: float, y: float) -> None:
-        """Do one tick's share of the work, for a robot at (x, y)."""
-        place = np.array([x, y], float)
-        if self.state == "idle" or not np.isfinite(place).all():
-            return
-        self._pass_path(place)
-        if not self.blocked or t < self._open_at:
-            self._open_at = t
-        elif t - self._open_at > _PATIENCE:
-            self._memory, self._open_at = ObstacleMemory(), t
-        pause = _BLOCKED_PAUSE if self.blocked and not self._stale else _PAUSE
-        if self.blocked and not self._obstructed(self._way, place):
-            self.blocked = False
-        if self._job is None and abs(t - self._searched_at) >= pause and self._needs_search(place):
-            self._searched_at, self._job = t, self._search(place, everywhere=False)
-        if self._job is not None:
-            work, budget = 0, _FIRST_WORK if self._is_quick_start() else _TICK_WORK
-            if self.state == "ready":
-                budget //= 2  # the robot is driving, and has a way meanwhile
-            for amount in self._job:
-                work += amount
-                if work >= budget:
-                    return
-            self._job = None
-
-    def finish(self, x: float, y: float) -> None:
-        """Do all the work at once, for all of the floor that can be reached."""
-        if self.state != "idle":
-            place = np.array([x, y], float)
-            self._pass_path(place)
-            if self._job is not None or self._needs_search(place):
-                self._job = None
-                sum(self._search(place, everywhere=True))
-
-    def distance(self, points: ArrayLike) -> Array:
-        """Metres to go from points[..., 2]. Those near a wall count for a little more."""
-        return self._way.distance(np.asarray(points))
-
-    def heading(self, points: ArrayLike) -> Array:
-        """The direction in which to leave points[..., 2]."""
-        return self._way.heading(np.asarray(points))
-
-    def route(self, x: float, y: float, spacing: float, length: float = math.inf) -> Array:
-        """Points `spacing` apart from (x, y) on. The last step may be shorter."""
-        place = np.array([x, y], float)
-        if self.state in ("idle", "unreachable") or not np.isfinite(place).all():
-            return place[None]
-        path = np.vstack([place, self._way.trace(place, length), self._way.rest])
-        return polyline.resample(path, spacing, min(length, MAX_ROUTE))
-
-    def _is_quick_start(self) -> bool:
-        map = self._floor.map
-        small = map is None or map.cells.size * map.resolution**2 <= _SMALL_MAP
-        return small and self.state == "planning"
-
-    def _pass_path(self, place: Array) -> None:
-        """Drop the part of the route that lies behind the robot."""
-        if self._path is not None:
-            away = np.hypot(*(self._path - place).T)
-            # Of the legs that pass about as near, the robot is on the first.
-            first = int(np.argmax(away <= away.min() + _OTHER_WAY))
-            self._path = self._path[first + int(away[first : first + 20].argmin()) :]
-
-    def _needs_search(self, place: Array) -> bool:
-        if self._stale:
-            return True
-        if self.state == "unreachable":
-            return math.dist(place, self._searched_from) > _MOVED
-        way = self._way
-        target = way.rest[0]
-        if math.dist(target, way.rest[-1]) > 1e-6 or len(way.rest) > 2:
-            nearing = math.dist(place, target) < 0.7 * math.dist(self._searched_from, target)
-            if nearing or math.dist(place, self._searched_from) > STRETCH / 4:
-                return True
-        known = len(self._memory.points)
-        self._memory.forget_seen_through(place, self._floor.hits.points)
-        self._stale = len(self._memory.points) < 0.8 * known
-        return not way.serves(place) or self._obstructed(way, place)
-
-    def _clutter(self, points: Array) -> Clutter:
-        return Clutter(Sites(points), self._discs, self._disc_radius)
-
-    def _obstructed(self, way: Way, place: Array, clutter: Clutter | None = None) -> bool:
-        """Whether the next part of a way runs into clutter: by default, what is seen now."""
-        if not (clutter or len(self._floor.obstacles) or len(self._discs.points)):
+    def _is_task_changed(self, since_search: float) -> bool:
+        if self.goal == self._sought:
             return False
-        ahead = polyline.resample(way.trace(place, _LOOK_AHEAD), PATH_SPACING, _LOOK_AHEAD)
-        clutter = clutter or self._clutter(self._floor.obstacles)
-        return bool(clutter.clearance(ahead, self._radius).min() < self._radius - _GRAZE)
+        time_left = self.route.remaining / self._surroundings.body.limits.speed if self.route else 0
+        return since_search >= min(max(time_left / 5, _GOAL_PAUSE[0]), _GOAL_PAUSE[1]) - 1e-6
 
-    def _search(self, place: Array, everywhere: bool) -> Work[None]:
-        floor, path, may_keep = self._floor, self._path, not self._path_is_new
-        changed = self._stale or not self._way.serves(place)
-        self._stale = self._path_is_new = False
-        self._searched_from = place
-        self._memory.forget_seen_through(place, floor.hits.points)
-        self._memory.add(floor.obstacles)
-        clutter = self._clutter(self._memory.points)
+    def _is_obstructed(self, robot: RobotState) -> bool:
+        least = _BEELINE_ROOM[1] if isinstance(self._way, Beeline) and not self.blocked else -GRAZE
+        return bool(self._surroundings.gaps(robot, *self._poses_ahead()).min() < least)
+
+    def _is_outdated(self, robot: RobotState, is_stalled: bool) -> bool:
+        assert self.route is not None
+        place = np.array([robot.x, robot.y])
+        if self._way is None:
+            is_lost = is_stalled or self.route.offset > _OFF_ROUTE
+            end = complex(self.route.points[-1])
+        else:
+            is_lost, end = not self._way.serves(place), complex(*self._way.target)
+        is_staged = abs(end - self._end.point) > 1.0
+        is_nearing = abs(complex(*place) - end) < 0.7 * abs(self._searched_from - end)
+        self._must_change = is_lost or (is_staged and is_nearing)
+        return self._must_change or self._surroundings.has_cleared(self._clutter, robot)
+
+    def _search(self, robot: RobotState) -> Work[None]:
+        surroundings, goal = self._surroundings, self.goal
+        may_keep = not self._must_change and goal == self._sought and self.route is not None
+        self._sought, self._must_change = goal, False
+        rules = surroundings.rules(robot)
+        self._clutter = rules.clutter
+        end, shortfall = yield from self._served(rules, goal)
+        query = Query(rules, surroundings.body, robot, end)
+        way: Way | Route | None
+        is_blocked = False
         try:
-            goal = served_goal(floor, self._radius, self._asked)
-            way: Way = Beeline(goal)
-            bare = floor.map is None and path is None
-            blocked = False
-            try:
-                if not bare or self._obstructed(way, place, clutter):
-                    if bare and self.state != "ready":
-                        self.state = "ready"
-                    rules = Rules(floor, self._radius, clutter)
-                    way = yield from find_way(rules, place, goal, path, everywhere)
-            except NoWay:
-                if not clutter:
-                    raise
-                blocked = True
-                if not changed and len(self._way.rest) == 1:
-                    way = self._way
-                elif not bare:
-                    rules = Rules(floor, self._radius, NO_CLUTTER)
-                    way = yield from find_way(rules, place, goal, path, everywhere)
-        except NoWay as error:
-            self.state, self.reason, self.blocked = "unreachable", str(error), False
-            self._way = Beeline(self._asked)
-            return
-        rules = Rules(floor, self._radius, NO_CLUTTER if blocked else clutter)
-        if not (may_keep and path is None and self._is_as_good(way, place, rules)):
-            self._way = way
-        self.state, self.reason, self.blocked = "ready", "", blocked
-        self.goal = (float(goal[0]), float(goal[1]))
+            way = yield from self._find(query)
+        except Closed:
+            if not rules.clutter:
+                raise NoWay((yield from cause_of_closure(query, goal))) from None
+            is_blocked = True
+            if may_keep and self._ground is rules.ground:
+                way = self._way or self.route
+            else:
+                try:
+                    way = yield from self._find(query.under(clutter=NO_CLUTTER))
+                except Closed:
+                    raise NoWay((yield from cause_of_closure(query, goal))) from None
+        self._end, self.shortfall = end, shortfall
+        if isinstance(way, Route) and abs(way.points[-1] - end.point) > 1.0:
+            way.beyond = abs(way.points[-1] - end.point)
+        if may_keep and not is_blocked and self._is_as_good(way, robot, rules):
+            way = self._way or self.route
+        self._way = way if isinstance(way, Way) else None
+        route = self._laid_out(way, robot, self._length) or self.route
+        self._accept(route, "")
+        if is_blocked:
+            cause = surroundings.obstruction(robot, *self._poses_ahead(math.inf))
+            self._accept(route, f"{cause} the way")
 
-    def _is_as_good(self, new: Way, place: Array, rules: Rules) -> bool:
+    def _find(self, query: Query) -> Work[Way | Route]:
+        """With no map, only the next stage of a long way is searched."""
+        rules, body, end = query.rules, query.body, query.target.point
+        start, has_map = complex(*query.place), rules.ground.floor.map is not None
+        distance, yaw = cmath.polar(end - start)
+        stage = _STAGE_AMONG_ZONES if rules.ground.keepout else _STAGE
+        is_staged = not has_map and distance > stage + 2.0
+        may_be_straight = body.is_round and (not has_map or distance <= LOOK_AHEAD)
+        if is_staged or may_be_straight:
+            marks = np.append(np.arange(0, min(distance, stage), SPACING), min(distance, stage))
+            line = start + marks * cmath.rect(1, yaw)
+            gaps = body.gaps(rules.clearance, line, np.full(len(line), yaw))
+            if may_be_straight and gaps.min() >= _BEELINE_ROOM[0]:
+                return Beeline(np.array([end.real, end.imag]))
+            if is_staged:
+                last = len(line) - 1 - int((gaps[::-1] >= _BEELINE_ROOM[1]).argmax())
+                query = replace(query, target=Target(line[last], None, 0.5, math.pi))
+        return (yield from find_way(query))
+
+    def _laid_out(self, way: Way | Route | None, robot: RobotState, length: float) -> Route | None:
+        return self._traced(way, robot, length) if isinstance(way, Way) else way
+
+    def _traced(self, way: Way, robot: RobotState, length: float) -> Route | None:
+        if not way.serves(np.array([robot.x, robot.y])):
+            return None
+        places = way.route(robot.x, robot.y, SPACING, min(length, 1000.0))
+        points, target = as_complex(places), complex(*way.target)
+        beyond = abs(self._end.point - target)
+        if (straight := abs(points[-1] - target)) > 1e-6:
+            beyond += way.distance_at(places[-1]) if isinstance(way, Field) else straight
+        return Route.through(points, beyond if beyond > 1e-6 else 0.0)
+
+    def _is_as_good(self, way: Way | Route | None, robot: RobotState, rules: Rules) -> bool:
         """Whether the present way is open, and the new one is another that gains too little."""
-        old = self._way
-        if not (isinstance(old, Field) and isinstance(new, Field) and old.serves(place)):
+        old = self._laid_out(self._way or self.route, robot, math.inf)
+        new = self._laid_out(way, robot, math.inf)
+        if old is None or new is None or isinstance(way, Beeline) or old.beyond:
             return False
-        if len(old.rest) > 1 and math.dist(*old.rest[[0, -1]]) > 1e-6:
+        if new.remaining < _WORTH_CHANGING * old.remaining:
             return False
-        kept, other = (polyline.resample(way.trace(place, math.inf), 0.1) for way in (old, new))
-        if len(other) < _WORTH_CHANGING * len(kept) or math.dist(kept[-1], other[-1]) > _MOVED:
+        points, yaws, _ = old.swept(slice(old.index, len(old.points)))
+        if abs(points[-1] - new.points[-1]) > 0.15:
             return False
-        if Sites(kept).distance(other, 1.0).max() < _OTHER_WAY:
+        is_same = Sites(as_xy(points)).distance(as_xy(new.points), 1.0).max() < _OTHER_WAY
+        if is_same and self._way is not None:
             return False
-        room = rules.clutter.clearance(kept, rules.floor.wall_clearance(kept))
-        return bool(room.min() >= self._radius - _GRAZE)
+        least = -GRAZE if self._way is not None else 0.0
+        return bool(self._surroundings.body.gaps(rules.clearance, points, yaws).min() >= least)
+
+
+def disc_way(floor: Floor, radius: float, start: Array, goal: Array) -> Way:
+    """The way of a disc from all of the floor, found at once. Raises NoWay."""
+    body = Body(Disc(radius), Limits(1.0, 0.0, 0.0, 1.0, TURNS_ON_THE_SPOT, 1.0, 1.0, 1.0))
+    ground, asked = (
+        Ground(floor, radius, None, _TAUT),
+        Target(complex(*goal), None, radius, math.pi),
+    )
+    if floor.map is None:
+        return Beeline(goal)
+    end = completed(served_goal(ground, body, asked))
+    query = Query(Rules(ground), body, RobotState(start[0], start[1], 0.0), end, everywhere=True)
+    try:
+        way = completed(find_way(query))
+    except Closed:
+        raise NoWay(completed(cause_of_closure(query, asked))) from None
+    assert isinstance(way, Way)
+    return way

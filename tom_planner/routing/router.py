@@ -6,41 +6,60 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tom_planner.config import PlannerConfig
-from tom_planner.control.footprint import footprint_of
 from tom_planner.control.reference import SPACING, Reference
 from tom_planner.errors import InputError
 from tom_planner.maps.floor import Floor
 from tom_planner.maps.occupancy import OccupancyMap
 from tom_planner.maps.zones import Zones
-from tom_planner.plane import as_complex
+from tom_planner.plane import as_xy
+from tom_planner.routing import polyline
+from tom_planner.routing.body import Body
+from tom_planner.routing.given_path import MAX_ROUTE, read_path
 from tom_planner.routing.global_planner import GlobalPlanner
+from tom_planner.routing.goals import Target
+from tom_planner.routing.moves import slides_sooner
+from tom_planner.routing.path_follower import PathFollower
+from tom_planner.routing.route import Gear
+from tom_planner.routing.route_keeper import RouteKeeper
+from tom_planner.routing.surroundings import Surroundings
 from tom_planner.types import Array, RobotState
+
+_DRIFT = 1.0, 0.1  # m by which a goal may move and be the same task, or that share of the way left
+_STREAM_GAP = 2.5  # s within which a path that comes again is a repeat, and not a new lap
 
 
 class Router:
+    """Holds the task. `state` is "idle", "planning", "ready" or "unreachable", with a `reason`.
+
+    `task` counts up for each new task, but not for a goal that drifts or a path that is replanned.
+    """
+
     def __init__(self, floor: Floor, config: PlannerConfig) -> None:
-        footprint = footprint_of(config)
-        self._config, self._zones = config, Zones()
-        self._planner = GlobalPlanner(floor, footprint.half_width)
         self.goal: tuple[float, float, float | None] | None = None
         self.task = 0
+        self._config, self._zones = config, Zones()
+        self._surroundings = Surroundings(floor, Body.of(config))
+        self._keeper: RouteKeeper | None = None
+        self._interrupted: PathFollower | None = None  # the last path, to be resumed
+        self._now = self._path_sent_at = -math.inf
 
     @property
     def state(self) -> str:
-        return self._planner.state
+        return self._keeper.state if self._keeper else "idle"
 
     @property
     def reason(self) -> str:
-        return "people or obstacles close the way" if self.blocked else self._planner.reason
+        return self._keeper.reason if self._keeper else ""
 
     @property
     def blocked(self) -> bool:
-        return self._planner.blocked
+        """Whether scan points or discs close the only way. The route then leads up to them."""
+        return bool(self._keeper and self._keeper.blocked)
 
     @property
     def shortfall(self) -> float:
-        served = self._planner.goal
-        return math.dist(served, self.goal[:2]) if served and self.goal else 0.0
+        """Metres from the goal to the nearest place where the robot fits."""
+        return self._keeper.shortfall if self._keeper else 0.0
 
     @property
     def keepout(self) -> Floor | None:
@@ -48,27 +67,20 @@ class Router:
 
     def configure(self, config: PlannerConfig) -> None:
         self._config = config
+        self._surroundings.set_ground(
+            self._surroundings.ground.floor, self.keepout, Body.of(config)
+        )
+        if self._keeper and self.goal:
+            self._keeper.goal = self._target(*self.goal)
+        if isinstance(self._keeper, PathFollower):
+            self._keeper.deviation = config.max_path_deviation
 
     def set_floor(self, floor: Floor) -> None:
-        self._planner.set_floor(floor)
-
-    def set_goal(self, x: float, y: float, yaw: float | None = None) -> None:
-        _check_heading(yaw)
-        self._planner.set_goal(x, y)
-        self.goal, self.task = (x, y, yaw), self.task + (self.state == "planning")
-
-    def set_route(self, points: ArrayLike, yaw: float | None = None) -> None:
-        _check_heading(yaw)
-        self._planner.set_route(points)
-        x, y = np.asarray(points, float)[-1].tolist()
-        self.goal, self.task = (x, y, yaw), self.task + (self.state == "planning")
-
-    def cancel(self) -> None:
-        self._planner.clear()
-        self.goal, self.task = None, self.task + 1
+        self._surroundings.set_ground(floor, self.keepout, self._surroundings.body)
 
     def set_keepout(self, map: OccupancyMap | None) -> None:
         self._zones.set_keepout(map)
+        self.set_floor(self._surroundings.ground.floor)
 
     def set_speed_zones(self, map: OccupancyMap | None) -> None:
         self._zones.set_speed_zones(map)
@@ -76,24 +88,86 @@ class Router:
     def set_speed_limit(self, speed: float | None) -> None:
         self._zones.set_speed_limit(speed)
 
+    def set_goal(self, x: float, y: float, yaw: float | None = None) -> None:
+        goal, keeper = self._target(x, y, yaw), self._keeper
+        if isinstance(keeper, GlobalPlanner) and self._continues(goal):
+            keeper.goal = goal
+        else:
+            self._begin(GlobalPlanner(self._surroundings, goal))
+        self.goal = x, y, yaw
+
+    def set_route(self, points: ArrayLike, yaw: float | None = None) -> None:
+        path, keeper = read_path(points), self._keeper
+        x, y = float(path[-1].real), float(path[-1].imag)
+        goal, is_stream = self._target(x, y, yaw), abs(self._now - self._path_sent_at) < _STREAM_GAP
+        last = keeper if isinstance(keeper, PathFollower) else self._interrupted
+        is_over = last is not None and last.is_at_end and not (is_stream and last is keeper)
+        if isinstance(keeper, PathFollower) and self._continues(goal) and not is_over:
+            keeper.goal = goal
+            keeper.replan(path)
+        else:
+            known = last.progress if last and not is_over else (path, -1)
+            deviation = self._config.max_path_deviation
+            self._begin(PathFollower(self._surroundings, goal, path, deviation, known))
+        self.goal, self._path_sent_at = (x, y, yaw), self._now
+
+    def cancel(self) -> None:
+        self._begin(None)
+        self.goal = None
+
     def advance(self, t: float, robot: RobotState, discs: Array) -> None:
-        self._planner.avoid(discs[:, :2], float(discs[:, 2].max(initial=0)))
-        self._planner.advance(t, robot.x, robot.y)
+        """Do a step's share of the work. The route goes round discs[N, 3] of x, y and radius."""
+        self._now, self._surroundings.discs = t, discs
+        if self._keeper is not None:
+            self._keeper.advance(t, robot)
 
     def reference(self, robot: RobotState, length: float) -> Reference:
-        points = as_complex(self._planner.route(robot.x, robot.y, SPACING, length))
-        yaws = np.angle(np.gradient(points)) if len(points) > 1 else np.array([robot.yaw])
-        stops = abs(points[-1] - complex(*self._planner.goal or (0, 0))) < 0.08
-        beyond = 0.0 if stops else float(self._planner.distance((points[-1].real, points[-1].imag)))
-        limits = self._zones.speed_limits(points, self._config.max_speed)
-        return Reference(points, yaws, limits, stops=bool(stops), beyond=beyond)
+        """The next `length` metres, or up to the next stop. The state must be "ready"."""
+        keeper, body = self._keeper, self._surroundings.body
+        assert keeper is not None and keeper.route is not None
+        keeper.horizon, route = length, keeper.route
+        points, yaws, reach = route.ahead(length)
+        is_leg_over = route.along[route.leg_end] - route.passed <= reach + 1e-9
+        beyond = max(route.remaining - reach, 0.0)
+        if route.is_on_last_leg:
+            stops = is_leg_over and not route.beyond
+            beyond *= not stops
+        else:
+            stops, beyond = is_leg_over, max(beyond, 0.01)
+        if body.is_round and body.limits.lateral_speed and not beyond:
+            goal_yaw = self.goal[2] if self.goal else None
+            if slides_sooner(body, robot.yaw, yaws, reach, goal_yaw):
+                yaws = np.full(len(yaws), robot.yaw if goal_yaw is None else goal_yaw)
+        offset = complex(robot.x, robot.y) - complex(points[0])
+        limits = self._zones.speed_limits(points, self._config.max_speed, offset)
+        reverse = route.gear == Gear.REVERSE
+        return Reference(points, yaws, limits, reverse, bool(stops), beyond, keeper.leeway)
 
     def route(self, robot: RobotState) -> Array:
-        if self.state != "ready":
+        """[point, xy] from the robot to the end; empty while there is no route."""
+        if self._keeper is None or self._keeper.route is None:
             return np.empty((0, 2))
-        return self._planner.route(robot.x, robot.y, SPACING)
+        return polyline.resample(as_xy(self._keeper.whole_route(robot)), SPACING, MAX_ROUTE)
 
+    def _target(self, x: float, y: float, yaw: float | None) -> Target:
+        if not (math.isfinite(x) and math.isfinite(y)):
+            raise InputError(f"a goal must be finite, not ({x}, {y})")
+        if yaw is not None and not math.isfinite(yaw):
+            raise InputError(f"a goal's heading must be finite, not {yaw}")
+        config = self._config
+        return Target(complex(x, y), yaw, config.goal_tolerance / 2, config.heading_tolerance / 2)
 
-def _check_heading(yaw: float | None) -> None:
-    if yaw is not None and not math.isfinite(yaw):
-        raise InputError(f"a goal's heading must be finite, not {yaw}")
+    def _continues(self, goal: Target) -> bool:
+        """Whether the present route may serve until one to this goal is found."""
+        keeper = self._keeper
+        assert keeper is not None
+        if keeper.state == "unreachable":
+            return goal == keeper.goal and isinstance(keeper, GlobalPlanner)
+        left = keeper.route.remaining if keeper.route else 0.0
+        return abs(goal.point - keeper.goal.point) <= max(_DRIFT[0], _DRIFT[1] * left)
+
+    def _begin(self, keeper: RouteKeeper | None) -> None:
+        if isinstance(self._keeper, PathFollower):
+            self._interrupted = self._keeper
+        self._keeper, self.task = keeper, self.task + 1
+        self._surroundings.forget()

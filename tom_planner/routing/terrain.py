@@ -1,68 +1,108 @@
 """What it costs a disc to cross each node of a lattice, worked out a tile at a time."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from tom_planner._native.grids import TILE, Sites, edge_distance
 from tom_planner._native.march import BORDER, UNIT_COST
-from tom_planner.maps.floor import WALL_OCCUPANCY, Floor, cells_around, is_solid
+from tom_planner.maps.floor import MAX_CLEARANCE, WALL_OCCUPANCY, Floor, cells_around, is_solid
 from tom_planner.maps.lattice import Lattice
+from tom_planner.plane import as_complex
 from tom_planner.types import Array
 
 SPACING = 0.05  # a gap with this much to spare always holds a chain of nodes
 MAX_NODES = 4_200_000  # 21 MB with their values; a larger area gets a wider spacing
-PATH_SPACING = 0.1  # of the points of a path to follow
 
 # A metre costs 1, and more where the disc has less room to spare than each of these.
-_ROOMY, _ROOMY_COST = 0.5, 0.4
+_ROOMY, _ROOMY_COST = 0.5, 1.5  # which rounds a corner with about 0.3 m to spare
 _TIGHT, _TIGHT_COST = 0.08, 2.0
-_UNKNOWN_COST = 7.0
-_OFF_PATH_COST = 1.0  # for each metre from the path
-_OTHER_LEG = 1.5  # m along the path between neighbouring nodes, beyond which they are fenced apart
+_TRESPASS_COST = 7.0  # in unknown space or a keep-out zone, for a robot that must get out
 _TILE_WORK = 2500  # in settled nodes
 _CELLS_PER_WORK = 25
+_KEPT_TILES = 1024  # 21 MB
+_RIM = 8  # nodes between the map's origin and the corner of its first tile
+
+
+@dataclass(frozen=True)
+class Ground:
+    """What seldom changes: the map, the keep-out zones and the disc. It keeps its tiles."""
+
+    floor: Floor
+    radius: float
+    keepout: Floor | None = None
+    roomy_cost: float = _ROOMY_COST
+    tiles: dict[tuple[float, ...], tuple[Array, Array | float, Array]] = field(default_factory=dict)
+
+    def clearance(self, places: Array) -> Array:
+        walls = self.floor.wall_clearance(places)
+        return uncapped(
+            np.minimum(walls, self.keepout.clearance(places)) if self.keepout else walls
+        )
+
+
+def uncapped(clearance: Array) -> Array:
+    """A floor tells no clearance above a cap, which the largest robots need. There, any fits."""
+    return np.where(clearance < MAX_CLEARANCE - 0.01, clearance, np.float32(2 * MAX_CLEARANCE))
 
 
 @dataclass(frozen=True)
 class Clutter:
-    """What is in the way besides the map: scan points, and discs of one radius."""
+    """What is in the way besides the map: scan points, and discs[N, 3] of x, y and radius."""
 
     points: Sites
-    discs: Sites
-    disc_radius: float
+    discs: Array
 
     def __bool__(self) -> bool:
-        return bool(len(self.points.points) or len(self.discs.points))
+        return bool(len(self.points.points) or len(self.discs))
 
     def clearance(self, places: Array, cap: Array | float) -> Array:
         """From places[..., 2] to the nearest edge, or `cap` where that is less."""
-        to_discs = self.discs.distance(places, cap + self.disc_radius) - self.disc_radius
-        return self.points.distance(places, to_discs)
+        return self.points.distance(places, np.minimum(cap, disc_clearance(self.discs, places)))
+
+    def near(self, place: Array, reach: float) -> "Clutter":
+        """No more of it than is needed within `reach` of a place."""
+        discs = self.discs[np.hypot(*(self.discs[:, :2] - place).T) - self.discs[:, 2] < reach]
+        has_points = self.points.distance(place[None], reach + 1)[0] < reach
+        return Clutter(self.points if has_points else NO_CLUTTER.points, discs)
 
 
-NO_CLUTTER = Clutter(Sites(np.empty((0, 2))), Sites(np.empty((0, 2))), 0.0)
+NO_CLUTTER = Clutter(Sites(np.empty((0, 2))), np.empty((0, 3)))
+
+
+def disc_clearance(discs: Array, places: Array) -> Array:
+    if not len(discs):
+        return np.array(math.inf)
+    shape = (-1,) + (1,) * (places.ndim - 1)
+    away = abs(as_complex(places) - as_complex(discs).reshape(shape))
+    return (away - discs[:, 2].reshape(shape)).min(axis=0)
 
 
 @dataclass(frozen=True)
 class Rules:
     """Where one search may go."""
 
-    floor: Floor
-    radius: float
-    clutter: Clutter
-    through_unknown: bool = False  # at a high cost, for a robot that stands in it
-    path: Sites | None = None  # to be followed, within `leeway` metres
+    ground: Ground
+    clutter: Clutter = NO_CLUTTER
+    through_unknown: bool = False  # at a high cost
+    through_keepout: bool = False
+    path: Sites | None = None  # to be kept near, and within `leeway` metres
     leeway: float = 0.0
+    pull: float = 0.0  # the cost of each metre from it
+
+    def clearance(self, places: Array) -> Array:
+        return self.clutter.clearance(places, self.ground.clearance(places))
 
 
 class Terrain:
     """The costs of the nodes within `margin` metres of the box around some points."""
 
-    def __init__(self, rules: Rules, around: Array, margin: float) -> None:
+    def __init__(
+        self, rules: Rules, around: Array, margin: float, keeps_clearance: bool = False
+    ) -> None:
         self.rules = rules
-        map = rules.floor.map
+        map, radius = rules.ground.floor.map, rules.ground.radius
         frame = Lattice(*(map.origin if map else (0.0, 0.0, 0.0)), 1.0)
         places = frame.locate(around)
         low, high = places.min(axis=0) - margin, places.max(axis=0) + margin
@@ -72,17 +112,18 @@ class Terrain:
             self.holds_map = bool((low <= 0).all() and (high >= size).all())
             low = np.maximum(low, np.minimum(places.min(axis=0), 0))
             high = np.minimum(high, np.maximum(places.max(axis=0), size))
-        fine = min(SPACING, rules.radius)
-        spacing = max(fine, math.sqrt(np.prod(high - low) / MAX_NODES))
+        fine = min(SPACING, radius)
+        spacing = max(fine, math.ceil(math.sqrt(np.prod(high - low) / MAX_NODES) * 200) / 200)
         # Nodes lie mid-cell on the usual 5 cm map, so a gap with nothing to spare holds none.
-        self._first = np.floor(low / spacing) - BORDER - 0.5
+        self._first = (low / spacing + _RIM - BORDER - 1) // TILE * TILE - _RIM + 0.5
         columns, rows = (np.ceil(high / spacing - self._first) + BORDER + 2).astype(int)
         self.lattice = Lattice(frame.x, frame.y, frame.yaw, spacing).starting_at(*self._first)
         self.costs = np.zeros((rows, columns), np.uint8)
+        self.clearance = np.zeros((rows, columns) if keeps_clearance else (0, 0), np.float32)
         self._surveyed = np.zeros((rows // TILE + 1, columns // TILE + 1), bool)
-        self._cells_in_tile = int((TILE * spacing / map.resolution) ** 2) if map else 0
         # Wide spacings forgive some overlap to keep doors open, but never let a step cross a wall.
-        self._least_clearance = max(rules.radius - (spacing - fine) / 2, 0.71 * spacing) - 1e-4
+        self._least_clearance = max(radius - (spacing - fine) / 2, 0.71 * spacing) - 1e-4
+        self._cap = max(radius, self._least_clearance) + _ROOMY
 
     def unsurveyed(self, nodes: Array, reach: int) -> list[tuple[int, int]]:
         """The tiles within `reach` of nodes[N, 2] whose costs are not known yet."""
@@ -98,54 +139,75 @@ class Terrain:
     def survey(self, tile: tuple[int, int]) -> int:
         """Work out the costs in a tile, and say how much work that was."""
         self._surveyed[tile] = True
-        rows, columns = (
-            np.arange(max(index * TILE, BORDER), min((index + 1) * TILE, count - BORDER))
-            for index, count in zip(tile, self.costs.shape, strict=True)
+        rules, corner = self.rules, np.array(tile[::-1]) * TILE
+        (clearance, ground_cost, costs), work = self._ground_tile(corner)
+        spacing = self.lattice.spacing
+        centre, reach = self.lattice.place(corner + TILE / 2), 0.71 * TILE * spacing
+        clutter = rules.clutter and rules.clutter.near(centre, reach + self._cap)
+        if (clutter or rules.path) and costs.any():
+            places = self._places(corner)
+            if clutter:
+                clearance, work = clutter.clearance(places, clearance), work + _TILE_WORK
+            if rules.path:
+                off_path = rules.path.distance(places, rules.leeway + 0.01)
+                ground_cost = (ground_cost + rules.pull * off_path) * (off_path <= rules.leeway)
+            costs, work = self._costs(clearance, ground_cost), work + 2 * _TILE_WORK
+        (top, bottom), (left, right) = (
+            (max(first, BORDER), max(min(first + TILE, count - BORDER), first))
+            for first, count in zip(corner[::-1].tolist(), self.costs.shape, strict=True)
         )
-        if not (len(rows) and len(columns)):
-            return 0
-        rules, work = self.rules, _TILE_WORK + self._cells_in_tile // _CELLS_PER_WORK
-        clearance, cost = self._map_clearance(columns, rows)
-        if clearance.max() < self._least_clearance:
-            return work // 2
-        if rules.clutter:
-            clearance = rules.clutter.clearance(self._places(columns, rows), clearance)
-            work += _TILE_WORK
-        is_open = clearance >= self._least_clearance
-        if rules.path is not None:
-            off_path, beside_path = self._off_path(rules.path, columns, rows)
-            cost, is_open = cost + _OFF_PATH_COST * off_path, is_open & beside_path
-            work += 3 * _TILE_WORK
-        for spare, extra in ((_ROOMY, _ROOMY_COST), (_TIGHT, _TIGHT_COST)):
-            cost = cost + extra * (np.maximum(rules.radius + spare - clearance, 0) / spare) ** 2
-        block = self.costs[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
-        block[:] = np.minimum(cost * UNIT_COST + 0.5, 255) * is_open
+        part = np.s_[top - corner[1] : bottom - corner[1], left - corner[0] : right - corner[0]]
+        self.costs[top:bottom, left:right] = costs[part]
+        if self.clearance.size:
+            self.clearance[top:bottom, left:right] = clearance[part]
         return work
 
-    def _places(self, columns: Array, rows: Array) -> Array:
-        return self.lattice.place(np.stack(np.meshgrid(columns, rows), axis=-1).astype(float))
+    def _costs(self, clearance: Array, ground_cost: Array | float) -> Array:
+        cost, radius = ground_cost, self.rules.ground.radius
+        for spare, extra in ((_ROOMY, self.rules.ground.roomy_cost), (_TIGHT, _TIGHT_COST)):
+            cost = cost + extra * (np.maximum(radius + spare - clearance, 0) / spare) ** 2
+        is_open = (clearance >= self._least_clearance) & (ground_cost > 0)
+        return (np.minimum(cost * UNIT_COST + 0.5, 255) * is_open).astype(np.uint8)
 
-    def _map_clearance(self, columns: Array, rows: Array) -> tuple[Array, Array | float]:
-        """The clearance of each node as far as it matters, and the cost of the ground there."""
-        map, cap = self.rules.floor.map, max(self.rules.radius, self._least_clearance) + _ROOMY
-        if map is None:
-            return np.full((len(rows), len(columns)), cap, np.float32), 1.0
-        scale, cap = self.lattice.spacing / map.resolution, cap / map.resolution
-        xs, ys = (columns + self._first[0]) * scale, (rows + self._first[1]) * scale
-        cells, xs, ys = cells_around(map, xs, ys, cap)
-        clearance = edge_distance(is_solid(cells), xs, ys, cap) * map.resolution
-        if not self.rules.through_unknown:
-            return clearance, 1.0
-        from_walls = edge_distance(cells >= WALL_OCCUPANCY, xs, ys, cap) * map.resolution
-        return from_walls, np.where(clearance < self._least_clearance, _UNKNOWN_COST, 1.0)
+    def _places(self, corner: Array) -> Array:
+        return _TILE_NODES @ self._steps + self.lattice.place(corner)
 
-    def _off_path(self, path: Sites, columns: Array, rows: Array) -> tuple[Array, Array]:
-        """How far each node is from the path, and whether it may be used."""
-        places = self._places(np.append(columns, columns[-1] + 1), np.append(rows, rows[-1] + 1))
-        distance, index = path.nearest(places, self.rules.leeway)
-        own = index[:-1, :-1]
-        usable = own >= 0
-        # A fence midway between two legs of the path stops short cuts from one to the other.
-        for other in (index[1:, :-1], index[:-1, 1:], index[1:, 1:]):
-            usable &= (other < 0) | (abs(other - own) * PATH_SPACING < _OTHER_LEG)
-        return distance[:-1, :-1], usable
+    @property
+    def _steps(self) -> Array:
+        cos, sin = math.cos(self.lattice.yaw), math.sin(self.lattice.yaw)
+        return self.lattice.spacing * np.array([[cos, sin], [-sin, cos]])
+
+    def _ground_tile(self, corner: Array) -> tuple[tuple[Array, Array | float, Array], int]:
+        """The clearance as far as it matters, the cost of the ground, and the two as node costs."""
+        rules, ground, spacing = self.rules, self.rules.ground, self.lattice.spacing
+        map, first = ground.floor.map, corner + self._first
+        where = first.tolist() if map or ground.keepout else ()
+        key = (spacing, rules.through_unknown, rules.through_keepout, *where)
+        if key in ground.tiles:
+            return ground.tiles[key], _TILE_WORK // 6
+        clearance: Array = np.full((TILE, TILE), self._cap, np.float32)
+        cost: Array | float = 1.0
+        work = _TILE_WORK
+        if map is not None:
+            scale, cap = spacing / map.resolution, self._cap / map.resolution
+            xs, ys = (first[:, None] + np.arange(TILE)) * scale
+            cells, xs, ys = cells_around(map, xs, ys, cap)
+            clearance = edge_distance(is_solid(cells), xs, ys, cap) * map.resolution
+            if rules.through_unknown:
+                cost = np.where(clearance < self._least_clearance, _TRESPASS_COST, cost)
+                clearance = edge_distance(cells >= WALL_OCCUPANCY, xs, ys, cap) * map.resolution
+            work += int((TILE * scale) ** 2) // _CELLS_PER_WORK
+        if ground.keepout and clearance.any():
+            from_zones = uncapped(ground.keepout.clearance(self._places(corner), self._cap))
+            if rules.through_keepout:
+                cost = np.where(from_zones < self._least_clearance, _TRESPASS_COST, cost)
+            else:
+                clearance = np.minimum(clearance, from_zones)
+            work += _TILE_WORK * (4 if from_zones.min() < self._cap - 0.01 else 1)
+        if len(ground.tiles) >= _KEPT_TILES:
+            del ground.tiles[next(iter(ground.tiles))]
+        ground.tiles[key] = clearance, cost, self._costs(clearance, cost)
+        return ground.tiles[key], work
+
+
+_TILE_NODES = np.ascontiguousarray(np.indices((TILE, TILE), float).T)

@@ -1,7 +1,8 @@
 """The two forms of the way to a goal: a straight line, and a field of the cost to go."""
 
 import math
-from functools import partial
+from abc import ABC, abstractmethod
+from functools import cached_property, partial
 
 import numpy as np
 from scipy.ndimage import distance_transform_edt
@@ -14,57 +15,93 @@ from tom_planner.types import Array
 
 _RISE = 3.0  # of the cost to go, for each metre into a place where the disc does not fit
 _SURROUND = 20  # nodes around a tile from which values are carried into its walls
-_LONGEST_STEP = 12.0  # in value between neighbours; more means that a fence parts them
+_LONGEST_STEP = 12.0  # in value between neighbours; more means that a wall parts them
 
 
-class Beeline:
-    """Straight to the goal."""
+class Way(ABC):
+    """Leads a disc to `target` from anywhere near the way. Places are [..., 2]."""
 
-    def __init__(self, goal: Array) -> None:
-        self._goal = goal
-        self.rest = goal[None]
+    target: Array
 
+    @abstractmethod
     def distance(self, points: Array) -> Array:
-        return np.hypot(self._goal[0] - points[..., 0], self._goal[1] - points[..., 1])
+        """Metres to go. Those near a wall count for a little more."""
 
+    @abstractmethod
     def heading(self, points: Array) -> Array:
-        return np.arctan2(self._goal[1] - points[..., 1], self._goal[0] - points[..., 0])
+        """The direction in which to set off."""
+
+    @abstractmethod
+    def trace(self, place: Array, length: float) -> Array:
+        """The way on from near a place: `length` metres or more, or up to near the target."""
 
     def serves(self, place: Array) -> bool:
         return True
 
+    def route(self, x: float, y: float, spacing: float, length: float = math.inf) -> Array:
+        """Points `spacing` apart from (x, y) on. The last step may be shorter."""
+        place = np.array([x, y], float)
+        line = np.concatenate([place[None], self.trace(place, length), self.target[None]])
+        return polyline.resample(line, spacing, length)
+
+
+class Beeline(Way):
+    def __init__(self, target: Array) -> None:
+        self.target = target
+
+    def distance(self, points: Array) -> Array:
+        return np.hypot(self.target[0] - points[..., 0], self.target[1] - points[..., 1])
+
+    def heading(self, points: Array) -> Array:
+        return np.arctan2(self.target[1] - points[..., 1], self.target[0] - points[..., 0])
+
     def trace(self, place: Array, length: float) -> Array:
-        return np.array([place, self._goal])
+        return np.array([place, self.target])
 
 
-class Field:
-    """Marched values that fall to the first point of `rest`, the path from there to the goal.
+class Field(Way):
+    """Marched values that fall to the target.
 
     A node that was not reached takes the value of the nearest that was, and more for the way
     there. Beside a thin wall that is a node on the same side, so nothing leaks through.
     """
 
-    def __init__(self, lattice: Lattice, values: Array, rest: Array, radius: float) -> None:
-        self.rest = rest
+    def __init__(self, lattice: Lattice, values: Array, target: Array, radius: float) -> None:
+        self.target = target
         self._lattice, self._values = lattice, values
         self._reach = math.ceil((radius + 0.3) / lattice.spacing)
-        tile = partial(_tile, lattice, values, rest[0], polyline.lengths(rest)[-1])
-        surface = TiledField(lattice, values.shape, tile, _RISE)
-        self.distance, self.heading = surface.values, surface.downhill
+
+    def distance(self, points: Array) -> Array:
+        return self._surface.values(points)
+
+    def heading(self, points: Array) -> Array:
+        return self._surface.downhill(points)
+
+    def distance_at(self, place: Array) -> float:
+        """As `distance`, at the node nearest to one place that was reached."""
+        column, row = self._entry(place).round().astype(int)  # type: ignore[union-attr]
+        return float(self._values[row, column]) * self._lattice.spacing
+
+    @cached_property
+    def _surface(self) -> TiledField:
+        tile = partial(_tile, self._lattice, self._values, self.target)
+        return TiledField(self._lattice, self._values.shape, tile, _RISE)
 
     def serves(self, place: Array) -> bool:
         """Whether the march came to this place, or next to it."""
         return self._entry(place) is not None
 
     def trace(self, place: Array, length: float) -> Array:
-        """The way down from the reached place nearest to this one: `length` metres or more."""
         entry = self._entry(place)
         if entry is None:
             return self._trace_from_outside(place, length)
         # Every step lowers the value by most of a node, which bounds the whole way too.
         steps = min(length / self._lattice.spacing, self._values[round(entry[1]), round(entry[0])])
         nodes = descend(self._values, entry, int(2 * steps) + 8)
-        return polyline.smooth(self._lattice.place(nodes))
+        line = self._lattice.place(nodes)
+        if math.dist(line[-1], self.target) < self._lattice.spacing:
+            line[-1] = self.target
+        return polyline.smooth(line)
 
     def _entry(self, place: Array) -> Array | None:
         node = self._lattice.locate(place)
@@ -83,9 +120,6 @@ class Field:
         return self.trace(self._lattice.place(around[0]), length) if len(around) else place[None]
 
 
-Way = Beeline | Field
-
-
 def nodes_near(grid: Array, node: Array, reach: float, blank: float) -> Array:
     """The nodes (column, row) within `reach` of a place that are not blank, nearest first."""
     left, bottom = (max(math.floor(at - reach), 0) for at in node)
@@ -98,9 +132,7 @@ def nodes_near(grid: Array, node: Array, reach: float, blank: float) -> Array:
     return nodes[np.argsort(away, kind="stable")[: np.count_nonzero(away <= reach)]]
 
 
-def _tile(
-    lattice: Lattice, values: Array, target: Array, beyond: float, row: int, column: int
-) -> Array:
+def _tile(lattice: Lattice, values: Array, target: Array, row: int, column: int) -> Array:
     side, inner = TILE + 1 + 2 * _SURROUND, slice(_SURROUND, -_SURROUND)
     window = crop(values, row - _SURROUND, column - _SURROUND, side, side, math.inf)
     unreached = np.isinf(window)
@@ -123,4 +155,4 @@ def _tile(
         tile[tied] = beside[tied] + _RISE
     else:
         tile = window[inner, inner]
-    return tile * lattice.spacing + beyond
+    return tile * lattice.spacing

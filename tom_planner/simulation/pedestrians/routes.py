@@ -9,7 +9,9 @@ from tom_planner.errors import InputError
 from tom_planner.maps.floor import Floor
 from tom_planner.maps.occupancy import OccupancyMap
 from tom_planner.plane import as_complex, as_xy
-from tom_planner.routing.global_planner import GlobalPlanner
+from tom_planner.routing.global_planner import disc_way
+from tom_planner.routing.search import NoWay
+from tom_planner.routing.ways import Beeline, Way
 from tom_planner.simulation.scenarios.scenario import PersonSpec
 from tom_planner.simulation.scenarios.shapes import Point
 from tom_planner.types import Array
@@ -33,12 +35,12 @@ def floor_of(map: OccupancyMap | None) -> Floor:
 
 
 @lru_cache(maxsize=32)
-def way_to(map: OccupancyMap | None, start: Point, goal: Point, radius: float) -> GlobalPlanner:
-    """A finished global_planner, which is shared and so must only be read."""
-    global_planner = GlobalPlanner(floor_of(map), radius)
-    global_planner.set_goal(*goal)
-    global_planner.finish(*start)
-    return global_planner
+def way_to(map: OccupancyMap | None, start: Point, goal: Point, radius: float) -> Way:
+    """The way of a disc to the goal, or a straight line where there is none."""
+    try:
+        return disc_way(floor_of(map), radius, np.array(start), np.array(goal))
+    except NoWay:
+        return Beeline(np.array(goal))
 
 
 @lru_cache(maxsize=256)
@@ -50,10 +52,11 @@ def route(map: OccupancyMap | None, start: Point, goal: Point, radius: float) ->
     line = np.linspace(first, last, round(abs(last - first) / SPACING) + 2)
     if floor_of(map).clearance(as_xy(line)).min() >= radius:
         return line
-    global_planner = way_to(map, start, goal, radius)
-    if global_planner.state != "ready":
-        raise InputError(f"no way from {_text(start)} to {_text(goal)}: {global_planner.reason}")
-    return as_complex(global_planner.route(*start, SPACING))
+    try:
+        way = disc_way(floor_of(map), radius, np.array(start), np.array(goal))
+    except NoWay as error:
+        raise InputError(f"no way from {_text(start)} to {_text(goal)}: {error}") from None
+    return as_complex(way.route(*start, SPACING))
 
 
 @lru_cache(maxsize=64)

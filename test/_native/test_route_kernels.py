@@ -1,30 +1,17 @@
-"""march.cpp against its NumPy twins."""
+"""march.cpp and poses.cpp against their references."""
 
 import numpy as np
 import pytest
-from maps.floor_plans import finished, plan
+from _native.twins import both
+from maps.floor_plans import plan
+from routing.walks import CAR, LONG, OFF_CENTRE, OMNI, to_goal
 
-from tom_planner import _native
+from tom_planner import RobotState
 from tom_planner._native import march
 
 
-@pytest.fixture
-def both(monkeypatch):
-    """Gives the results of a function with the compiled loops, and without."""
-    if _native.library() is None:
-        pytest.skip("the compiled loops are not built")
-
-    def both(function):
-        compiled = function()
-        with monkeypatch.context() as patch:
-            patch.setattr(march, "_compiled", lambda: None)
-            return compiled, function()
-
-    return both
-
-
 @pytest.mark.parametrize("seed", range(3))
-def test_marches_settle_the_same_nodes_and_lead_down_alike(both, seed):
+def test_marches_settle_the_same_nodes_and_lead_down_alike(seed):
     random = np.random.default_rng(seed)
     costs = random.integers(32, 90, (40, 50), np.uint8) * (random.random((40, 50)) > 0.1 * seed)
     costs = np.pad(costs, march.BORDER)
@@ -44,7 +31,13 @@ def test_marches_settle_the_same_nodes_and_lead_down_alike(both, seed):
     assert work == twin[1] and path[-1].tolist() == [10, 10]
 
 
-def test_the_way_is_the_same_without_a_compiler(both):
-    room = plan(4, 3, (2, 0, 2.1, 2))
-    routes = both(lambda: finished(room, (1, 1), (3, 1)).route(1, 1, 0.1))
-    np.testing.assert_allclose(*routes, atol=0.01)
+@pytest.mark.parametrize(
+    "config", [{}, LONG, OFF_CENTRE | OMNI, CAR], ids=["disc", "long", "omni", "car"]
+)
+def test_the_route_is_the_same_without_a_compiler(config):
+    room, start = plan(7, 3, (3, 0, 3.1, 1.6)), (1, 2.2, 0.1)
+    compiled, plain = both(
+        lambda: to_goal(room, start, (5.5, 1.3, -0.6), **config).route(RobotState(*start))
+    )
+    assert len(compiled) > 45
+    np.testing.assert_allclose(compiled, plain, atol=0.01)

@@ -1,0 +1,162 @@
+"""A route as a chain of poses, and the robot's progress along it. Points are complex numbers."""
+
+import math
+from bisect import bisect_right
+from enum import IntEnum
+
+import numpy as np
+
+from tom_planner.control.reference import SPACING
+from tom_planner.plane import wrap
+from tom_planner.types import Array, RobotState
+
+LONGEST_SPIN = math.pi / 2  # rad in one leg, so that the short way round is the right one
+
+_AT_STOP = 0.04  # m before the end of a leg, from which the next one is due
+_AT_REST = 0.12, 0.03  # the same for a robot that is slower than this many m/s
+_FACING = 0.06, 0.3  # rad from the end of a spin: the last of several, and the others
+_WINDOW = 0.4, 2.5  # m ahead in which the robot is looked for, and m more for each m that it is off
+_POSES_IN_SPIN = 12
+_SPIN_RADIUS = 0.3  # m of progress for each radian of a spin
+
+
+class Gear(IntEnum):
+    """The robot stops wherever this changes."""
+
+    FORWARD = 0
+    REVERSE = 1
+    SPIN = 2
+    LEFT = 3
+    RIGHT = 4
+
+
+class Route:
+    """Poses at most about `SPACING` apart, each with the gear that leads to it.
+
+    A leg runs from one stop to the next. The robot is looked for only on its own leg and near its
+    last place, which is what tells the laps, rows and crossings of a route apart.
+    """
+
+    def __init__(self, points: Array, yaws: Array, gears: Array, beyond: float = 0.0) -> None:
+        self.points, self.yaws, self.gears = points, yaws, gears
+        self.beyond = beyond  # m from the last pose to the goal, not laid out yet
+        self.along = np.zeros(len(points))
+        np.cumsum(abs(points[1:] - points[:-1]), out=self.along[1:])
+        stops = (gears[1:-1] != gears[2:]) | (gears[1:-1] == Gear.SPIN)
+        self._stops = [0, *(stops.nonzero()[0] + 1).tolist(), len(points) - 1]
+        self.offset = 0.0  # m from the robot to its place on the route
+        self.skip_to(0)
+
+    @classmethod
+    def through(cls, points: Array, beyond: float = 0.0) -> "Route":
+        """Forwards all the way."""
+        return cls(points, tangents(points), np.zeros(len(points), np.int8), beyond)
+
+    @property
+    def leg_end(self) -> int:
+        return self._stops[self._leg + 1]
+
+    @property
+    def gear(self) -> int:
+        return int(self.gears[self.leg_end])
+
+    @property
+    def is_on_last_leg(self) -> bool:
+        return self._leg == len(self._stops) - 2
+
+    @property
+    def remaining(self) -> float:
+        return float(self.along[-1]) - self.passed + self.beyond
+
+    def index_at(self, metres: float) -> int:
+        """The first pose that lies so far along the route, or else the last of all."""
+        return min(int(self.along.searchsorted(metres)), len(self.along) - 1)
+
+    def skip_to(self, index: int) -> None:
+        self.index, self.passed = index, float(self.along[index])  # the pose last passed, and m
+        self._leg = min(bisect_right(self._stops, index), len(self._stops) - 1) - 1
+
+    def progress(self, robot: RobotState) -> float:
+        """A measure in metres that grows along the route, in its spins too."""
+        error = abs(math.remainder(self.yaws[self.leg_end] - robot.yaw, math.tau))
+        spun = self._leg * math.pi - (error if self.gear == Gear.SPIN else 0.0)
+        return self.passed + _SPIN_RADIUS * spun
+
+    def advance(self, robot: RobotState) -> None:
+        """Find the robot on its leg, and go on to the next once that is done."""
+        self._project(complex(robot.x, robot.y))
+        while not self.is_on_last_leg and self._is_leg_done(robot):
+            self.skip_to(self.leg_end)
+            self._project(complex(robot.x, robot.y))
+
+    def ahead(self, length: float) -> tuple[Array, Array, float]:
+        """Points and yaws over the next `length` metres of the leg, and how far they reach."""
+        end = self.leg_end
+        if self.gear == Gear.SPIN:
+            return self.points[end : end + 1], self.yaws[end : end + 1], 0.0
+        reach = min(length, float(self.along[end]) - self.passed)
+        marks = np.arange(math.ceil(reach / SPACING - 1e-6) + 1) * SPACING
+        marks[-1] = reach
+        marks += self.passed
+        part = slice(self.index, min(int(self.along.searchsorted(marks[-1])), end) + 1)
+        if part.stop <= part.start:
+            part = slice(self.index, self.index + 1)
+        along = self.along[part]
+        points, yaws = (np.interp(marks, along, each[part]) for each in (self.points, self.yaws))
+        return points, yaws, reach
+
+    def swept(self, part: slice) -> tuple[Array, Array, Array]:
+        """The points, yaws and indices of some poses, with enough between to show each spin."""
+        index, yaws = np.arange(part.start, part.stop), self.yaws[part]
+        if len(self._stops) > 2 or self.gears[-1] == Gear.SPIN:
+            counts = np.where(self.gears[part] == Gear.SPIN, _POSES_IN_SPIN, 1)
+            counts[0] = 1
+            marks = part.start - 1 + (1 / counts).repeat(counts).cumsum()
+            index, yaws = index.repeat(counts), np.interp(marks, index, yaws)
+        return self.points[index], yaws, index
+
+    def _is_leg_done(self, robot: RobotState) -> bool:
+        end = self.leg_end
+        if self.gear == Gear.SPIN:
+            left = math.remainder(self.yaws[end] - robot.yaw, math.tau)
+            sense = math.copysign(1, self.yaws[end] - self.yaws[end - 1])
+            return -0.5 < left * sense < _FACING[int(self.gears[end + 1] == Gear.SPIN)]
+        is_at_rest = math.hypot(robot.linear, robot.lateral) < _AT_REST[1]
+        return bool(self.along[end] - self.passed <= (_AT_REST[0] if is_at_rest else _AT_STOP))
+
+    def _project(self, place: complex) -> None:
+        start, end = self._stops[self._leg], self.leg_end
+        self.offset = away = abs(place - complex(self.points[self.index]))
+        if self.gear == Gear.SPIN or start == end:
+            return
+        window = self.passed - away, self.passed + _WINDOW[0] + _WINDOW[1] * away
+        first, last = self.along.searchsorted(window).tolist()
+        first = min(max(first - 1, start), self.index, end - 1)
+        last = max(min(last, end), first + 1)
+        offsets = place - self.points[first : last + 1]
+        offsets, steps = offsets[:-1], offsets[:-1] - offsets[1:]
+        shares = np.minimum(np.maximum((offsets / (steps + 1e-12)).real, 0), 1)
+        distances = abs(offsets - shares * steps)
+        nearest = int(distances.argmin())
+        self.index, self.offset = first + nearest, float(distances[nearest])
+        self.passed = float(self.along[self.index] + shares[nearest] * abs(steps[nearest]))
+
+
+def tangents(points: Array, span: int = 1) -> Array:
+    """The direction of a line at each point, from `span` points to either side, with no jumps."""
+    index = np.arange(len(points))
+    chords = points.take(index + span, mode="clip") - points.take(index - span, mode="clip")
+    return unwrapped(np.arctan2(chords.imag, chords.real))
+
+
+def unwrapped(yaws: Array) -> Array:
+    """As `np.unwrap`, in a third of the time."""
+    steps = yaws.copy()
+    steps[1:] = wrap(yaws[1:] - yaws[:-1])
+    return steps.cumsum()
+
+
+def spin(start: float, turn: float) -> Array:
+    """The yaws at which the legs of a turn on the spot end."""
+    count = math.ceil(abs(turn) / LONGEST_SPIN - 1e-9)
+    return start + turn * np.arange(1, count + 1) / max(count, 1)

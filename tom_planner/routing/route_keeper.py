@@ -1,0 +1,157 @@
+"""What the ways of serving a task share: a route that is checked, and mended a little at a time."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import replace
+
+import numpy as np
+
+from tom_planner.routing.goals import Target, nearest_fit, served_goal
+from tom_planner.routing.route import Route
+from tom_planner.routing.search import NoWay, Work
+from tom_planner.routing.surroundings import Surroundings
+from tom_planner.routing.terrain import Ground, Rules
+from tom_planner.types import Array, RobotState
+
+LOOK_AHEAD = 8.0  # m of the route that are checked against the scan and the discs
+
+# A step's share of a search, in settled nodes.
+_DRIVING_WORK, _WAITING_WORK = 20_000, 90_000
+_SMALL_MAP = 16.0**2  # m², on which a new task gets enough work to set off at once
+_CHECK_PERIOD = 0.3  # s
+_PAUSE, _BLOCKED_PAUSE = 0.5, 2.0  # s between searches
+_PATIENCE = 30.0  # s of being blocked, after which ways that were closed get another try
+_STALL = 2.5, 0.05  # s in which the robot must gain this many metres
+
+
+class RouteKeeper(ABC):
+    """`state` is "planning", "ready" or "unreachable", with a `reason`.
+
+    `blocked` is set while scan points or discs close the only way. The route then leads up to them.
+    """
+
+    def __init__(self, surroundings: Surroundings, goal: Target) -> None:
+        self.state, self.reason, self.blocked = "planning", "", False
+        self.route: Route | None = None
+        self.goal, self.shortfall = goal, 0.0  # m from the goal to where the robot fits
+        self.horizon = 0.0  # m of the route that the controller asks for
+        self._surroundings = surroundings
+        self._ground: Ground | None = None  # of the last search
+        self._searched_from = 0j
+        self._job: Work[None] | None = None
+        self._checked_at = self._searched_at = self._open_at = -math.inf
+        self._gained: tuple[float, float] | None = None  # the most progress so far, and its time
+
+    @property
+    def leeway(self) -> float:
+        """How far the robot may stray from the next part of the route."""
+        return math.inf
+
+    def advance(self, t: float, robot: RobotState) -> None:
+        """Note the robot's progress, and do one step's share of the work."""
+        if self.route is not None:
+            self.route.advance(robot)
+        if self._job is None and self._is_search_due(t, robot):
+            self._surroundings.note_trespass(robot)
+            self._searched_at, self._job = t, self._attempt(robot)
+        if self._job is not None:
+            budget = self._budget()
+            for amount in self._job:
+                if (budget := budget - amount) <= 0:
+                    return
+            self._job = None
+            if self.route is not None:
+                self.route.advance(robot)
+
+    def whole_route(self, robot: RobotState) -> Array:
+        """Complex points from the robot to the end."""
+        assert self.route is not None
+        return np.append(complex(robot.x, robot.y), self.route.points[self.route.index + 1 :])
+
+    @abstractmethod
+    def _is_task_changed(self, since_search: float) -> bool:
+        """Whether the task has changed so that it should be searched for now."""
+
+    @abstractmethod
+    def _is_obstructed(self, robot: RobotState) -> bool: ...
+
+    @abstractmethod
+    def _is_outdated(self, robot: RobotState, is_stalled: bool) -> bool:
+        """Whether a route that is open should be searched for again all the same."""
+
+    @abstractmethod
+    def _search(self, robot: RobotState) -> Work[None]:
+        """End with `_accept`, or raise NoWay."""
+
+    def _accept(self, route: Route | None, closure: str) -> None:
+        self.state, self.blocked, self.reason = "ready", bool(closure), closure
+        self.route, self._gained = route, None
+
+    def _served(self, rules: Rules, goal: Target) -> Work[tuple[Target, float]]:
+        """Where to end, and how far from the goal the map and the zones put that."""
+        body = self._surroundings.body
+        served = yield from served_goal(rules.ground, body, goal)
+        shortfall = abs(served.point - goal.point)
+        if rules.clutter and not body.is_round and shortfall < goal.tolerance:
+            nudged = yield from nearest_fit(rules.clearance, body, served, goal.tolerance)
+            served = nudged or served
+        return replace(served, tolerance=max(goal.tolerance - shortfall, 0.02)), shortfall
+
+    def _poses_ahead(self, length: float = LOOK_AHEAD) -> tuple[Array, Array]:
+        assert self.route is not None
+        part = slice(self.route.index, self.route.index_at(self.route.passed + length) + 1)
+        return self.route.swept(part)[:2]
+
+    def _attempt(self, robot: RobotState) -> Work[None]:
+        ground, self._searched_from = self._surroundings.ground, complex(robot.x, robot.y)
+        try:
+            yield from self._search(robot)
+        except NoWay as error:
+            self.state, self.reason, self.blocked = "unreachable", str(error), False
+            self.route, self.shortfall = None, 0.0
+        self._ground = ground
+
+    def _is_search_due(self, t: float, robot: RobotState) -> bool:
+        since_search = abs(t - self._searched_at)
+        if self.state == "planning" or self._is_task_changed(since_search):
+            return True
+        if abs(t - self._checked_at) < _CHECK_PERIOD - 1e-6:
+            return False
+        self._checked_at = t
+        self._surroundings.note_trespass(robot)
+        is_stale, may_search = self._ground is not self._surroundings.ground, since_search >= _PAUSE
+        if self.route is None:
+            has_moved = abs(complex(robot.x, robot.y) - self._searched_from) > 0.15
+            return (is_stale and may_search) or (has_moved and since_search >= _BLOCKED_PAUSE)
+        is_obstructed, is_stalled = self._is_obstructed(robot), self._is_stalled(t, robot)
+        if self.blocked and not is_obstructed:
+            self.blocked, self.reason = False, ""
+        if not self.blocked or t < self._open_at:
+            self._open_at = t
+        elif t - self._open_at > _PATIENCE:
+            self._surroundings.forget()
+            self._open_at = t
+        if self.blocked and since_search < _BLOCKED_PAUSE:
+            is_obstructed = is_stalled = False
+        return may_search and (is_stale or is_obstructed or self._is_outdated(robot, is_stalled))
+
+    def _is_stalled(self, t: float, robot: RobotState) -> bool:
+        assert self.route is not None
+        progress, goal = self.route.progress(robot), self.goal
+        if self._gained is None or progress > self._gained[0] + _STALL[1] or t < self._gained[1]:
+            self._gained = progress, t
+        error = abs(
+            math.remainder((robot.yaw if goal.yaw is None else goal.yaw) - robot.yaw, math.tau)
+        )
+        away = abs(complex(robot.x, robot.y) - goal.point)
+        tolerance = 2 * goal.tolerance
+        reach = tolerance if self.shortfall < tolerance else self.shortfall + 0.1
+        is_there = away <= reach and error <= 2 * goal.heading_tolerance
+        return t - self._gained[1] > _STALL[0] and not (is_there and self.route.remaining < 1)
+
+    def _budget(self) -> int:
+        if self.state != "planning":
+            return _DRIVING_WORK
+        map = self._surroundings.ground.floor.map
+        is_small = map is None or map.cells.size * map.resolution**2 <= _SMALL_MAP
+        return _WAITING_WORK * (3 if is_small else 1)
