@@ -19,7 +19,7 @@ from tom_planner.inference.walking import Walking
 from tom_planner.types import Array
 
 FITS = 0.5  # a level with at least this share of the best likelihood is not told from the best
-LEAST_LIKELIHOOD = 0.01  # no model of people deserves more certainty than this
+LEAST_LIKELIHOOD = 0.002  # no model of people deserves more certainty than this
 
 _CALLED = 0.5  # departures that some level must have been expected to begin, for a test of it
 _FIRST_POSITION_VARIANCE = 0.04**2  # m²
@@ -28,11 +28,10 @@ _TRACKER_OPTIMISM = 1.5  # on its variance of velocity, which lags
 # How far real people stray from the game's play.
 _BERTHS = np.array([0.75, 1.0, 1.25])  # of the game's room, that a person may want
 _SIDESTEP_SPREAD = 0.4  # of the sidestep speed: its standard deviation
-_REAIM = 0.08  # m/s by which a course may differ after a departure
+_REAIM = 0.12  # m/s by which a course may differ after a departure
 _MISJUDGEMENT = 0.05  # m of miss
-_HESITATION = 0.3  # chance that a step's action is put off
-_HASTE, _HASTE_STEPS = 0.4, 2  # chance of acting as if the passing were so many steps nearer
-_WHIM = 0.02  # chance in a step of making more room unasked, while short of it
+_HESITATION = 0.1  # chance that a step's action is put off
+_HASTE, _HASTE_STEPS = 0.3, 3  # chance of acting as if the passing were so many steps nearer
 
 
 class Evidence:
@@ -98,11 +97,8 @@ def is_telling(likelihood: Iterable[float]) -> bool:
 @lru_cache(maxsize=8)
 def _loose_policies(tables: PassingTables) -> Array:
     """[level, time, miss, own, action], with the robot's velocity taken for its course."""
-    policies, holding = tables.policies[:, :, :, :, STILL], CHANGES == 0
-    misses = np.arange(policies.shape[2])[:, None, None] - policies.shape[2] // 2
-    outward = (1 + np.sign(misses) * CHANGES) / 2 * ~holding
-    whim = _WHIM * (np.abs(misses) * tables.miss_step < tables.room)
+    policies = tables.policies[:, :, :, :, STILL]
     hasty = policies[:, np.maximum(np.arange(policies.shape[1]) - _HASTE_STEPS, 1)]
     policies = (1 - _HASTE) * policies + _HASTE * hasty
-    policies = (1 - _HESITATION) * policies + _HESITATION * holding
-    return np.ascontiguousarray((1 - whim) * policies + whim * outward, np.float32)
+    policies = (1 - _HESITATION) * policies + _HESITATION * (CHANGES == 0)
+    return np.ascontiguousarray(policies, np.float32)

@@ -15,8 +15,8 @@ from tom_planner.types import Array
 _LONGEST_SILENCE = 1.0  # s without a sample, after which the track may have jumped
 _JUMP = 0.3**2  # m²
 _HEADING_SPEED = 0.15  # m/s, below which the last heading stays
-_JITTER_MEMORY, _FIRST_JITTERS = 200, 8  # samples
-_FIRST_JITTER, _LEAST_JITTER = 0.015**2, 0.005**2  # m²
+_JITTER_MEMORY, _FIRST_JITTERS = 200, 4  # samples
+_FIRST_JITTER, _LEAST_JITTER = 0.02**2, 0.005**2  # m²
 _OUTLIER = 5.0  # times the variance: this cap keeps a swerve from passing for noise
 
 _STARTING = 0.1, 0.75  # m/s: between these a person is probably starting or stopping

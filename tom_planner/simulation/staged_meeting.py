@@ -19,7 +19,6 @@ from tom_planner.types import Encounter, Person, RobotState
 _HEADINGS = math.pi, math.pi, 2.4, -2.4, math.pi / 2, -math.pi / 2  # of the walk, from the robot's
 _ROBOT_SPEEDS = 0.6, 1.0  # m/s
 _NOTICE = 5.5, 7.0  # s from the start to the passing
-_MISS = 0.3  # m at most, if nobody strayed
 _AFTERWARDS = 1.5  # s
 _GOAL_BEYOND = 4.0  # s of walking
 
@@ -32,6 +31,7 @@ class StagedMeeting:
     manner: str = "early"
     wander: float = 0.0
     seed: int = 0
+    miss: float = 0.3  # m at most, if nobody strayed
     noise: float = 0.05  # m
     period: float = 0.1  # s between detections
     smoothing: float = 0.0  # s: the time constant of a tracker's own filter on its errors
@@ -43,7 +43,7 @@ class StagedMeeting:
             random.uniform(*span) for span in (_ROBOT_SPEEDS, WALKING_SPEEDS, _NOTICE)
         )
         walk = cmath.rect(speed, random.choice(_HEADINGS))
-        aside = 1j * (walk - driving) / abs(walk - driving) * random.uniform(-_MISS, _MISS)
+        aside = 1j * (walk - driving) / abs(walk - driving) * random.uniform(-self.miss, self.miss)
         ends = (driving * notice + aside + time * walk for time in (-notice, _GOAL_BEYOND))
         route = tuple((end.real, end.imag) for end in ends)
         person = PersonSpec("1", self.kind, route, speed, manner=self.manner, wander=self.wander)
