@@ -89,8 +89,7 @@ def intervals(count: int) -> Iterator[tuple[str, ...]]:
     yield "True λ", "Mean estimate", "90% interval holds it", "Width over λ"
     random, pools = np.random.default_rng(0), np.array([of_level(k, count) for k in range(4)])
     for mean in (0.3, 1.0, 2.0):
-        levels = random.choice(4, (WIDE = 1.2  # m of miss
-REPEATS, MEETINGS), p=level_probabilities(mean, 3))
+        levels = random.choice(4, (REPEATS, MEETINGS), p=level_probabilities(mean, 3))
         beliefs = [pooled(pools[row, random.integers(count, size=MEETINGS)]) for row in levels]
         low, high = np.transpose([belief.interval() for belief in beliefs])
         estimate = np.mean([belief.mean for belief in beliefs])

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 import numpy as np
 
@@ -68,17 +67,6 @@ class LevelEstimator:
             for key in gone:
                 del self._past[key], self._shown[key]
         return ended
-
-    def watch(
-        self,
-        t: float,
-        robot: RobotState,
-        tracks: Sequence[Track],
-        _: Any,
-        floor: Floor,
-        noise: float,
-    ) -> tuple[Encounter, ...]:
-        return self.observe(t, robot, tracks, floor, noise)
 
     def levels(self, tracks: Sequence[Track]) -> Array:
         """[track, level]: Poisson(λ) times what each has shown."""
