@@ -30,6 +30,8 @@ from tom_planner.types import Array, Decision, Encounter, Person, PersonEstimate
 
 _LONGEST_PAUSE = 2.0  # s between steps, after which nothing seen before is trusted
 _JITTER = 0.2  # share of the control period by which a step may be off and count as on time
+_UNNOTICED = 0.1  # s for which the tracker may not yet show that someone has stopped
+_OLDEST = 0.4  # s of a detection's age that count; an older track is a guess in any case
 _NO_ENCOUNTERS: tuple[Encounter, ...] = ()
 _WRONG_TWIST = "the odometry's twist disagrees with its pose, and is not used"
 
@@ -73,7 +75,7 @@ class Planner:
         perception, estimator = self._perception, self._estimator
         tracks = perception.update(t, robot, people, observed_at)
         ended += estimator.observe(t, robot, tracks, perception.floor, perception.noise)
-        crowd = self._crowd(period, tracks)
+        crowd = self._crowd(t, period, tracks)
         # Take the hierarchy for that λ, and best respond to it by QMDP.
         decision, answers = self._decide(Moment(t, period, robot, crowd))
 
@@ -191,7 +193,7 @@ class Planner:
         mind = Mind(self._weights, self._estimator.tables, self._answers, self._qmdp)
         return self._controller.decide(now, mind)
 
-    def _crowd(self, period: float, tracks: Sequence[Track]) -> Crowd:
+    def _crowd(self, t: float, period: float, tracks: Sequence[Track]) -> Crowd:
         levels = self._estimator.levels(tracks)
         for index, track in enumerate(tracks):
             if (known := self._known_level(track.id)) is not None:
@@ -199,9 +201,10 @@ class Planner:
         motions = np.array([(track.position, track.velocity) for track in tracks], float)
         positions, velocities = motions.reshape(-1, 4).view(complex).T
         radii = np.array([track.radius for track in tracks])
+        unseen = np.array([min(t - track.measured_at, _OLDEST) + _UNNOTICED for track in tracks])
         preferred = self._estimator.preferred_velocities(tracks)
         gaits = self._gaits.update(period, tracks, velocities.tolist())
-        return Crowd(tracks, positions, velocities, radii, levels, preferred, gaits)
+        return Crowd(tracks, positions, velocities, radii, unseen, levels, preferred, gaits)
 
     def _keep_time(
         self, t: float, robot: RobotState

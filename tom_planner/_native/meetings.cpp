@@ -9,7 +9,7 @@ constexpr float BEHIND = 0.35f, SQUEEZE = 0.05f;
 
 struct Gauges {
     float middle_x, middle_y, half_length, half_width, rounding, comfort_reach, lingering;
-    float close_gap, close_speed, speed_for_gap, blur, top_speed, decel, reaction, stopping_gap;
+    float close_gap, close_speed, speed_for_gap, blur, top_speed, decel, reaction, unnoticed, stopping_gap;
     float time_step, miss_step, departure_step;
 };
 
@@ -126,8 +126,8 @@ INLINE void pass(const Gauges by, float radius, float error, const Step step, co
 
         ox += px, oy += py;
         const float braking = speed * per_decel, rolls = (by.reaction + braking / 2) * per_second;
-        const float walks = (by.reaction + braking) * per_second;
-        const float sx = ox - dx * rolls, sy = oy - dy * rolls;
+        const float earlier = by.unnoticed * per_second, walks = (by.reaction + braking) * per_second + earlier;
+        const float sx = ox - dx * rolls - mx * earlier, sy = oy - dy * rolls - my * earlier;
         const float halts = nearest_share(sx, sy, mx * walks, my * walks) * walks;
         const float room = box_distance(by, sx + halts * mx, sy + halts * my, hx, hy) - radius;
         const float approach = greater(dx * ox + dy * oy, 0) / (norm(ox, oy) + 1e-6f);
@@ -148,7 +148,7 @@ INLINE bool is_near(const Gauges by, float radius, float error, const Step step,
         const float ox = lanes[X][i] - step.from[2 * i], oy = lanes[Y][i] - step.from[2 * i + 1];
         const float speed = (std::fabs(dx) + std::fabs(dy)) * per_second;
         const float pace = (std::fabs(lanes[MOVE_X][i]) + std::fabs(lanes[MOVE_Y][i])) * per_second;
-        const float braking = by.stopping_gap + (speed + pace) * by.reaction + (speed / 2 + pace) * speed * per_decel;
+        const float braking = by.stopping_gap + (speed + pace) * by.reaction + pace * by.unnoticed + (speed / 2 + pace) * speed * per_decel;
         const float hasty = by.close_gap + (speed - by.close_speed) * per_speed;
         const float reach = body + (speed + pace) * step.dt + greater(greater(margin, hasty), braking);
         near |= ox * ox + oy * oy < reach * reach;

@@ -227,9 +227,8 @@ class Controller:
         return Course(table, reference.reverse, reference.stops, radius, turns, reference.leeway)
 
     def _checked(self, commands: Array, start: Start, around: Surroundings, now: Moment) -> Verdict:
-        ages = np.array([now.t - track.measured_at for track in now.crowd.tracks])
         limits = self._base.limits
-        return self._filter.check(commands, start, limits, now.period, around, now.crowd, ages)
+        return self._filter.check(commands, start, limits, now.period, around, now.crowd)
 
     def _status(self, now: Moment, verdict: Verdict, subject: str) -> tuple[Status, str]:
         router, is_still = self._router, verdict.command.speed < _STILL

@@ -56,7 +56,7 @@ class Evaluation:
         self._social: dict[str, Array] = {}
         self._who = who = self._hypotheses(times) if crowd.tracks else None
         if who is not None and who.people:
-            motions, self._gauges = scene.motions, _gauges(scene, limits)
+            motions, self._gauges = scene.motions, _gauges(scene, limits, float(crowd.unseen.min()))
             self._emphasis = motions.under_way * scene.fade[:, None]
             poses = motions.points, motions.headings
             met = meet(who, *poses, motions.steps, self._emphasis, mind.tables, self._gauges)
@@ -143,14 +143,14 @@ def _total(costs: dict[str, Array]) -> Array:
     return sum(rest, first)
 
 
-def _gauges(scene: Scene, limits: Limits) -> Gauges:
+def _gauges(scene: Scene, limits: Limits, unseen: float) -> Gauges:
     weights = scene.weights
     reach = weights.comfort_reach * scene.config.personal_space
     reaction = scene.start.lag + float(scene.motions.steps[0]) / 2
     return Gauges(
         *_rounded_box(scene.footprint),
         *(reach, weights.lingering, weights.close_gap, weights.close_speed, weights.speed_for_gap),
-        *(weights.blur, limits.speed, limits.decel, reaction, weights.stopping_gap),
+        *(weights.blur, limits.speed, limits.decel, reaction, scene.start.delay + unseen, weights.stopping_gap),
     )
 
 

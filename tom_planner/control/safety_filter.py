@@ -25,7 +25,6 @@ PERSON_MARGIN = 0.05  # m
 
 _BENDS = 0.0, 0.6, -0.6, 1.5, -1.5  # 1/m; the command's own and the last that was safe join them
 _CREEPING = 0.05  # m/s that may be left towards a walker; towards one who stands, a tenth of it
-_UNNOTICED = 0.2  # s for which the tracker may not yet show that someone has stopped
 _HALTS = 0.1  # m between the places at which a walker may halt
 _SETTLING = 4  # time constants of the lag
 _SLOWEST_BEND = 0.05  # m/s
@@ -50,19 +49,15 @@ class SafetyFilter:
         period: float,
         surroundings: Surroundings,
         crowd: Crowd,
-        ages: Array,
     ) -> Verdict:
-        """The first of commands[(linear, lateral, angular), n] that is safe, or else the safest.
-
-        `ages` say how long ago each track was last detected.
-        """
+        """The first of commands[(linear, lateral, angular), n] that is safe, or else the safest."""
         # A real base takes the period to reach its command, which is like this much more lag.
         slow = start._replace(lag=start.lag + period / 2)
         wanted, cause = commands[:, :1], ""
         for is_last_try in (False, True):
             motions, bends = self._stops(wanted, slow, limits, period)
             walls = self._wall_hazards(motions, surroundings)
-            people = self._people_hazards(motions, start.delay, crowd, ages)
+            people = self._people_hazards(motions, start.delay, crowd)
             hazards = walls + people
             safest = int(hazards.argmin())  # the first, among equals
             if hazards[safest] <= 0 or is_last_try:
@@ -104,11 +99,11 @@ class SafetyFilter:
         needed = np.minimum(margin + unseen, np.maximum(unseen, now)) if now > 0 else now
         return np.maximum((needed - gaps[1:]).max(axis=0), 0) * (PERSON_MARGIN / WALL_MARGIN)
 
-    def _people_hazards(self, motions: Motions, delay: float, crowd: Crowd, ages: Array) -> Array:
+    def _people_hazards(self, motions: Motions, delay: float, crowd: Crowd) -> Array:
         hazards = np.zeros(motions.points.shape[1], np.float32)
-        if len(ages):
-            people = np.empty((len(ages), 6), np.float32)
-            earlier = np.minimum(ages, 3 * _UNNOTICED) + _UNNOTICED
+        if crowd.tracks:
+            people = np.empty((len(crowd.tracks), 6), np.float32)
+            earlier = crowd.unseen
             places = people[:, :4].view(np.complex64)
             places[:, 0] = crowd.positions - (crowd.velocities * earlier + motions.origin)
             places[:, 1], people[:, 4] = crowd.velocities, earlier + delay

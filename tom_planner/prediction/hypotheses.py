@@ -45,6 +45,7 @@ class Crowd:
     positions: Array  # complex
     velocities: Array
     radii: Array
+    unseen: Array  # s for which each may have been standing, without our knowing
     levels: Array  # [track, level]: the posterior
     preferred: Array  # the velocity less the present departure for the robot
     gaits: Sequence[Gait]

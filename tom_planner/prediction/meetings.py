@@ -37,6 +37,7 @@ class Gauges(NamedTuple):
     top_speed: float
     decel: float
     reaction: float  # s before the brakes bite
+    unnoticed: float  # s for which someone may have stood before a command can answer it
     stopping_gap: float  # m
 
 
@@ -80,7 +81,7 @@ def meet(
 @kernel(
     *("f4[poses, motions, 2]", "f4[poses, motions, 2]", "f4[steps]", "f4[steps, motions]"),
     *("f4[rows, poses, 6]", "f4[rows, 6]"),
-    *("f4[levels, times, misses, own, other]", "f4[levels, times, misses, own, other]", "f4[18]"),
+    *("f4[levels, times, misses, own, other]", "f4[levels, times, misses, own, other]", "f4[19]"),
     *("out f4[8, rows, motions]", "out f4[rows, poses, 2]", "out f4[8, motions]"),
 )
 def _meet(
@@ -177,8 +178,8 @@ def _passing(
     )
     # Where braking from here would end, against all the places at which the person might halt.
     offset, braking = offset + passed, speed / by.decel
-    stop = driving * (by.reaction + braking / 2)
-    halting = nearest_offset(offset - stop, move / dt * (by.reaction + braking))
+    stop, earlier = driving * (by.reaction + braking / 2), move / dt * by.unnoticed
+    halting = nearest_offset(offset - stop - earlier, move / dt * (by.reaction + braking) + earlier)
     lacking = np.maximum(by.stopping_gap + radius - _box_distance(halting, heading, by), 0)
     approach = np.maximum(_dot(driving, offset) / (np.abs(offset) + 1e-6), 0)
     return [closeness * exposure, contact * exposure, haste * dt, lacking * approach * dt]
