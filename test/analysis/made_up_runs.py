@@ -22,16 +22,16 @@ def room(origin=(-2.0, -3.0, 0.0)):
     return OccupancyMap(cells, 0.1, origin)
 
 
-def meeting(name="Ada", map=None, title="A meeting", start=0.0, place=(0.0, 0.0)):
-    """10 s at 1 m/s along x. One person comes the other way, 1 m to the left, from 2 s to 7 s."""
-    recording = Recording(title, map, PlannerConfig())
+def meeting(name="Ada", map=None, title="A meeting", start=0.0, place=(0.0, 0.0), side=1.0, **body):
+    """10 s at 1 m/s along x. One person comes the other way, to the left, from 2 s to 7 s."""
+    recording = Recording(title, map, PlannerConfig(**body))
     recording.goal = (place[0] + 10, place[1])
     belief = PRIOR
     for step in range(101):
         t = step / 10
         sure = min(max((t - 2) / 3, 0), 1)
         levels = tuple((1 - sure) * PRIOR.level_probabilities(2) + sure * np.array([0, 0.9, 0.1]))
-        at = np.add(place, (10 - t, 1))
+        at = np.add(place, (10 - t, side))
         paths = np.array([at + AHEAD * (-1, swerve) for swerve in (0, 0.3, -0.1)])
         person = PersonEstimate(name, *at, -1, 0, levels, paths if 2 <= t < 7 else None)
         ended = ()
@@ -44,7 +44,11 @@ def meeting(name="Ada", map=None, title="A meeting", start=0.0, place=(0.0, 0.0)
             0.8,
             0.1,
             "arrived" if step == 100 else "driving",
-            action="on",
+            action="slow" if 2 <= t < 7 else "on",
+            q_values={"on": -t / 2, "on left": -9.0, "slow": -1.0, "wait": -4.0},
+            costs={"time": 1.0, "personal_space": 3.0 * (3 <= t < 6)},
+            subject=name if 2 <= t < 7 else "",
+            unfiltered=(0.9, -0.2) if 40 <= step < 45 else None,
             guarded=40 <= step < 45,
             people=(person,),
             encounters=ended,

@@ -9,11 +9,13 @@ from typing import Any
 import numpy as np
 from PIL import Image, ImageColor, ImageDraw, ImageFont
 
-from tom_planner.analysis.frames import Frame
+from tom_planner.analysis.packing import SEEN, THING, TRUTH, UNSEEN, Frame
 from tom_planner.analysis.recording import Recording
 from tom_planner.analysis.report.levels import LEVEL_COLOURS, level_names
 from tom_planner.analysis.report.map_picture import picture_of
+from tom_planner.control.footprint import footprint_of
 from tom_planner.errors import InputError
+from tom_planner.plane import as_xy
 from tom_planner.textfiles import write_atomically
 from tom_planner.types import Array
 
@@ -86,6 +88,11 @@ def _short(name: str) -> str:
     return name[:16].encode("ascii", "replace").decode().replace("\n", " ")
 
 
+def _levels_by_id(frame: Frame) -> dict[str, Array]:
+    rows = zip(frame.ids, frame.probabilities(), frame.body_table()["kind"], strict=False)
+    return {name: levels for name, levels, kind in rows if kind not in (THING, TRUTH)}
+
+
 class _Scene:
     """The floor around the robot's drive, from above."""
 
@@ -100,7 +107,7 @@ class _Scene:
         self._font = _font(12)
 
     def draw(self, index: int) -> Image.Image:
-        frame, config = self._recording.frames.kept[index], self._recording.config
+        frame = self._recording.frames.kept[index]
         image = self._floor.copy()
         pen = ImageDraw.Draw(image)
         pen.line(self._line(self._drive[: index + 1]), _TRAIL, 3 * _OVERSAMPLING)
@@ -109,30 +116,42 @@ class _Scene:
                 pen.ellipse(self._box(goal, radius * _OVERSAMPLING / self._scale), colour)
 
         plan, *predictions = frame.path_points()
-        probabilities = frame.probabilities()
-        for path, share, level in zip(
-            predictions, probabilities.flat, np.indices(probabilities.shape)[1].flat, strict=False
-        ):
-            width = round((0.5 + 3 * share) * _OVERSAMPLING)
-            pen.line(self._line(path), LEVEL_COLOURS[level], width, "curve")
-        pen.line(self._line(plan), _INK, 2 * _OVERSAMPLING, "curve")
-        for position, shares in zip(frame.positions(), probabilities, strict=False):
-            box, edges = self._box(position, config.person_radius), np.cumsum([0, *shares])
-            for level in np.flatnonzero(shares):
+        shares = frame.choice.probabilities()
+        for path, ((_, level), share) in zip(predictions, np.ndenumerate(shares), strict=True):
+            self._draw_path(pen, path, LEVEL_COLOURS[level], 0.5 + 3 * share)
+        self._draw_path(pen, plan, _INK, 2)
+        bodies, positions = frame.body_table(), frame.positions()
+        for body, position, levels in zip(bodies, positions, frame.probabilities(), strict=False):
+            box, edges = self._box(position, body["radius"] / 100), np.cumsum([0, *levels])
+            if body["kind"] in (UNSEEN, THING):
+                pen.ellipse(box, _TRACK if body["kind"] == THING else None, _MUTED, _OVERSAMPLING)
+            for level in np.flatnonzero(levels * (body["kind"] == SEEN)):
                 start, end = 360 * edges[level : level + 2] - 90
                 pen.pieslice(box, start, end, LEVEL_COLOURS[level])
-
-        x, y, yaw = frame.pose
-        pen.ellipse(self._box((x, y), config.robot_radius), _INK)
-        corners = yaw + np.array([0, 2.4, -2.4])
-        arrow = 0.7 * config.robot_radius * np.column_stack([np.cos(corners), np.sin(corners)])
-        pen.polygon(self._line(arrow + frame.pose[:2]), _PAPER)
+        underside = self._draw_robot(pen, *frame.pose)
 
         image = image.reduce(_OVERSAMPLING)
-        self._label(image, "robot", (x, y - config.robot_radius), 2)
-        for name, (px, py) in zip(frame.ids[:4], frame.positions(), strict=False):
-            self._label(image, _short(name), (px, py + config.person_radius), -16)
+        self._label(image, "robot", (frame.pose[0], underside), 2)
+        for rank in np.flatnonzero(bodies["kind"] == SEEN)[:4]:
+            top = positions[rank] + (0, bodies["radius"][rank] / 100)
+            self._label(image, _short(frame.ids[rank]), top, -16)
         return image
+
+    def _draw_path(self, pen: ImageDraw.ImageDraw, path: Array, colour: str, width: float) -> None:
+        if np.isfinite(path).all():
+            pen.line(self._line(path), colour, round(width * _OVERSAMPLING), "curve")
+
+    def _draw_robot(self, pen: ImageDraw.ImageDraw, x: float, y: float, yaw: float) -> float:
+        """Returns the least y of its outline."""
+        body, here, heading = footprint_of(self._recording.config), complex(x, y), np.exp(1j * yaw)
+        outline = as_xy(here + heading * body.corners)
+        if len(outline) > 1:
+            pen.polygon(self._line(outline), _INK)
+        else:
+            pen.ellipse(self._box((x, y), body.rounding), _INK)
+        arrow = 0.7 * body.half_width * np.exp([0, 2.4j, -2.4j])
+        pen.polygon(self._line(as_xy(here + heading * arrow)), _PAPER)
+        return float(outline[:, 1].min() - body.rounding)
 
     def _draw_floor(self) -> Image.Image:
         if self._recording.map is None:
@@ -177,29 +196,29 @@ class _Panel:
         self._text, self._heading = _font(12), _font(15)
         frames = recording.frames.kept
         moments = np.linspace(frames[0].t, frames[-1].t, _HISTORY_WIDTH)
-        self._columns = [frames[i] for i in np.searchsorted([f.t for f in frames], moments)]
+        columns = (frames[i] for i in np.searchsorted([f.t for f in frames], moments))
+        self._columns = [(frame.t, _levels_by_id(frame)) for frame in columns]
 
     def draw(self, frame: Frame) -> Image.Image:
         image = Image.new("RGB", (_PANEL_WIDTH, _SCENE[1]), _PANEL)
         pen = ImageDraw.Draw(image)
         pen.text((14, 10), f"{frame.t - self._recording.start:.1f} s", _MUTED, self._text)
-        pen.text((70, 10), frame.status, _MUTED, self._text)
-        if frame.ids:
-            name = self._featured(frame)
-            self._draw_levels(pen, name, frame.probabilities()[frame.ids.index(name)])
+        pen.text((70, 10), frame.choice.status, _MUTED, self._text)
+        if tracked := _levels_by_id(frame):
+            name = self._featured(frame.t, list(tracked))
+            self._draw_levels(pen, name, tracked[name])
             self._draw_history(pen, name, frame.t)
         self._draw_belief(pen, frame.t)
         return image
 
-    def _featured(self, frame: Frame) -> str:
+    def _featured(self, t: float, names: list[str]) -> str:
         """Whose encounter is on or nearest in time, since the nearest person changes too often."""
-        meetings = zip(self._recording.encounters, self._recording.encounter_spans, strict=True)
         waits = [
-            (max(start - frame.t, frame.t - end, 0), min(encounter.likelihood), encounter.person)
-            for encounter, (start, end) in meetings
-            if encounter.person in frame.ids
+            (max(start - t, t - end, 0), min(encounter.likelihood), encounter.person)
+            for encounter, start, end, *_ in self._recording.meetings
+            if encounter.person in names
         ]
-        return min(waits)[2] if waits else frame.ids[0]
+        return min(waits)[2] if waits else names[0]
 
     def _draw_levels(self, pen: ImageDraw.ImageDraw, name: str, shares: Array) -> None:
         pen.text((14, 34), f"Level of {_short(name)}", _INK, self._heading)
@@ -216,9 +235,9 @@ class _Panel:
         top, bottom = _FIRST_ROW + _ROW * len(self._names) + 6, 200
         pen.rectangle((14, top, 13 + _HISTORY_WIDTH, bottom), _TRACK)
         pen.text((14, bottom + 3), "the same, over time", _MUTED, self._text)
-        for x, past in enumerate(self._columns, 14):
-            if past.t <= t and name in past.ids:
-                shares = past.probabilities()[past.ids.index(name)]
+        for x, (then, tracked) in enumerate(self._columns, 14):
+            if then <= t and name in tracked:
+                shares = tracked[name]
                 edges = np.rint(bottom - (bottom - top) * np.cumsum([0, *shares / shares.sum()]))
                 for level in np.flatnonzero(np.diff(edges)):
                     pen.line((x, edges[level], x, edges[level + 1]), LEVEL_COLOURS[level])

@@ -1,144 +1,106 @@
-"""A run's pictures, packed small and thinned so that any length of run fits one budget."""
+"""A run's pictures, thinned so that any length of run fits one budget."""
 
 import math
-from dataclasses import dataclass
-from typing import get_args
+from collections import deque
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tom_planner.types import Array, Decision, RobotState, Status
+from tom_planner.analysis.packing import Frame, Step, pack
 
-STATUSES: tuple[str, ...] = get_args(Status)
-GUARDED = 1 << len(STATUSES)  # in `Frame.seen`, after one bit for each status
-
-_BUDGET = 5_000_000  # bytes
-_FRAME_OVERHEAD = 600  # bytes of Python objects
+_BUDGET = 20_000_000  # bytes
 _MOST_PEOPLE, _FEWEST_PEOPLE = 96, 12
 _SMOOTH_SPACING = 0.4  # s; distant people are dropped before playback gets coarser than this
-_PATH_POINTS = 8
-_MOST_GAMES = 4
-_CENTIMETRES = 100
+_BEFORE, _AFTER = 2.0, 0.5  # s round an incident in which every step is kept
+_INCIDENTS_SHARE = 0.25  # of the budget, beyond which only graver ones keep their steps
 
 
 @dataclass(slots=True)
-class Frame:
-    """One kept step. It also stands for the steps that were dropped after it."""
-
-    t: float
-    pose: tuple[float, float, float]
-    command: tuple[float, float]
-    recorded: tuple[float, float] | None
-    status: str
-    reason: str
-    action: str
-    goal: tuple[float, float] | None
-    seen: int  # a bit for each status, and GUARDED, over all the steps that it stands for
-    ids: tuple[str, ...]  # those in a game first, then the nearest
-    games: int  # how many have predicted paths
-    levels: bytes  # uint8 [person, level]
-    bodies: bytes  # int16 [person, (x, y, vx, vy)], in centimetres from the robot
-    paths: bytes  # int16 [path, point, xy], likewise: the robot's, then each game's by level
-
-    def positions(self) -> Array:
-        """[person, xy] in the map's frame."""
-        offsets = np.frombuffer(self.bodies, "<i2").reshape(-1, 4)[:, :2]
-        return offsets / _CENTIMETRES + self.pose[:2]
-
-    def probabilities(self) -> Array:
-        """[person, level]."""
-        return np.frombuffer(self.levels, np.uint8).reshape(len(self.ids) or 1, -1) / 255
-
-    def path_points(self) -> Array:
-        """[path, point, xy] in the map's frame."""
-        offsets = np.frombuffer(self.paths, "<i2").reshape(-1, _PATH_POINTS, 2)
-        return offsets / _CENTIMETRES + self.pose[:2]
-
-    def keep_people(self, count: int) -> None:
-        """Forget all but the first `count` people."""
-        if count < len(self.ids):
-            self.levels = self.levels[: len(self.levels) // len(self.ids) * count]
-            self.bodies = self.bodies[: len(self.bodies) // len(self.ids) * count]
-            self.ids = self.ids[:count]
-
-    def size(self) -> int:
-        """About how many bytes it holds on to."""
-        packed = len(self.levels) + len(self.bodies) + len(self.paths)
-        return _FRAME_OVERHEAD + len(self.reason) + 8 * len(self.ids) + packed
+class _Waiting:
+    step: Step
+    weight: int
 
 
 class Frames:
-    """Evenly spaced frames, and always the latest step."""
+    """Evenly spaced frames, every step round an incident, and always the latest step."""
 
     def __init__(self, level_count: int) -> None:
-        self.kept: list[Frame] = []
         self.spacing = 0.0  # s; 0 while every step is kept
         self.people_limit = _MOST_PEOPLE
         self._level_count = level_count
+        self._frames: list[Frame] = []
         self._size = 0
+        self._due = -math.inf  # when the next evenly spaced frame is
+        # Steps wait unpacked until it is known whether an incident follows them.
+        self._waiting: deque[_Waiting] = deque()
+        self._pinned = (-math.inf, 0)  # until when, and with what weight
+        self._least_weight = 1
+        self._kept: list[Frame] | None = None
 
-    def add(
-        self,
-        t: float,
-        robot: RobotState,
-        decision: Decision,
-        recorded: tuple[float, float] | None,
-        goal: tuple[float, float] | None,
-    ) -> None:
+    @property
+    def kept(self) -> list[Frame]:
+        if self._kept is None:
+            self._kept, due = self._frames[:-1] + [replace(f) for f in self._frames[-1:]], self._due
+            for each in self._waiting:
+                is_due = each.step.t >= due
+                if is_due or each.weight >= self._least_weight or each is self._waiting[-1]:
+                    self._kept.append(pack(each.step, self.people_limit, self._level_count))
+                else:
+                    self._kept[-1].seen |= each.step.seen
+                due = self._after(each.step.t) if is_due else due
+        return self._kept
+
+    def add(self, step: Step) -> None:
         """Take a step that is later than all before it."""
-        here = np.array([robot.x, robot.y])
-        people = sorted(
-            (person for person in decision.people if math.isfinite(person.x + person.y)),
-            key=lambda p: (p.paths is None, math.hypot(p.x - robot.x, p.y - robot.y)),
-        )[: self.people_limit]
-        games = [p.paths for p in people[:_MOST_GAMES] if p.paths is not None]
-        paths = [decision.path, *(path for game in games for path in game)]
-        levels = np.array([p.levels for p in people]).reshape(len(people), self._level_count)
-        frame = Frame(
-            t=t,
-            pose=(float(robot.x), float(robot.y), float(robot.yaw)),
-            command=(float(decision.linear), float(decision.angular)),
-            recorded=recorded,
-            status=decision.status,
-            reason=decision.reason[:300],
-            action=decision.action,
-            goal=goal,
-            seen=1 << STATUSES.index(decision.status) | GUARDED * bool(decision.guarded),
-            ids=tuple(p.id for p in people),
-            games=len(games),
-            levels=np.rint(np.nan_to_num(levels) * 255).astype(np.uint8).tobytes(),
-            bodies=_pack(np.array([(p.x - robot.x, p.y - robot.y, p.vx, p.vy) for p in people])),
-            paths=_pack(np.array([_few_points(path, here) - here for path in paths])),
-        )
-        self._append(frame)
+        until, weight = self._pinned
+        self._waiting.append(_Waiting(step, weight if step.t <= until else 0))
+        self._kept = None
+        while self._waiting[0].step.t < step.t - _BEFORE:
+            oldest = self._waiting.popleft()
+            if self._takes(oldest.step.t, oldest.weight, oldest.step.seen):
+                frame = pack(oldest.step, self.people_limit, self._level_count)
+                frame.weight = oldest.weight
+                self._append(frame)
         while self._size > _BUDGET:
             self._thin()
 
+    def pin(self, t: float, weight: int) -> None:
+        """Keep the steps round a time just past. When room runs out, the weightier stay."""
+        if weight < self._least_weight:
+            return
+        until, present = self._pinned
+        self._pinned = t + _AFTER, max(weight, present if t <= until else 0)
+        for each in self._waiting:
+            each.weight = max(each.weight, weight)
+        self._kept = None
+
+    def _after(self, t: float) -> float:
+        return t + 0.99 * self.spacing
+
+    def _takes(self, t: float, weight: int, seen: int) -> bool:
+        """If not, the last frame stands for this step too."""
+        if t >= self._due:
+            self._due = self._after(t)
+        elif weight < self._least_weight:
+            self._frames[-1].seen |= seen
+            return False
+        return True
+
     def _append(self, frame: Frame) -> None:
-        # The last frame is kept only for being the latest, unless it is a whole spacing on.
-        if len(self.kept) > 1 and self.kept[-1].t - self.kept[-2].t < 0.99 * self.spacing:
-            dropped = self.kept.pop()
-            self.kept[-1].seen |= dropped.seen
-            self._size -= dropped.size()
-        self.kept.append(frame)
+        self._frames.append(frame)
         self._size += frame.size()
 
     def _thin(self) -> None:
-        frames, self.kept, self._size = self.kept, [], 0
-        step = float(np.median(np.diff([frame.t for frame in frames])))
-        if step >= 0.99 * _SMOOTH_SPACING and self.people_limit > _FEWEST_PEOPLE:
+        frames, self._frames, self._size, self._due = self._frames, [], 0, -math.inf
+        step = self.spacing or float(np.median(np.diff([frame.t for frame in frames])))
+        pinned = sum(frame.size() for frame in frames if frame.weight >= self._least_weight)
+        if self.spacing and pinned > _INCIDENTS_SHARE * _BUDGET:
+            self._least_weight += 1
+        elif step >= 0.99 * _SMOOTH_SPACING and self.people_limit > _FEWEST_PEOPLE:
             self.people_limit //= 2
         else:
-            self.spacing = max(step, self.spacing) * 2
+            self.spacing = step * 2
         for frame in frames:
-            frame.keep_people(self.people_limit)
-            self._append(frame)
-
-
-def _few_points(path: Array, default: Array) -> Array:
-    if len(path) == 0:
-        return np.tile(default, (_PATH_POINTS, 1))
-    return path[np.arange(_PATH_POINTS) * (len(path) - 1) // (_PATH_POINTS - 1)]
-
-
-def _pack(metres: Array) -> bytes:
-    return np.rint(np.nan_to_num(metres) * _CENTIMETRES).clip(-32767, 32767).astype("<i2").tobytes()
+            if self._takes(frame.t, frame.weight, frame.seen):
+                frame.keep_people(self.people_limit)
+                self._append(frame)

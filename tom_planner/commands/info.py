@@ -52,7 +52,7 @@ def _listing(bag: Bag, requested: dict[str, str]) -> dict[str, Any]:
 def _as_text(listing: dict[str, Any]) -> str:
     replay = listing["replay"]
     roles = dict.fromkeys(replay["tf"], "tf, people" if replay["people_on_tf"] else "tf")
-    roles |= {name: role for role, name in replay["topics"].items()}
+    roles |= {name: role for role, names in replay["topics"].items() for name in names.split(",")}
     rows = [("Topic", "Type", "Count", "Replay uses it as")] + [
         (name, topic["type"], f"{topic['count']:,}", roles.get(name, ""))
         for name, topic in listing["topics"].items()

@@ -1,20 +1,22 @@
-"""`tom-planner replay`: from bags or track tables to a report on how people reasoned."""
+"""`tom-planner replay`: from bags or track tables to a report on what happened, and why."""
 
 import argparse
 import sys
+from collections import Counter
 from collections.abc import Iterator
 from functools import partial
-from itertools import count
 from pathlib import Path
 
 from tqdm import tqdm
 
 from tom_planner.analysis.bags.files import recording_name, storage_files
 from tom_planner.analysis.jobs import add_job_arguments, run_jobs
-from tom_planner.analysis.replay.analysis import ReplaySettings, analyse
+from tom_planner.analysis.overview.names import run_names
+from tom_planner.analysis.overview.page import describe_belief, write_overview
+from tom_planner.analysis.replay.analysis import Parameters, ReplaySettings, analyse
 from tom_planner.analysis.replay.options import add_source_arguments, source_files, source_options
-from tom_planner.analysis.replay.overview import describe_belief, write_overview
 from tom_planner.analysis.replay.results import Result, pooled_belief, write_results
+from tom_planner.analysis.report.words import tally
 from tom_planner.commands.parameters import (
     add_parameter_arguments,
     given_parameters,
@@ -41,11 +43,30 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--out", type=Path, required=True, metavar="DIR", help=f"for {', '.join(_OUTPUTS)}"
     )
     parser.add_argument("--map", type=Path, metavar="YAML", help="use this Nav2 map")
+    for flag, text in (
+        ("--keepout", "a Nav2 mask whose occupied cells are closed to the robot"),
+        ("--speed-zones", "a Nav2 mask whose cells are percentages of max_speed"),
+    ):
+        parser.add_argument(flag, type=Path, metavar="YAML", help=text)
     parser.add_argument("--belief", type=Path, metavar="FILE", help="start from this saved belief")
     parser.add_argument(
         "--save-belief", type=Path, metavar="FILE", help="write the last belief, for the node"
     )
+    parser.add_argument(
+        "--levels-only", action="store_true", help="compute no decisions, which is much quicker"
+    )
     add_parameter_arguments(parser)
+    group = parser.add_argument_group("what if", "Also replay a second planner, B, and compare.")
+    group.add_argument(
+        "--what-if",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="a parameter in which B differs; may be repeated, e.g. --what-if calibration=new.json",
+    )
+    group.add_argument(
+        "--what-if-params", type=Path, metavar="FILE", help="B's own file, in place of --params"
+    )
     add_source_arguments(parser)
     add_job_arguments(parser)
 
@@ -65,6 +86,7 @@ def run(arguments: argparse.Namespace) -> int:
 
     belief = pooled_belief(results)
     print(f"{_tally(results)}. Mean level: {describe_belief(belief)}.")
+    print(*_findings(results), sep="\n")
     print(f"Report: {out / 'report.html'}")
     if arguments.save_belief:
         save_belief(arguments.save_belief, belief)
@@ -74,30 +96,49 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _settings(arguments: argparse.Namespace) -> ReplaySettings:
     source = source_options(arguments)
+    grids = {name: getattr(arguments, name) for name in ("map", "keepout", "speed_zones")}
+    for path in filter(None, grids.values()):
+        OccupancyMap.load(path)  # a bad one is refused once, and not by every job
     if arguments.map:
-        OccupancyMap.load(arguments.map)  # a bad one is refused once, and not by every job
         source.topics["map"] = "none"
+    parameters = _parameters(arguments)
     return ReplaySettings(
         source,
-        *read_parameters(arguments),
-        map=arguments.map and arguments.map.absolute(),
+        parameters,
+        what_if=_what_if(arguments, parameters),
         prior=arguments.belief and load_belief(arguments.belief),
-        speed_is_given="max_speed" in given_parameters(arguments),
+        levels_only=arguments.levels_only,
+        has_overview=len(arguments.sources) > 1,
+        **{name: path and path.absolute() for name, path in grids.items()},
     )
+
+
+def _parameters(arguments: argparse.Namespace) -> Parameters:
+    return Parameters(*read_parameters(arguments), "max_speed" in given_parameters(arguments))
+
+
+def _what_if(arguments: argparse.Namespace, first: Parameters) -> Parameters | None:
+    if not arguments.what_if and not arguments.what_if_params:
+        return None
+    if arguments.levels_only:
+        raise InputError("--levels-only computes no decisions for --what-if to compare")
+    file, assignments = arguments.what_if_params or arguments.params, arguments.set
+    try:
+        second = _parameters(argparse.Namespace(params=file, set=assignments + arguments.what_if))
+    except InputError as error:
+        raise InputError(f"--what-if: {str(error).removeprefix('--set').lstrip(': ')}") from None
+    if second == first:
+        raise InputError("--what-if changes no parameter, so there is nothing to compare")
+    if second.config.control_period != first.config.control_period:
+        raise InputError("--what-if cannot change control_period: both planners step together")
+    return second
 
 
 def _by_name(paths: list[Path]) -> dict[str, Path]:
     """Each source once, under a name for its folder of results."""
-    named: dict[str, Path] = {}
-    taken = {*_OUTPUTS}
     distinct = {_identity(path): path.absolute() for path in sorted(paths, reverse=True)}
-    for path in sorted(distinct.values()):
-        stem = recording_name(path)
-        names = (f"{stem}-{number}" if number > 1 else stem for number in count(1))
-        name = next(name for name in names if name.casefold() not in taken)
-        taken.add(name.casefold())
-        named[name] = path
-    return named
+    sources = sorted(distinct.values())
+    return dict(zip(run_names(sources, _OUTPUTS), sources, strict=True))
 
 
 def _identity(path: Path) -> tuple[Path, ...]:
@@ -128,13 +169,13 @@ def _check_outputs(arguments: argparse.Namespace, subfolders: list[Path]) -> Non
 def _replay_one(settings: ReplaySettings, arguments: argparse.Namespace) -> Result:
     (path,) = arguments.sources
     if arguments.scheduler:
-        ((_, outcome),) = _jobs(settings, [path.absolute()], arguments)
+        ((_, outcome),) = _jobs(settings, [(recording_name(path), path.absolute())], arguments)
         if isinstance(outcome, Exception):
             raise InputError(_reason(path, outcome))
         result, page = outcome
     else:
         with _progress_bar() as bar:
-            result, page = analyse(settings, path, partial(_advance, bar))
+            result, page = analyse(settings, (recording_name(path), path), partial(_advance, bar))
     write_atomically(arguments.out / "report.html", page)
     _warn(result, "")
     return result
@@ -145,7 +186,7 @@ def _replay_many(
 ) -> tuple[dict[str, Result], dict[str, str]]:
     names, paths = list(sources), list(sources.values())
     results, failures = {}, {}
-    for done, (index, outcome) in enumerate(_jobs(settings, paths, arguments), 1):
+    for done, (index, outcome) in enumerate(_jobs(settings, [*sources.items()], arguments), 1):
         name, path, counter = names[index], paths[index], f"[{done}/{len(paths)}]"
         if isinstance(outcome, Exception):
             failures[str(path)] = _reason(path, outcome)
@@ -162,9 +203,9 @@ def _replay_many(
 
 
 def _jobs(
-    settings: ReplaySettings, paths: list[Path], arguments: argparse.Namespace
+    settings: ReplaySettings, named: list[tuple[str, Path]], arguments: argparse.Namespace
 ) -> Iterator[tuple[int, tuple[Result, bytes] | Exception]]:
-    return run_jobs(partial(analyse, settings), paths, arguments.jobs, arguments.scheduler)
+    return run_jobs(partial(analyse, settings), named, arguments.jobs, arguments.scheduler)
 
 
 def _progress_bar() -> tqdm:
@@ -186,8 +227,18 @@ def _reason(path: Path, error: Exception) -> str:
 
 def _tally(results: list[Result]) -> str:
     seconds, people = sum(run.duration for run in results), sum(run.people for run in results)
-    encounters = sum(len(run.encounters) for run in results)
+    encounters = sum(len(run.meetings) for run in results)
     return f"Replayed {seconds:,.1f} s; people: {people:,}; encounters: {encounters:,}"
+
+
+def _findings(results: list[Result]) -> Iterator[str]:
+    counts = sum((Counter(run.incident_counts) for run in results), Counter[str]())
+    yield f"Incidents: {tally(counts) or 'none'}."
+    if compared := [run.what_if for run in results if run.what_if]:
+        differing, steps = (
+            sum(each[key] for each in compared) for key in ("differing_steps", "steps")
+        )
+        yield f"What if: the two planners differ in {differing:,} of {steps:,} steps."
 
 
 def _warn(result: Result, prefix: str) -> None:

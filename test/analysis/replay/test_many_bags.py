@@ -27,9 +27,10 @@ def test_one_bad_bag_stops_no_other_and_every_way_of_running_agrees(replay, sour
     assert summary["belief"]["mean"] == pytest.approx(pooled.mean, rel=0.02)
     assert all(summary["belief"] != each["belief"] for each in summary["runs"])
     overview = (run.out / "report.html").read_text(encoding="utf-8")
-    for name in "run", "run-2":
+    for name in "monday-run", "tuesday-run":
         assert f'href="{name}/report.html"' in overview
-        assert (run.out / name / "report.html").is_file()
+        page = (run.out / name / "report.html").read_text(encoding="utf-8")
+        assert 'href="../report.html"' in page and f"<h1>Replay of {name}</h1>" in page
 
     assert replay(*reversed(sources), "--scheduler", scheduler).summary == summary
 

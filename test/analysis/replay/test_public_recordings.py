@@ -74,4 +74,4 @@ def test_a_public_bag_with_a_robot_gives_a_report(replay, shared_data, name, sec
     run = replay(shared_data / "bags" / name, "--set", "control_period=0.25")
     assert (run.code, run.summary["people"], run.summary["encounters"]) == (0, 0, [])
     assert run.summary["runs"][0]["duration"] == pytest.approx(seconds, abs=2)
-    assert "It saw nobody" in (run.out / "report.html").read_text(encoding="utf-8")
+    assert "No people were recorded" in (run.out / "report.html").read_text(encoding="utf-8")

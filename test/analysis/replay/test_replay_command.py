@@ -18,6 +18,7 @@ from tom_planner.analysis import messages
 from tom_planner.analysis.bags.decoding import known_types
 from tom_planner.analysis.replay import analysis
 from tom_planner.cli import main
+from tom_planner.config import PlannerConfig
 from tom_planner.inputs.belief_file import load_belief, save_belief
 from tom_planner.reasoning import GammaBelief
 
@@ -52,15 +53,18 @@ def test_with_no_goal_it_follows_the_driven_route_beside_the_recorded_commands(t
     frame = recording.frames.kept[5]
     assert recording.shadow and "drove" in recording.facts["Route"]
     assert frame.goal == pytest.approx((1.6, 0), abs=0.01)
-    assert (frame.status, frame.recorded) == ("driving", (0.75, 0.1))
-    assert frame.command[0] > 0.6
+    assert (frame.choice.status, frame.recorded) == ("driving", (0.75, 0.1))
+    assert frame.choice.command[0] > 0.6
 
 
 def test_a_driven_route_is_followed_at_its_own_pace_unless_a_speed_is_set(tmp_path):
     rows = [("t", "id", "x", "y"), ("0", "robot", "0", "0"), ("1", "robot", "3", "0")]
     table = write_table(tmp_path / "fast.csv", rows)
     assert recording_of(table).config.max_speed == pytest.approx(3)
-    assert recording_of(table, speed_is_given=True).config.max_speed == 1
+    assert (
+        recording_of(table, parameters=analysis.Parameters(speed_is_given=True)).config.max_speed
+        == 1
+    )
 
 
 def test_a_simulated_run_replays_to_the_same_belief(replay, tmp_path):
@@ -72,6 +76,16 @@ def test_a_simulated_run_replays_to_the_same_belief(replay, tmp_path):
     assert len(replayed["encounters"]) == len(simulated["encounters"]) > 0
     for name in "shape", "rate":
         assert replayed["belief"][name] == pytest.approx(simulated["belief"][name], rel=1e-3)
+
+
+def test_the_planner_starts_from_what_the_robot_did_and_not_from_its_own_wishes(tmp_path):
+    entries = [(START, "/goal_pose", messages.goal(START, 30, 0, None))]
+    entries += [entry for entry in meeting_entries(seconds=3) if entry[1] == "/odom"]
+    slow = analysis.Parameters(PlannerConfig(max_speed=0.2))
+    choice = (
+        recording_of(write_bag(tmp_path / "bag", entries), parameters=slow).frames.kept[-1].choice
+    )
+    assert choice.command[0] == pytest.approx(0.8 - 0.1)
 
 
 def test_a_recorded_goal_and_map_are_used(tmp_path):

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from analysis.made_up_runs import crowded, meeting
 
-from tom_planner.analysis.replay.overview import write_overview
+from tom_planner.analysis.overview.page import write_overview
 from tom_planner.analysis.replay.results import Result, pooled_belief, write_results
 
 
@@ -57,5 +57,5 @@ def test_markup_in_a_bags_name_stays_text_in_the_overview(tmp_path):
     name = "<script>#1"
     write_overview(tmp_path / "page", {name: Result.of(Path(name), meeting())}, {"x": name})
     page = (tmp_path / "page").read_text(encoding="utf-8")
-    assert "<script>" not in page and page.count("&lt;script&gt;#1") == 2
+    assert "<script>#" not in page and page.count("&lt;script&gt;#1") >= 2
     assert 'href="%3Cscript%3E%231/report.html"' in page

@@ -3,6 +3,7 @@
 import math
 
 import pytest
+from analysis.browsing import is_on_screen, on_both
 from analysis.made_up_runs import PRIOR, crowded, meeting, room
 
 from tom_planner.analysis.recording import Recording
@@ -23,12 +24,12 @@ def colour_on_floor(page, x, y):
     return page.evaluate(PIXEL, ["scene", *page.evaluate("at => player.scene.place(at)", [x, y])])
 
 
-def test_it_opens_on_the_summary_with_play_in_reach(show):
-    page = show(meeting(map=room()))
-    assert "It reached its goal." in page.inner_text("#summary")
-    for part in "#summary", "#play":
-        box = page.locator(part).bounding_box()
-        assert 0 <= box["y"] < box["y"] + box["height"] <= 800
+@on_both
+def test_it_opens_on_what_went_wrong_with_play_in_reach(show):
+    page = show(meeting(map=room(), side=0.47))
+    assert "It arrived" in page.inner_text("#summary")
+    assert "Contact with Ada" in page.locator("#incident-list li").first.inner_text()
+    assert all(is_on_screen(page, part) for part in ("#summary", "#incident-list li", "#play"))
 
 
 def test_the_slider_moves_the_scene_and_the_readout(show):
@@ -41,12 +42,12 @@ def test_the_slider_moves_the_scene_and_the_readout(show):
     assert colour_on_floor(page, 5.8, 0.85) == LEVEL_1
     assert page.inner_text("#clock") == "0:04.2 / 0:10.0"
     assert page.inner_text("#now-command") == "0.80 m/s, 0.10 rad/s"
-    assert page.inner_text("#now-recorded") == "1.00 m/s, 0.00 rad/s"
-    assert page.inner_text("#now-belief") == "1.00 (0.05 to 3.00)"
+    assert page.inner_text("#now-measured") == "1.00 m/s, 0.00 rad/s"
+    assert page.inner_text("#now-belief") == "now 1.00 (0.05 to 3.00)"
     assert "L1 76%" in page.inner_text("#nearby")
     assert page.is_visible("#guard")
     slide(page, 8)
-    assert page.inner_text("#now-belief") == "1.16 (0.16 to 2.91)"
+    assert page.inner_text("#now-belief") == "now 1.16 (0.16 to 2.91)"
     assert not page.is_visible("#guard")
 
 
@@ -64,7 +65,7 @@ def test_play_runs_to_the_end_and_keys_step(show):
 
 def test_the_map_lies_where_its_origin_says(show):
     page = show(meeting(map=room(origin=(7.0, -3.5, math.pi / 2))))
-    page.wait_for_function("player.scene.picture.complete")
+    page.wait_for_function("player.scene.layers[0].picture.complete")
     assert colour_on_floor(page, 7 - 4.5, -3.5 + 2.5) == WALL
     assert colour_on_floor(page, 7 - 2.5, -3.5 + 2.5) != WALL
 
@@ -98,21 +99,53 @@ def test_gaps_are_listed_and_not_played_as_motion(show):
     assert page.inner_text("#clock").startswith("0:10.0")
     slide(page, 25)
     assert page.inner_text("#status") == "no data"
-    assert colour_on_floor(page, 10, 0.24) == INK
+    assert page.inner_text("#now-measured") == "not known"
+    assert page.evaluate("momentAt(25).robot.x") == 10
 
 
-def test_markup_in_names_stays_text_on_a_phone(show):
+@on_both
+def test_markup_in_names_stays_text(show):
     name = "</script><script>alert(1)</script><img src=x><!-- $title &amp; " + "W" * 80
-    recording = meeting(name, title=name)
+    recording = meeting(name, title=name, side=0.4)
     recording.facts[name] = name
     recording.note(1.0, name)
     recording.add(10.1, None, Decision(0, 0, "stopped", reason=name, action=name), PRIOR)
-    page = show(recording, width=360)
+    page = show(recording)
+    page.click("#incident-list button")
+    page.reload()
+    assert name in page.inner_text("#sentence") and name in page.inner_text("#focus-title")
     slide(page, 10.1)
-    for part in "h1", "#summary .facts", "#encounters", "#notes", "#reason", "#now-action":
+    for part in "h1", "#sources .facts", "#incidents", "#encounters", "#notes", "#sentence":
         assert name in page.inner_text(part)
     assert page.locator("script, img").count() == 2
-    assert page.evaluate("document.documentElement.scrollWidth") == 360
+    assert page.evaluate("document.documentElement.scrollWidth") == page.viewport_size["width"]
+
+
+def test_the_robot_is_drawn_as_its_footprint(show):
+    page = show(meeting(footprint="[[1.2, 0.15], [1.2, -0.15], [-0.3, -0.15], [-0.3, 0.15]]"))
+    assert colour_on_floor(page, 1.1, 0.1) == INK != colour_on_floor(page, 0, 0.24)
+
+
+@on_both
+def test_a_moment_is_explained(show):
+    page = show(meeting(), "#t=4.6")
+    assert (
+        page.inner_text("#sentence") == "Slowing for Ada, who has reacted and is probably level 1."
+    )
+    cells = {c.get_attribute("title"): c.inner_text() for c in page.locator(".q td").all()}
+    assert (cells["on"], cells["on left"], cells["slow right"]) == ("-2.30", "-9.00", "–")
+    assert page.get_attribute(".q .chosen", "title") == "slow"
+    assert "83% level 1: expects the robot to keep going" in page.inner_text("#subject-levels")
+    assert "personal_space 3.00" in page.inner_text("#costs-0-legend")
+    assert page.inner_text("#now-filter") == "changed nothing"
+    during, after = (page.evaluate("t => player.charts.x(t)", t) for t in (4.6, 8.3))
+    assert page.evaluate(PIXEL, ["costs-0-chart", during, 40]) == [242, 142, 43]
+    assert page.evaluate(PIXEL, ["costs-0-chart", after, 40]) != [242, 142, 43]
+    ends = page.evaluate("momentAt(4.6).choices[0].players[0].paths.map((path) => path.at(-1))")
+    assert ends == [pytest.approx([2.4, y], abs=0.01) for y in (1, 1.9, 0.7)]
+    slide(page, 4.2)
+    assert page.inner_text("#sentence").startswith("The safety filter overrules the plan to slow")
+    assert page.inner_text("#now-filter") == "replaced 0.90 m/s, -0.20 rad/s"
 
 
 @pytest.mark.parametrize(
@@ -122,13 +155,13 @@ def test_a_run_of_one_step_still_has_a_page(show, robot, words):
     recording = Recording("Short", None, PlannerConfig(max_level=6))
     recording.add(5.0, robot, Decision(0, 0, "idle"), PRIOR)
     page = show(recording)
-    assert words in page.inner_text("#summary")
+    assert words in page.inner_text("main")
     assert page.is_visible("#play") == (robot is not None)
 
 
 def test_an_hour_stays_small_and_every_encounter_can_be_reached(show, tmp_path):
-    page = show(crowded(3600, people=8, period=0.5))
-    assert (tmp_path / "report.html").stat().st_size < 5_000_000
+    page = show(crowded(3600, people=8, period=1.0))
+    assert (tmp_path / "report.html").stat().st_size < 4_000_000
     assert page.evaluate("document.querySelectorAll('*').length") < 2000
     assert "1 to 15 of 900" in page.inner_text("#encounter-pages")
     slide(page, 3595)

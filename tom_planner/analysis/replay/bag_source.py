@@ -7,19 +7,20 @@ from tom_planner.analysis.bags.reader import Bag
 from tom_planner.analysis.replay.events import Event, on_node_clock
 from tom_planner.analysis.topics import choose_topics
 from tom_planner.errors import InputError
+from tom_planner.inputs.options import InputOptions
 
 
 class BagSource:
     """The topics that fit, which can be played any number of times."""
 
-    def __init__(self, path: Path, requested: Mapping[str, str]) -> None:
+    def __init__(self, path: Path, requested: Mapping[str, str], inputs: InputOptions) -> None:
         self._bag = Bag(path)
-        self._choice = choice = choose_topics(self._bag, requested)
+        self._choice = choice = choose_topics(self._bag, requested, inputs)
         if problem := choice.problem():
             damage = f" ({self._bag.warnings[0]})" if self._bag.warnings else ""
             raise InputError(f"{path}: {problem}{damage}")
         self._roles = {name: "tf_static" if name.endswith("static") else "tf" for name in choice.tf}
-        self._roles |= {name: role for role, name in choice.used.items()}
+        self._roles |= {name: role for role, names in choice.topics.items() for name in names}
         self.roles = set(self._roles.values())
         self.duration = self._bag.end - self._bag.start
         self.played = 0.0  # s of `duration`
@@ -44,4 +45,4 @@ class BagSource:
         topics = [name for name, role in self._roles.items() if role in roles]
         for time, topic, message in self._bag.messages(topics):
             self.played = time - self._bag.start
-            yield Event(time, self._roles[topic], message, self._bag.topics[topic].type)
+            yield Event(time, self._roles[topic], message, self._bag.topics[topic].type, topic)

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from tom_planner.analysis import messages
-from tom_planner.analysis.replay.events import TICK, Event
-from tom_planner.analysis.replay.playback import POSE_ROLES, Playback, deliver
+from tom_planner.analysis.replay.events import TICK, Event, deliver
+from tom_planner.analysis.replay.playback import POSE_ROLES, Onlooker, Playback
 
 _SPACING = 0.25  # m
 _LONGEST_LEG = 160  # points
@@ -31,7 +31,7 @@ class Waypoint(NamedTuple):
 
 def driven_waypoints(playback: Playback) -> list[Waypoint]:
     """Play the recording once, for the robot's pose alone."""
-    pipeline = playback.pipeline(POSE_ROLES, plans=False)
+    pipeline = playback.pipeline(POSE_ROLES, Onlooker)
     decisions = (deliver(pipeline, event) for event in playback.events(POSE_ROLES))
     waypoints: list[Waypoint] = []
     for tick, _ in enumerate(filter(None, decisions)):

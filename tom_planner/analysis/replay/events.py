@@ -6,7 +6,8 @@ from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 from tom_planner.inputs.geometry import stamp_of
-from tom_planner.inputs.pipeline import CLOCK_JUMP
+from tom_planner.inputs.pipeline import CLOCK_JUMP, InputPipeline
+from tom_planner.types import Decision
 
 TICK = "tick"
 
@@ -25,6 +26,7 @@ class Event(NamedTuple):
     role: str
     message: Any = None
     type: str = ""
+    topic: str = ""
 
 
 class _Reading(NamedTuple):
@@ -32,6 +34,24 @@ class _Reading(NamedTuple):
 
     recorded: float
     now: float
+
+
+def deliver(pipeline: InputPipeline, event: Event) -> Decision | None:
+    """Call the pipeline as the node would. Only a tick returns a decision."""
+    now, role, message, type_name, topic = event
+    if role == TICK:
+        return pipeline.tick(now)
+    if role == "odom":
+        pipeline.on_odometry(message, now)
+    elif role in ("tf", "tf_static"):
+        pipeline.on_tf(message, role == "tf_static", now)
+    elif role == "people":
+        pipeline.on_people(message, type_name, now, topic)
+    elif role in ("scan", "filter_info", "mask"):
+        getattr(pipeline, f"on_{role}")(message, now, topic)
+    else:
+        getattr(pipeline, f"on_{role}")(message, now)
+    return None
 
 
 def on_node_clock(events: Iterable[Event]) -> Iterator[Event]:
@@ -125,7 +145,7 @@ def _between(event: Event, before: _Reading | None, after: _Reading | None) -> E
     if before is None or after is None:
         return event
     if event.time == after.recorded:
-        return event._replace(time=after.now)
+        return Event(after.now, *event[1:])
     runs_on = after.recorded > before.recorded and after.now > before.now - CLOCK_JUMP
     pace = (after.now - before.now) / (after.recorded - before.recorded) if runs_on else 1.0
-    return event._replace(time=before.now + (event.time - before.recorded) * pace)
+    return Event(before.now + (event.time - before.recorded) * pace, *event[1:])

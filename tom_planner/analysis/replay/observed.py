@@ -9,8 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from tom_planner.analysis.bags.files import is_bag
+from tom_planner.analysis.replay.events import deliver
 from tom_planner.analysis.replay.options import SourceOptions, source_options
-from tom_planner.analysis.replay.playback import POSE_ROLES, Onlooker, Playback, deliver
+from tom_planner.analysis.replay.playback import POSE_ROLES, Onlooker, Playback
 from tom_planner.analysis.replay.table_source import ROBOT, read_table
 from tom_planner.config import PlannerConfig
 from tom_planner.inputs.options import InputOptions
@@ -66,7 +67,7 @@ class _Tracks:
 def _from_bag(path: Path, options: SourceOptions) -> tuple[Array, list[tuple[str, Array]]]:
     playback = Playback(path, options, PlannerConfig(), InputOptions())
     roles = {*POSE_ROLES, "people"}
-    pipeline = playback.pipeline(roles, plans=False)
+    pipeline = playback.pipeline(roles, Onlooker)
     onlooker = pipeline.planner
     assert isinstance(onlooker, Onlooker)
     by_frame: dict[str, _Tracks] = defaultdict(_Tracks)

@@ -1,4 +1,4 @@
-"""Play a bag or a table into a `InputPipeline`."""
+"""Play a bag or a table into an `InputPipeline`."""
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
@@ -7,22 +7,24 @@ from pathlib import Path
 
 from tom_planner.analysis.bags.files import is_bag
 from tom_planner.analysis.replay.bag_source import BagSource
-from tom_planner.analysis.replay.events import TICK, Event, with_recorded_ticks, with_regular_ticks
+from tom_planner.analysis.replay.events import Event, with_recorded_ticks, with_regular_ticks
 from tom_planner.analysis.replay.options import SourceOptions
 from tom_planner.analysis.replay.table_source import TableSource
 from tom_planner.config import PlannerConfig
+from tom_planner.control.controller import Moment
 from tom_planner.errors import InputError
 from tom_planner.inputs.options import InputOptions
 from tom_planner.inputs.pipeline import InputPipeline
 from tom_planner.maps.occupancy import OccupancyMap
 from tom_planner.planner import Planner
-from tom_planner.types import Decision, Person, RobotState
+from tom_planner.types import Array, Decision, Person, RobotState
 
 Source = BagSource | TableSource
 
 # All that places the robot. A map does, by naming the frame.
 POSE_ROLES = frozenset({"odom", "tf", "tf_static", "map"})
 
+_NO_DECISION = Decision(0.0, 0.0, "idle")
 _TICKS_AFTER_TIMEOUT = 1.0  # s; enough to show that the planner stopped
 
 
@@ -35,7 +37,7 @@ class Playback:
         if not path.exists():
             raise InputError(f"{path}: no such file or folder")
         self.source: Source = (
-            BagSource(path, options.topics)
+            BagSource(path, options.topics, inputs)
             if is_bag(path)
             else TableSource(path, options, config.control_period, inputs.map_frame)
         )
@@ -44,13 +46,22 @@ class Playback:
         self._inputs = inputs
         self.opening: list[Event] = []  # given before the recording's own
 
-    def pipeline(self, roles: Collection[str], plans: bool = True) -> InputPipeline:
-        """A fresh pipeline for these roles. One that does not plan only places robot and people."""
+    def pipeline(
+        self,
+        roles: Collection[str],
+        kind: type[Planner] = Planner,
+        parameters: tuple[PlannerConfig, InputOptions] | None = None,
+    ) -> InputPipeline:
+        """A fresh pipeline for these roles, with the playback's parameters or with others."""
+        config, inputs = parameters or (self.config, self._inputs)
         listens = "people" in roles and "people" in self.source.roles
-        inputs = self._inputs if listens else replace(self._inputs, require_people=False)
-        pipeline = InputPipeline(self.config, inputs)
-        if not plans:
-            pipeline.planner = Onlooker(None, self.config)
+        # What is played is known to the pipeline from its first message.
+        inputs = replace(inputs, people_topics=(), scan_topics=())
+        pipeline = InputPipeline(
+            config, inputs if listens else replace(inputs, require_people=False)
+        )
+        if kind is not Planner:
+            pipeline.planner = kind(None, config)
         return pipeline
 
     def events(self, roles: Collection[str]) -> Iterator[Event]:
@@ -90,25 +101,11 @@ class Onlooker(Planner):
     ) -> Decision:
         """Only keep the arguments."""
         self.given = t, robot, list(people), t if observed_at is None else observed_at
-        return Decision(0.0, 0.0, "idle")
+        return _NO_DECISION
 
 
-def deliver(pipeline: InputPipeline, event: Event) -> Decision | None:
-    """Call the pipeline as the node would. Only a tick returns a decision."""
-    now, role, message, type_name = event
-    if role == TICK:
-        return pipeline.tick(now)
-    if role == "people":
-        pipeline.on_people(message, type_name, now)
-    elif role in ("tf", "tf_static"):
-        pipeline.on_tf(message, role == "tf_static", now)
-    else:
-        receivers = {
-            "odom": pipeline.on_odometry,
-            "scan": pipeline.on_scan,
-            "map": pipeline.on_map,
-            "goal": pipeline.on_goal,
-            "plan": pipeline.on_plan,
-        }
-        receivers[role](message, now)
-    return None
+class LevelReader(Planner):
+    """Tracks people and reads their levels as a planner does, and decides nothing."""
+
+    def _decide(self, now: Moment) -> tuple[Decision, dict[int, Array]]:
+        return _NO_DECISION, {}

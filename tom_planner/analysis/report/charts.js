@@ -1,110 +1,101 @@
-// The charts share one time axis. They are drawn again only when their window or size changes.
+// The cost terms, the levels, λ, the speeds and the planner's status, over time.
 
-const LEFT = 48, RIGHT = 8;
 const MOST_ROWS = 6;
-const TIME_STEPS = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600];
+const TERM_COLOURS = [
+  "#4e79a7", "#f28e2b", "#e15759", "#76b7b2", "#59a14f", "#edc948", "#b07aa1", "#ff9da7", "#9c755f", "#bab0ac",
+  "#2f4b7c", "#a0cbe8", "#8cd17d", "#d37295",
+];
+const MEASURED_COLOUR = "#a3adba", RECORDED_COLOUR = "#d9730d";
+// The same term has the same colour for both planners.
+const allTerms = [...new Set(planners.flatMap((planner) => planner.terms))];
+const termColour = (term) => TERM_COLOURS[allTerms.indexOf(term) % TERM_COLOURS.length];
 
-class Charts {
-  constructor(container) {
-    this.container = container;
-    for (const canvas of container.querySelectorAll("canvas")) {
-      const plot = element("div", { className: "plot" });
-      canvas.replaceWith(plot);
-      plot.append(canvas);
-    }
-    const legend = (id, entries) => byId(id).append(...entries.map(([text, colour]) => coloured(colour, text)));
-    const velocities = [[run.shadow ? "the planner would have commanded" : "commanded", "var(--accent)"], ["recorded", "#a3adba"]];
-    const seen = steps.reduce((all, step) => all | step.seen, 0);
-    legend("level-legend", [
-      ...run.levelNames.map((name, level) => [`level ${name}`, run.levelColours[level]]),
+class Charts extends Axes {
+  constructor() {
+    super();
+    const deciding = lacks("decisions") ? [] : planners;
+    const whose = (side) => (planners.length > 1 ? `${"AB"[side]}: ` : "");
+    this.costLegends = deciding.map((planner, side) => {
+      const entries = planner.terms.length ? planner.terms.map((term) => [term, termColour(term)]) : [["none were weighed"]];
+      return this.addChart("cost-charts", `costs-${side}`, `${whose(side)}Cost terms of the chosen motion, s`, entries);
+    });
+    this.levelCount = this.addChart("charts", "levels", "Level probabilities (computed)", [
+      ...Array.from({ length: levelCount }, (_, level) => [`level ${levelName(level, levelCount)}`, run.levelColours[level]]),
       ["during an encounter", "var(--ink)"],
-    ]);
-    legend("belief-legend", [["estimate", "var(--accent)"], ["90% credible band", "color-mix(in srgb, var(--accent) 25%, transparent)"]]);
-    legend("linear-legend", velocities);
-    legend("angular-legend", velocities);
-    legend("status-legend", [
-      ...run.statuses.filter((_, bit) => seen & (1 << bit)).map((status) => [status, STATUS_COLOURS[status]]),
-      ["safety guard overrides the plan", "var(--alarm)"],
-      ["gap or dropped data", "var(--ink)"],
+      [""],
+    ]).at(-1);
+    this.belief = this.addChart("charts", "belief", "Mean level λ (computed)", [
+      ["estimate", "var(--accent)"],
+      ["90% credible band", "color-mix(in srgb, var(--accent) 25%, transparent)"],
+      [""],
+    ]).at(-1);
+    this.belief.id = "now-belief";
+    const velocities = [
+      [run.speedSource, MEASURED_COLOUR],
+      ...(run.hasCommands ? [["recorded command", RECORDED_COLOUR]] : run.shadow ? [["no commands were recorded"]] : []),
+      ...deciding.map((_, side) => [
+        whose(side) + (run.shadow ? "this planner would have commanded" : "commanded"), `var(--${side ? "other" : "accent"})`,
+      ]),
+    ];
+    this.addChart("charts", "linear", "Speed, m/s", velocities);
+    this.addChart("charts", "angular", "Turn rate, rad/s", velocities);
+    const seen = steps.reduce((all, step) => all | step.seen, 0);
+    const kinds = new Set(run.incidents.map((incident) => incident.kind));
+    this.addChart("charts", "status", deciding.length ? "The planner's status, and incidents" : "Incidents", [
+      ...run.statuses.filter((_, bit) => deciding.length && seen & (1 << bit)).map((status) => [status, STATUS_COLOURS[status]]),
+      ...[...kinds].map((kind) => [run.kindNames[kind].toLowerCase(), `var(--${kind})`]),
+      ...(run.differences ? [["A and B differ", "var(--other)"]] : []),
     ]);
   }
 
-  // Keep t in a window of this many seconds.
-  show(t, span, chosen) {
-    const length = Math.max(Math.min(span, run.duration), 0.1);
-    const isInside = length === this.length && this.start <= t && t <= this.start + length + 1e-6;
-    if (!isInside) this.start = clamp(t - length / 4, 0, Math.max(run.duration - length, 0));
-    const width = this.container.clientWidth;
-    const picture = JSON.stringify([this.start, length, width, chosen, theme("ink")]);
-    if (picture !== this.picture) {
-      Object.assign(this, { length, width, picture });
-      this.steps = steps.slice(stepAt(this.start).index, stepAt(this.start + length).index + 2);
+  show({ t, step, inGap }, span, markedTime, chosen) {
+    if (this.follow(t, span, markedTime, chosen)) {
+      this.costLegends.forEach((_, side) => this.drawCosts(side));
       this.drawLevels(chosen);
       this.drawBelief();
-      this.drawVelocity("linear-chart", 0);
-      this.drawVelocity("angular-chart", 1);
+      this.drawVelocity("linear", 0);
+      this.drawVelocity("angular", 1);
       this.drawStatus();
     }
-    this.container.style.setProperty("--cursor", `${this.x(t)}px`);
+    this.costLegends.forEach((parts, side) => {
+      const { terms } = planners[side];
+      planners[side].costs(step).forEach((cost, n) => setText(parts[n], `${terms[n]} ${fixed(inGap ? NaN : cost)}`));
+    });
+    const [, mean, low, high] = beliefAt(t);
+    setText(this.belief, `now ${fixed(mean)} (${fixed(low)} to ${fixed(high)})`);
   }
 
-  x(t) {
-    return LEFT + ((t - this.start) / this.length) * (this.width - LEFT - RIGHT);
-  }
-
-  timeAt(x) {
-    return this.start + clamp((x - LEFT) / (this.width - LEFT - RIGHT), 0, 1) * this.length;
-  }
-
-  // Draw the time axis and the labels at the left, then clip to the plot.
-  begin(id, height, labels) {
-    byId(id).style.height = `${height + 18}px`;
-    const { pen } = freshContext(byId(id));
-    Object.assign(pen, { fillStyle: theme("muted"), textAlign: "right" });
-    for (const [text, y] of labels) pen.fillText(text, LEFT - 6, y, LEFT - 6);
-    const least = (75 * this.length) / Math.max(this.width - LEFT, 75);
-    const pitch = TIME_STEPS.find((seconds) => seconds >= least) ?? 3600 * roundStep(least / 3600);
-    pen.textAlign = "center";
-    for (let t = Math.ceil(this.start / pitch) * pitch; t <= this.start + this.length; t += pitch) {
-      strokeLine(pen, [[this.x(t), 0], [this.x(t), height + 3]], theme("line"), 1);
-      if (this.x(t) < this.width - 20) pen.fillText(clockText(t, 0), this.x(t), height + 11);
+  // Stacked. A few huge costs are cut off, or they would flatten the rest.
+  drawCosts(side) {
+    const planner = planners[side], columns = this.columns();
+    const partOf = (step, sign) => planner.costs(step).reduce((sum, cost) => sum + (cost * sign > 0 ? cost : 0), 0);
+    const [lows, highs] = [-1, 1].map((sign) => columns.map(({ step }) => partOf(step, sign)).sort((a, b) => sign * (a - b)));
+    const usual = (totals) => totals[Math.floor(0.9 * (totals.length - 1))];
+    const reach = (totals) => Math.sign(totals.at(-1)) * Math.min(Math.abs(totals.at(-1)), 3 * Math.abs(usual(totals)) + 1);
+    const { pen, y } = this.beginWithValues(`costs-${side}`, 96, [reach(lows), reach(highs)]);
+    const colours = planner.terms.map(termColour);
+    for (const { step, until } of columns) {
+      const stacks = [0, 0];
+      planner.costs(step).forEach((cost, term) => {
+        if (!cost) return;
+        const stack = Number(cost < 0), from = y(stacks[stack]), to = y((stacks[stack] += cost));
+        this.block(pen, step.t, until, clamp(to, -1, 99), clamp(from, -1, 99) - clamp(to, -1, 99), colours[term]);
+      });
     }
-    pen.beginPath();
-    pen.rect(LEFT, 0, this.width - LEFT - RIGHT, height);
-    pen.clip();
-    return pen;
-  }
-
-  beginWithValues(id, height, values) {
-    const finite = values.filter(Number.isFinite);
-    const low = finite.reduce((a, b) => Math.min(a, b), 0);
-    const high = finite.reduce((a, b) => Math.max(a, b), 0.1);
-    const y = (value) => height - 7 - ((value - low) / (high - low)) * (height - 14);
-    const pitch = roundStep((high - low) / 4);
-    const ticks = [];
-    for (let n = Math.ceil(low / pitch); n * pitch <= high + 1e-6; n++) ticks.push(Number((n * pitch).toPrecision(3)));
-    const pen = this.begin(id, height, ticks.map((tick) => [String(tick), y(tick)]));
-    for (const tick of ticks) strokeLine(pen, [[LEFT, y(tick)], [this.width, y(tick)]], theme("line"), 1);
-    return { pen, y };
-  }
-
-  // Whole pixels, so that neighbours leave no seam and the briefest event still shows.
-  block(pen, from, to, top, height, colour) {
-    const left = Math.round(this.x(from));
-    pen.fillStyle = colour;
-    pen.fillRect(left, top, Math.max(Math.round(this.x(to)) - left, 1), height);
   }
 
   // A ribbon for each person in the window. The chosen one is placed first, then those whom the
   // planner attended to most, each in the first row with room.
   layRibbons(chosen) {
     const ribbons = new Map();
-    for (const step of this.steps) {
+    for (const { step, until } of this.columns()) {
+      const players = planners[0].playersOf(step);
       for (let rank = 0; rank < step.people; rank++) {
+        if (kindOf(step, rank) > UNSEEN) continue;
         const id = idOf(step, rank);
         if (!ribbons.has(id)) ribbons.set(id, { id, from: step.t, score: id === chosen ? 1e12 : 0 });
-        ribbons.get(id).to = step.until;
-        ribbons.get(id).score += rank < step.games ? 100 : 1 / (1 + rank);
+        ribbons.get(id).to = until;
+        ribbons.get(id).score += players.includes(id) ? 100 : 1 / (1 + rank);
       }
     }
     const rows = Array.from({ length: MOST_ROWS }, () => []);
@@ -120,22 +111,22 @@ class Charts {
 
   drawLevels(chosen) {
     const { placed, rowCount, total } = this.layRibbons(chosen);
-    byId("level-count").textContent = placed.size < total ? `${placed.size} of ${total} people` : "";
+    setText(this.levelCount, placed.size < total ? `the ${placed.size} most involved are shown` : "");
     const pitch = rowCount > 2 ? 46 : 84;
     const height = pitch - 20;
     const bottomOf = (ribbon) => (ribbon.row + 1) * pitch - 5;
     const scale = rowCount > 2 ? [] : [...placed.values()].filter((ribbon, at, all) => ribbon.row !== all[at - 1]?.row);
     const labels = scale.flatMap((ribbon) => [["100%", bottomOf(ribbon) - height + 4], ["0", bottomOf(ribbon) - 4]]);
-    const pen = this.begin("levels-chart", Math.max(rowCount * pitch, 24), total ? labels : [["nobody", 12]]);
-    for (const step of this.steps) {
+    const pen = this.begin("levels", Math.max(rowCount * pitch, 24), total ? labels : [["none", 12]]);
+    for (const { step, until } of this.columns()) {
       for (let rank = 0; rank < step.people; rank++) {
         const ribbon = placed.get(idOf(step, rank));
-        if (!ribbon) continue;
+        if (!ribbon || kindOf(step, rank) > UNSEEN) continue;
         // Level 0 is at the bottom. Each level paints down to it, and the next covers the rest.
         const levels = levelsOf(step, rank);
         let reach = height;
         for (let level = levelCount - 1; level >= 0 && reach > 0; level--) {
-          this.block(pen, step.t, step.until, bottomOf(ribbon) - reach, reach, run.levelColours[level]);
+          this.block(pen, step.t, until, bottomOf(ribbon) - reach, reach, run.levelColours[level]);
           reach -= levels[level] * height;
         }
       }
@@ -155,7 +146,7 @@ class Charts {
   drawBelief() {
     const end = this.start + this.length;
     const changes = [beliefAt(this.start), ...run.beliefs.filter(([t]) => this.start < t && t <= end + 0.002)];
-    const { pen, y } = this.beginWithValues("belief-chart", 110, changes.map((change) => change[3]));
+    const { pen, y } = this.beginWithValues("belief", 110, changes.map((change) => change[3]));
     // An update at the very end of the run is drawn just inside it, or it could not be seen.
     const startOf = (change) => Math.min(change[0], end - this.length / 80);
     const means = changes.flatMap((change, index) => {
@@ -172,33 +163,36 @@ class Charts {
   }
 
   drawVelocity(id, axis) {
-    const values = this.steps.flatMap((step) => [step.command[axis], step.recorded[axis]]);
-    const { pen, y } = this.beginWithValues(id, 80, values);
+    const series = [
+      [(step) => step.measured[axis], MEASURED_COLOUR, 4],
+      [(step) => step.recorded[axis], RECORDED_COLOUR, 2],
+      ...this.costLegends.map((_, side) => [(step) => planners[side].speed(step, axis), theme(side ? "other" : "accent"), 1.5]),
+    ];
+    const { pen, y } = this.beginWithValues(id, 80, series.flatMap(([valueOf]) => this.steps.map(valueOf)));
     const thickness = this.steps.length > this.width ? 0.5 : 1;
-    for (const [kind, colour, width] of [["recorded", "#a3adba", 4], ["command", theme("accent"), 1.5]]) {
-      const points = this.steps.flatMap((step) => [
-        [this.x(step.t), y(step[kind][axis])],
-        ...(step.beforeGap ? [[NaN, NaN]] : []),
-      ]);
+    for (const [valueOf, colour, width] of series) {
+      const points = [];
+      for (const step of this.steps) {
+        points.push([this.x(step.t), y(valueOf(step))]);
+        if (step.beforeGap) points.push([NaN, NaN]);
+      }
       strokeLine(pen, points, colour, width * thickness);
     }
   }
 
   drawStatus() {
-    const pen = this.begin("status-chart", 54, [["status", 10], ["guard", 29], ["gaps", 46]]);
+    const rows = [...(this.costLegends.length ? ["status"] : []), "incidents", ...(run.differences ? ["A ≠ B"] : [])];
+    const top = (row) => 2 + 20 * rows.indexOf(row);
+    const pen = this.begin("status", 20 * rows.length, rows.map((row) => [row, top(row) + 8]));
     // Trouble is painted last, so that it shows however brief it was.
-    for (const status of ["idle", "driving", "arrived", "planning", "waiting", "blocked", "unreachable", "stopped"]) {
+    const statuses = ["idle", "driving", "arrived", "planning", "waiting", "blocked", "unreachable", "stopped"];
+    for (const status of this.costLegends.length ? statuses : []) {
       const bit = 1 << run.statuses.indexOf(status);
       for (const step of this.steps) {
-        if (step.seen & bit) this.block(pen, step.t, step.until, 1, 18, STATUS_COLOURS[status]);
+        if (step.seen & bit) this.block(pen, step.t, step.until, top("status"), 16, STATUS_COLOURS[status]);
       }
     }
-    const [alarm, ink] = [theme("alarm"), theme("ink")];
-    for (const step of this.steps) {
-      if (step.seen & GUARDED) this.block(pen, step.t, step.until, 24, 10, alarm);
-    }
-    for (const span of [...run.gaps, ...run.notes.map((note) => note.span)]) {
-      if (span.length) this.block(pen, ...span, 41, 10, ink);
-    }
+    for (const { span, kind } of [...run.incidents].reverse()) this.block(pen, ...span, top("incidents"), 16, theme(kind));
+    for (const { span } of run.differences ?? []) this.block(pen, ...span, top("A ≠ B"), 16, theme("other"));
   }
 }

@@ -32,3 +32,8 @@ def describe_evidence(likelihood: Sequence[float]) -> str:
     runner_up = max(fit for fit in likelihood if fit < FITS)
     strength = "strong" if runner_up < 1 / 10 else "moderate" if runner_up < 1 / 3 else "weak"
     return f"{strength}, for level {' or '.join(fitting)}"
+
+
+def misfits(likelihood: Sequence[float]) -> list[int]:
+    """The levels that explain a walk clearly worse than the best, whose likelihood is 1."""
+    return [level for level, fit in enumerate(likelihood) if fit < FITS]

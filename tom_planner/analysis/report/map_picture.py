@@ -1,5 +1,6 @@
 """The map as a small three-colour picture."""
 
+import io
 import math
 from dataclasses import dataclass
 
@@ -11,6 +12,8 @@ from tom_planner.maps.occupancy import OccupancyMap
 from tom_planner.types import Array
 
 FREE, UNKNOWN, WALL = range(3)
+_GREY = bytes([104, 117, 136])
+_OPACITIES = bytes([0, 55, 255])
 _LONGEST_SIDE = 2400  # pixels
 _MARGIN = 30.0  # m kept around the run when a map is too large to keep whole
 
@@ -22,6 +25,18 @@ class MapPicture:
     image: Image.Image  # mode L, holding FREE, UNKNOWN and WALL
     resolution: float
     origin: tuple[float, float, float]
+
+    @property
+    def size(self) -> tuple[float, float]:
+        """In metres."""
+        return self.image.width * self.resolution, self.image.height * self.resolution
+
+    def png(self, colour: bytes = _GREY) -> bytes:
+        """One colour at three opacities, to suit a light page and a dark one."""
+        image, file = self.image.copy(), io.BytesIO()
+        image.putpalette(colour * len(_OPACITIES))
+        image.save(file, "PNG", bits=2, transparency=_OPACITIES)
+        return file.getvalue()
 
 
 def picture_of(map: OccupancyMap, visited: Array) -> MapPicture:
@@ -45,3 +60,9 @@ def picture_of(map: OccupancyMap, visited: Array) -> MapPicture:
         block[(part < 0) & (block == FREE)] = UNKNOWN
         block[part >= WALL_OCCUPANCY] = WALL
     return MapPicture(Image.fromarray(kinds), map.resolution * shrink, (float(x), float(y), yaw))
+
+
+def picture_of_zones(mask: OccupancyMap, least: int, visited: Array) -> MapPicture:
+    """The cells from `least` up, as faint as unknown space."""
+    cells = -(mask.cells >= least).astype(np.int8)
+    return picture_of(OccupancyMap(cells, mask.resolution, mask.origin), visited)

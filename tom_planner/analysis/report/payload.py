@@ -1,25 +1,25 @@
-"""The data that the page's scripts read. data.js unpacks it."""
+"""The data that the page's scripts read."""
 
-import base64
-import io
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
-from tom_planner.analysis.frames import STATUSES
-from tom_planner.analysis.recording import Recording
+from tom_planner.analysis.comparison import Difference
+from tom_planner.analysis.incidents.incident import Incident
+from tom_planner.analysis.packing import STATUSES
+from tom_planner.analysis.recording import Meeting, Recording
 from tom_planner.analysis.report import levels
-from tom_planner.analysis.report.map_picture import picture_of
-from tom_planner.inference.evidence import is_telling
-from tom_planner.maps.occupancy import OccupancyMap
+from tom_planner.analysis.report.figures import speed_source
+from tom_planner.analysis.report.map_picture import picture_of, picture_of_zones
+from tom_planner.analysis.report.playback_data import encoded, playback_data
+from tom_planner.analysis.report.words import KIND_NAMES, describe_incident, duration
+from tom_planner.control.footprint import footprint_of
+from tom_planner.reasoning import GammaBelief
 from tom_planner.types import Array
 
-# Free, unknown and wall are one grey at three opacities, to suit a light page and a dark one.
-_MAP_GREY = bytes([104, 117, 136])
-_MAP_OPACITIES = bytes([0, 55, 255])
-_NOWHERE = (math.nan, math.nan)
+_KEEPOUT_RED, _SPEED_YELLOW = bytes([220, 30, 30]), bytes([235, 170, 0])
 
 
 def payload(recording: Recording) -> dict[str, Any]:
@@ -30,35 +30,26 @@ def payload(recording: Recording) -> dict[str, Any]:
     config, frames, start = recording.config, recording.frames.kept, recording.start
     visited = np.array([frame.pose[:2] for frame in frames]).reshape(-1, 2)
     zero = visited[0] if frames else np.zeros(2)
+    footprint, comparison = footprint_of(config), recording.comparison
     return {
         "duration": recording.end - start,
         "shadow": recording.shadow,
-        "robotRadius": config.robot_radius,
-        "personRadius": config.person_radius,
-        "levelNames": levels.level_names(config.max_level),
-        "levelColours": levels.LEVEL_COLOURS[: config.max_level + 1],
+        "lacks": sorted(recording.lacks),
+        "hasCommands": recording.has_commands,
+        "hasTruth": recording.has_truth,
+        "speedSource": speed_source(recording),
+        "corners": [_rounded([corner.real, corner.imag]) for corner in footprint.corners],
+        "robotRadius": footprint.reach,
+        "levelColours": levels.LEVEL_COLOURS,
+        "levelMeanings": [levels.level_meaning(n) for n in range(len(levels.LEVEL_COLOURS))],
         "statuses": STATUSES,
-        "map": None if recording.map is None else _map(recording.map, visited, zero),
-        "frames": _frames(recording, zero),
-        "beliefs": [
-            _rounded([max(t - start, 0), belief.mean, *belief.interval()])
-            for t, belief in recording.beliefs
-        ],
-        "encounters": [
-            {
-                "person": encounter.person,
-                "span": _rounded([begin - start, end - start]),
-                "levels": _rounded(encounter.levels),
-                "likelihood": _rounded(encounter.likelihood),
-                "evidence": levels.describe_evidence(encounter.likelihood),
-                "telling": is_telling(encounter.likelihood),
-                "gap": _rounded([encounter.closest_gap])[0],
-                "outcome": encounter.outcome,
-            }
-            for encounter, (begin, end) in zip(
-                recording.encounters, recording.encounter_spans, strict=True
-            )
-        ],
+        "kindNames": KIND_NAMES,
+        "layers": list(_layers(recording, visited, zero)),
+        "frames": playback_data(recording, zero),
+        "beliefs": _beliefs(recording.beliefs, start),
+        "incidents": [_incident(each, recording) for each in recording.incidents()],
+        "encounters": [_encounter(meeting, start) for meeting in recording.meetings],
+        "differences": comparison and [_difference(d, start) for d in comparison.differences],
         "gaps": [_rounded([begin - start, end - start]) for begin, end in recording.gaps],
         "notes": [
             {
@@ -72,56 +63,67 @@ def payload(recording: Recording) -> dict[str, Any]:
     }
 
 
-def _frames(recording: Recording, zero: Array) -> dict[str, Any]:
-    frames = recording.frames.kept
-    words: dict[str, int] = {}
+def _beliefs(history: Sequence[tuple[float, GammaBelief]], start: float) -> list[Any]:
+    return [_rounded([max(t - start, 0), b.mean, *b.interval()]) for t, b in history]
 
-    def number(word: str) -> int:
-        return words.setdefault(word, len(words))
 
-    # A goal that was only set after the run held throughout.
-    late_goal = _NOWHERE
-    if recording.goal is not None and not any(frame.goal for frame in frames):
-        late_goal = (recording.goal[0], recording.goal[1])
-    motion = np.array(
-        [
-            (f.t, *f.pose, *(f.goal or late_goal), *f.command, *(f.recorded or _NOWHERE))
-            for f in frames
-        ]
-    ).reshape(-1, 10)
-    motion[:, :6] -= (recording.start, *zero, 0, *zero)
-    state = [
-        (STATUSES.index(f.status), f.seen, number(f.reason), number(f.action), len(f.ids), f.games)
-        for f in frames
-    ]
-    ids = np.fromiter((number(person) for frame in frames for person in frame.ids), "<u4")
-    return {
-        "motion": _base64(motion.astype("<f4").tobytes()),
-        "state": _base64(np.array(state, "<u4").tobytes()),
-        "ids": _base64(ids.tobytes()),
-        "levels": _base64(b"".join(frame.levels for frame in frames)),
-        "bodies": _base64(b"".join(frame.bodies for frame in frames)),
-        "paths": _base64(b"".join(frame.paths for frame in frames)),
-        "pathPoints": frames[0].path_points().shape[1] if frames else 0,
-        "words": list(words),
+def _times(each: Incident | Meeting | Difference, start: float) -> dict[str, Any]:
+    at = None if each.at is None else round(each.at - start, 3)
+    return {"span": _rounded([each.start - start, each.end - start]), "at": at}
+
+
+def _incident(incident: Incident, recording: Recording) -> dict[str, Any]:
+    title, detail = describe_incident(incident, recording.shadow)
+    is_closest = incident.kind in ("contact", "close_pass") and incident.gap is not None
+    return _times(incident, recording.start) | {
+        "kind": incident.kind,
+        "person": incident.person,
+        "gap": incident.gap if is_closest else None,
+        "title": title,
+        "detail": detail,
     }
 
 
-def _map(map: OccupancyMap, visited: Array, zero: Array) -> dict[str, Any]:
-    picture = picture_of(map, visited)
-    picture.image.putpalette(_MAP_GREY * len(_MAP_OPACITIES))
-    file = io.BytesIO()
-    picture.image.save(file, "PNG", bits=2, transparency=_MAP_OPACITIES)
-    x, y, yaw = picture.origin
-    return {
-        "png": _base64(file.getvalue()),
-        "size": [side * picture.resolution for side in picture.image.size],
-        "origin": [float(x - zero[0]), float(y - zero[1]), float(yaw)],
+def _encounter(meeting: Meeting, start: float) -> dict[str, Any]:
+    encounter = meeting.encounter
+    return _times(meeting, start) | {
+        "person": encounter.person,
+        "levels": _rounded(encounter.levels),
+        "likelihood": _rounded(encounter.likelihood),
+        "evidence": levels.describe_evidence(encounter.likelihood),
+        "telling": bool(levels.misfits(encounter.likelihood)),
+        "observable": bool(encounter.observable),
+        "gap": _rounded([encounter.closest_gap])[0],
+        "outcome": encounter.outcome,
+        "contact": meeting.contact,
     }
 
 
-def _base64(data: bytes) -> str:
-    return base64.b64encode(data).decode()
+def _difference(difference: Difference, start: float) -> dict[str, Any]:
+    first, second = (
+        f"{choice}, {linear:.2f} m/s, {angular:.2f} rad/s"
+        for choice, (linear, angular) in zip(difference.choices, difference.commands, strict=True)
+    )
+    concerned = f", over {difference.person}" * bool(difference.person)
+    return _times(difference, start) | {
+        "person": difference.person or None,
+        "title": f"They differ for {duration(difference.end - difference.start)}{concerned}",
+        "detail": f"A: {first} · B: {second}",
+    }
+
+
+def _layers(recording: Recording, visited: Array, zero: Array) -> Iterator[dict[str, Any]]:
+    floor, keepout, slow = recording.map, recording.keepout, recording.speed_zones
+    for name, picture, colour in (
+        ("map", floor and picture_of(floor, visited), ()),
+        ("keepout", keepout and picture_of_zones(keepout, 100, visited), (_KEEPOUT_RED,)),
+        ("speed", slow and picture_of_zones(slow, 1, visited), (_SPEED_YELLOW,)),
+    ):
+        if picture:
+            x, y, yaw = picture.origin
+            origin = [float(x - zero[0]), float(y - zero[1]), float(yaw)]
+            png = encoded(picture.png(*colour))
+            yield {"name": name, "png": png, "size": picture.size, "origin": origin}
 
 
 def _rounded(values: Iterable[float]) -> list[float | None]:

@@ -7,7 +7,10 @@ const STATUS_COLOURS = {
 
 const byId = (id) => document.getElementById(id);
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
-const theme = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
+const darkness = matchMedia("(prefers-color-scheme: dark)");
+const themes = [{}, {}];
+const theme = (name) =>
+  (themes[Number(darkness.matches)][name] ??= getComputedStyle(document.documentElement).getPropertyValue(`--${name}`));
 const fixed = (value) => (Number.isFinite(value) ? value.toFixed(2).replace(/^-0\.00$/, "0.00") : "–");
 const percent = (share) => `${Math.round(100 * share)}%`;
 const shorten = (text, length) => (text.length > length ? `${text.slice(0, length - 1)}…` : text);
@@ -33,22 +36,33 @@ function clockText(t, decimals = 1) {
   return `${Math.floor(minutes / 60)}:${String(minutes % 60).padStart(2, "0")}:${seconds}`;
 }
 
+// Writing the same text again would still cost a layout.
+function setText(node, text) {
+  if (node.textContent !== text) node.textContent = text;
+}
+
+// The last stands for that level and all above.
+const levelName = (level, count) => (level === count - 1 ? `${level}+` : `${level}`);
+
 function levelBar(levels) {
   const parts = levels.map((share, level) => {
-    const name = share > 0.4 ? `L${run.levelNames[level]} ` : "";
+    const name = share > 0.4 ? `L${levelName(level, levels.length)} ` : "";
     const part = coloured(run.levelColours[level], share > 0.2 ? name + percent(share) : "");
     part.style.flex = `${share} 0 0`;
     return part;
   });
-  const title = levels.map((share, level) => `level ${run.levelNames[level]}: ${percent(share)}`).join(", ");
-  return element("span", { className: "bar", title, role: "img", ariaLabel: title }, ...parts);
+  const title = levels.map((share, level) => `level ${levelName(level, levels.length)}: ${percent(share)}`).join(", ");
+  const bar = element("span", { className: "bar", title }, ...parts);
+  bar.setAttribute("role", "img");
+  bar.setAttribute("aria-label", title);
+  return bar;
 }
 
 // A cleared context that draws in CSS pixels and is sharp on any screen.
 function freshContext(canvas) {
   const { clientWidth: width, clientHeight: height } = canvas;
-  canvas.width = width * devicePixelRatio;
-  canvas.height = height * devicePixelRatio;
+  canvas.width = Math.round(width * devicePixelRatio);
+  canvas.height = Math.round(height * devicePixelRatio);
   const pen = canvas.getContext("2d");
   pen.scale(devicePixelRatio, devicePixelRatio);
   pen.font = "12px system-ui, sans-serif";

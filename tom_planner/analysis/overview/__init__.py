@@ -1,0 +1,1 @@
+"""The page on several recordings of one site."""
