@@ -45,5 +45,5 @@ class Weights:
     walk_on: float = setting(0.3, "Chance that someone who has halted walks on at once")
 
     narrow_reaction: float = setting(0.13, "Room to walls needed for each m/s", "s")
-    blind_speed: float = setting(0.5, "Speed right beside a place that hides a person", "m/s")
-    speed_for_sight: float = setting(0.5, "Speed allowed for each metre from that place", "1/s")
+    blind_speed: float = setting(0.65, "Speed right beside a place that hides a person", "m/s")
+    speed_for_sight: float = setting(0.6, "Speed allowed for each metre from that place", "1/s")

@@ -24,6 +24,7 @@ _MATTERING_GAP = 3.5  # m, likewise, within which they matter at all
 _MOST_AT_DOORS = 2
 _LONGEST_HALT = 10.0  # s after which someone is taken to be staying
 _DEPARTING = 0.6  # share of a departure that the expected velocity holds
+_MOST_SPREAD = 0.15  # m; a lost track would otherwise come to fill the room
 _SOONER = 0.3  # m of gap that weigh as much as meeting a second sooner
 
 
@@ -86,7 +87,7 @@ def hypotheses_of(
             continue
         track, gait, start = crowd.tracks[index], crowd.gaits[index], complex(starts[index])
         velocity = _steadied(gait.expected, start)
-        spread = doubt.spread + track.position_std
+        spread = doubt.spread + min(track.position_std, _MOST_SPREAD)
         drift = doubt.drift + doubt.from_straying * gait.straying
         place, size = (index, start.real, start.imag), (track.radius, spread, drift)
         plain = *place, velocity.real, velocity.imag
