@@ -8,6 +8,7 @@ import re
 import time
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import redirect_stdout
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -28,6 +29,7 @@ HALL = (24.0, 10.0)  # m
 ODOMETRY_RATE = 50  # Hz, with tf
 SENSOR_EVERY = 5  # of those steps, for people, commands and images
 NOISE = 0.03  # m
+MODES = {"With decisions": [], "Levels only": ["--levels-only"]}
 
 
 def robot_at(t: float) -> RobotState:
@@ -64,7 +66,7 @@ def link(t: float, parent: str, child: str, robot: RobotState) -> Any:
     return message("geometry_msgs/TransformStamped", messages.header(t, parent), child, pose)
 
 
-def write_bag(path: Path, seconds: float, with_camera: bool) -> None:
+def write_bag(path: Path, seconds: float, with_camera: bool = False) -> None:
     """People are in the robot's frame, and there is no goal: replay has all its work to do."""
     random = np.random.default_rng(0)
     pixels = np.random.default_rng(1).integers(256, size=480 * 640 * 3, dtype=np.uint8)
@@ -91,10 +93,22 @@ def write_bag(path: Path, seconds: float, with_camera: bool) -> None:
                 bag.write(now, "/camera/image_raw", image)
 
 
-def measure(bag: Path, out: Path) -> tuple[float, float]:
+def write_table(path: Path, seconds: float) -> None:
+    """The same drive at 10 Hz."""
+    random, rows = np.random.default_rng(0), ["time,id,x,y"]
+    for t in np.arange(round(10 * seconds)) / 10:
+        robot = robot_at(t)
+        rows.append(f"{t:.1f},robot,{robot.x:.3f},{robot.y:.3f}")
+        for name, place in (person_at(t, slot, robot) for slot in range(PEOPLE)):
+            x, y = random.normal((place.real, place.imag), NOISE)
+            rows.append(f"{t:.1f},{name},{x:.3f},{y:.3f}")
+    path.write_text("\n".join(rows))
+
+
+def measure(source: Path, out: Path, flags: list[str]) -> tuple[float, float]:
     """CPU seconds, start-up included, and peak MB of this process after one replay."""
     with redirect_stdout(io.StringIO()):
-        if cli.main(["replay", str(bag), "--out", str(out)]):
+        if cli.main(["replay", str(source), "--out", str(out), *flags]):
             raise RuntimeError("replay failed")
     # Not getrusage, whose peak starts from that of the parent.
     (peak,) = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())
@@ -103,29 +117,35 @@ def measure(bag: Path, out: Path) -> tuple[float, float]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=float, default=120, help="of the shortest bag")
-    seconds = parser.parse_args().seconds
-    cases = {
-        "Base": (seconds, False),
-        "10 times longer": (10 * seconds, False),
-        "With a camera": (seconds, True),
-    }
-    print("| Bag | Length | Size | Encounters | Times real time | Peak memory | Over base | Page |")
+    parser.add_argument("--seconds", type=float, default=1200, help="of the long recordings")
+    long = parser.parse_args().seconds
+    print(
+        "| Recording | Length | Size | Replay | Encounters | Times real time | Peak memory | Page |"
+    )
     print("|---|---|---|---|---|---|---|---|")
-    base = 0.0
-    for name, (length, with_camera) in cases.items():
-        with TemporaryDirectory() as folder, ProcessPoolExecutor(1, get_context("spawn")) as fresh:
-            bag, out = Path(folder, "bag"), Path(folder, "out")
-            write_bag(bag, length, with_camera)
-            cpu, peak = fresh.submit(measure, bag, out).result()
-            base = base or peak
-            size, page = (f.stat().st_size / 1e6 for f in (bag / "bag.mcap", out / "report.html"))
-            encounters = len(json.loads((out / "summary.json").read_text())["encounters"])
-        print(
-            f"| {name} | {length:,.0f} s | {size:,.0f} MB | {encounters} | {length / cpu:.1f} "
-            f"| {peak:.0f} MB | {peak / base - 1:+.0%} | {page:.1f} MB |",
-            flush=True,
-        )
+    for name, length, write, modes in (
+        ("Bag", long, write_bag, list(MODES)),
+        ("Table", long, write_table, list(MODES)),
+        ("Bag", long / 10, write_bag, ["With decisions"]),
+        ("Bag with a camera", long / 10, partial(write_bag, with_camera=True), ["With decisions"]),
+    ):
+        with TemporaryDirectory() as folder:
+            source, out = (
+                Path(folder, "tracks.csv" if name == "Table" else "bag"),
+                Path(folder, "out"),
+            )
+            write(source, length)
+            size = sum(file.stat().st_size for file in Path(folder).rglob("*")) / 1e6
+            for mode in modes:
+                with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
+                    cpu, peak = fresh.submit(measure, source, out, MODES[mode]).result()
+                encounters = len(json.loads((out / "summary.json").read_text())["encounters"])
+                page = (out / "report.html").stat().st_size / 1e6
+                print(
+                    f"| {name} | {length:,.0f} s | {size:,.0f} MB | {mode} | {encounters} "
+                    f"| {length / cpu:.0f} | {peak:.0f} MB | {page:.1f} MB |",
+                    flush=True,
+                )
 
 
 if __name__ == "__main__":

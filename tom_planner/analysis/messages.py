@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ PEOPLE = "tom_planner/msg/People"
 
 def message(type_name: str, *fields: Any) -> Any:
     """A message from its fields in order. The type is named as `package/Type`."""
-    return known_types().types[type_name.replace("/", "/msg/")](*fields)
+    return _class_of(type_name)(*fields)
 
 
 def header(t: float, frame: str = FRAME) -> Any:
@@ -84,6 +85,11 @@ def path(t: float, points: Iterable[tuple[float, float]], frame: str = FRAME) ->
 def command(t: float, linear: float, angular: float) -> Any:
     """A geometry_msgs/TwistStamped."""
     return message("geometry_msgs/TwistStamped", header(t, BASE_FRAME), _twist(linear, angular))
+
+
+@cache
+def _class_of(type_name: str) -> Any:
+    return known_types().types[type_name.replace("/", "/msg/")]
 
 
 def _twist(linear: float, angular: float) -> Any:

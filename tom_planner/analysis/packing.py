@@ -24,6 +24,7 @@ BODY = np.dtype([("offset", "<i2", 2), ("velocity", "i1", 2), ("radius", "u1"), 
 _MOST_PLAYERS = 4
 _LONGEST_REASON = 300
 _OVERHEAD = 400  # bytes of Python objects, for a frame and again for each choice
+_NO_PATH = struct.pack("<h", ABSENT) * 2 * PATH_POINTS
 _MOTION = struct.Struct("<10d")
 _NOTHING = math.nan, math.nan
 
@@ -187,15 +188,6 @@ def _choice(decision: Decision, robot: RobotState) -> Choice:
     players = [p for p in decision.people if p.paths is not None or p.id == decision.subject]
     players.sort(key=lambda p: (p.id != decision.subject, math.hypot(p.x - robot.x, p.y - robot.y)))
     del players[_MOST_PLAYERS:]
-    paths = np.full((1 + sum(len(p.levels) for p in players), PATH_POINTS, 2), np.nan)
-    row = 0
-    for path, count in [(decision.path, 1), *((p.paths, len(p.levels)) for p in players)]:
-        if path is not None and path.size:
-            paths[row : row + count] = path[..., _few_of(path.shape[-2]), :]
-        row += count
-    offsets = np.rint(100 * (paths - (robot.x, robot.y)))
-    # fmax takes the other value in place of a NaN.
-    offsets = np.fmax(np.minimum(offsets, 32767), ABSENT)
     numbers = [
         *(decision.linear, decision.angular, decision.lateral),
         *(decision.unfiltered or _NOTHING)[:2],
@@ -212,8 +204,21 @@ def _choice(decision: Decision, robot: RobotState) -> Choice:
         numbers=np.array(numbers, "<f4").tobytes(),
         players=tuple(p.id for p in players),
         levels=struct.pack(f"<{len(levels)}H", *levels),
-        paths=offsets.astype("<i2").tobytes(),
+        paths=_paths([(decision.path, 1), *((p.paths, len(p.levels)) for p in players)], robot),
     )
+
+
+def _paths(bundles: list[tuple[Array | None, int]], robot: RobotState) -> bytes:
+    """Each bundle is so many paths [..., time, xy], or None if they were not predicted."""
+    parts = []
+    for paths, count in bundles:
+        if paths is None or not paths.size:
+            parts.append(_NO_PATH * count)
+            continue
+        offsets = np.rint(100 * (paths.take(_few_of(paths.shape[-2]), -2) - (robot.x, robot.y)))
+        # fmax takes the other value in place of a NaN.
+        parts.append(np.fmax(np.minimum(offsets, 32767), ABSENT).astype("<i2").tobytes())
+    return b"".join(parts)
 
 
 @lru_cache(maxsize=256)

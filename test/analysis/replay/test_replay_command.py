@@ -98,6 +98,14 @@ def test_a_recorded_goal_and_map_are_used(tmp_path):
     assert recording.map.cells.shape == (60, 140)
 
 
+def test_a_damaged_goal_ends_the_last_one(tmp_path):
+    goals = [(START, "/goal_pose", messages.goal(START, 9, 1, None))]
+    goals.append((START + 0.5, "/goal_pose", "geometry_msgs/msg/PoseStamped", b"\0\1\0\0oops"))
+    recording = recording_of(write_bag(tmp_path / "bag", goals + meeting_entries(seconds=1)))
+    before, after = (recording.frames.kept[n].choice for n in (3, -1))
+    assert (before.status, after.status) == ("driving", "stopped") and "goal" in after.reason
+
+
 def test_a_table_takes_a_map_a_prior_and_parameters(replay, tmp_path):
     room().save(tmp_path / "room.yaml")
     save_belief(tmp_path / "old.json", GammaBelief(6, 2))

@@ -1,7 +1,7 @@
 """Turn stored bytes into messages, each channel by itself: a bad definition harms no other."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache, lru_cache
 from io import BytesIO
 from pathlib import Path
@@ -26,6 +26,7 @@ class Decoder:
         self._channel = channel
         self._untried = _stores_for(channel)
         self._stores: list[Typestore] = []
+        self._first_layout: Callable[[bytes, str], Any] | None = None
         self._allowance = Allowance()
 
     def __call__(self, data: bytes) -> Any:
@@ -36,9 +37,15 @@ class Decoder:
         if encoding == "cdr" and data.startswith(ZSTD_MAGIC):  # compressed message by message
             self._allowance.add(len(data))
             data, _ = unpack(BytesIO(data), len(data), "zstd", self._allowance)
+        if self._first_layout:
+            try:
+                return self._first_layout(data, type_name)
+            except Exception:  # as below, where it is tried again among the rest
+                pass
         for spare in _SPARE_BYTES if encoding == "cdr" else (0,):
             for store in self._candidates():
                 decode = store.deserialize_cdr if encoding == "cdr" else store.deserialize_ros1
+                self._first_layout = self._first_layout or decode
                 try:
                     return decode(data[: len(data) - spare], type_name)
                 except Exception:  # generated code meets arbitrary bytes, and fails in many ways

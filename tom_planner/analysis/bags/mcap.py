@@ -70,7 +70,8 @@ class _Walker:
             elif opcode == 0 or position > end:  # a power loss can leave a tail of zeros
                 raise DamageError
             elif opcode == _MESSAGE:
-                yield from self._message(stream, length)
+                if record := self._message(stream, length):
+                    yield record
             elif opcode == _SCHEMA:
                 key, name, _, text = _number(stream, 2), _text(stream), _text(stream), _text(stream)
                 self._schemas[key] = name, text
@@ -83,15 +84,16 @@ class _Walker:
                 return
             stream.seek(min(position, end))
 
-    def _message(self, stream: BinaryIO, length: int) -> Iterator[Record]:
+    def _message(self, stream: BinaryIO, length: int) -> Record | None:
         if length < _MESSAGE_HEAD.size:
             raise DamageError
         key, time = _MESSAGE_HEAD.unpack(read_exactly(stream, _MESSAGE_HEAD.size))
         if (source := self._channels.get(key)) is None:
             self._warn("has messages whose topic is lost")
-            return
-        size = length - _MESSAGE_HEAD.size if source.topic in self._wanted else 0
-        yield Record(time, source, read_exactly(stream, size))
+            return None
+        is_wanted = source.topic in self._wanted
+        data = read_exactly(stream, length - _MESSAGE_HEAD.size) if is_wanted else b""
+        return Record(time, source, data)
 
     def _chunk(self, stream: BinaryIO, end: int, cut_off: bool) -> Iterator[Channel | Record]:
         (checksum,) = _CHUNK_HEAD.unpack(read_exactly(stream, _CHUNK_HEAD.size))

@@ -45,9 +45,12 @@ class _Span:
     lateness: int = 0
 
     def add(self, time: int) -> None:
-        self.first = min(self.first, time)
-        self.last = max(self.last, time)
-        self.lateness = max(self.lateness, self.last - time)
+        if time < self.first:
+            self.first = time
+        if time >= self.last:
+            self.last = time
+        else:
+            self.lateness = max(self.lateness, self.last - time)
 
 
 @dataclass
@@ -80,8 +83,10 @@ class Bag:
         self.start = min((file.span.first for file in self._files), default=0) / 1e9
         self.end = max((file.span.last for file in self._files), default=0) / 1e9
 
-    def messages(self, topics: Collection[str]) -> Iterator[Message]:
-        """Decode these topics. A message that cannot be is left out, and counted in its `Topic`."""
+    def messages(self, topics: Collection[str], needed: Collection[str] = ()) -> Iterator[Message]:
+        """Decode these topics. A message that cannot be is counted in its `Topic`, and left out
+        unless that is one of the `needed`: then its value is the `InputError`.
+        """
         wanted = set(topics)
         for name in wanted:
             self.topics[name].dropped = 0
@@ -89,6 +94,8 @@ class Bag:
         for time, record in heapq.merge(*streams, key=lambda entry: entry[0]):
             if record and (value := self._decode(record)) is not None:
                 yield Message(time / 1e9, record.channel.topic, value)
+            elif record and (name := record.channel.topic) in needed:
+                yield Message(time / 1e9, name, InputError(self.topics[name].problem))
 
     def undecodable(self, topics: Iterable[str]) -> dict[str, str]:
         """Those of these topics whose first few messages all fail to decode, with the reason."""
@@ -155,6 +162,9 @@ def _stream(path: Path, topics: list[str], span: _Span) -> Iterator[tuple[int, R
 
 
 def _in_order(records: Iterable[Record], lateness: int) -> Iterator[tuple[int, Record]]:
+    if not lateness:
+        yield from ((record.time, record) for record in records)
+        return
     held: list[tuple[int, int, Record]] = []
     for number, record in enumerate(records):
         heapq.heappush(held, (record.time, number, record))

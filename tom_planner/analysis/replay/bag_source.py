@@ -43,6 +43,8 @@ class BagSource:
 
     def _recorded(self, roles: Collection[str]) -> Iterator[Event]:
         topics = [name for name, role in self._roles.items() if role in roles]
-        for time, topic, message in self._bag.messages(topics):
+        # A damaged goal ends the last one, as in the node.
+        tasks = [name for name in topics if self._roles[name] in ("goal", "plan")]
+        for time, topic, message in self._bag.messages(topics, tasks):
             self.played = time - self._bag.start
             yield Event(time, self._roles[topic], message, self._bag.topics[topic].type, topic)

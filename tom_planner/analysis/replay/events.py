@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
+from tom_planner.errors import InputError
 from tom_planner.inputs.geometry import stamp_of
 from tom_planner.inputs.pipeline import CLOCK_JUMP, InputPipeline
 from tom_planner.types import Decision
@@ -47,6 +48,8 @@ def deliver(pipeline: InputPipeline, event: Event) -> Decision | None:
         pipeline.on_tf(message, role == "tf_static", now)
     elif role == "people":
         pipeline.on_people(message, type_name, now, topic)
+    elif isinstance(message, InputError):
+        pipeline.refuse(role, str(message), now)
     elif role in ("scan", "filter_info", "mask"):
         getattr(pipeline, f"on_{role}")(message, now, topic)
     else:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterator
-from itertools import pairwise
+from itertools import pairwise, repeat
 from pathlib import Path
 
 import numpy as np
@@ -53,8 +53,10 @@ class TableSource:
     def events(self, roles: Collection[str]) -> Iterator[Event]:
         """Odometry, and people if they are among the roles."""
         times = self._states[:, 0]
-        for (t, *state), people in zip(self._states, self._people(times), strict=True):
-            t, robot = float(t), RobotState(*map(float, state))
+        crowds = self._people(times) if "people" in roles else repeat([])
+        for row, people in zip(self._states, crowds, strict=False):
+            t, *state = row.tolist()
+            robot = RobotState(*state)
             self.played = t - times[0]
             yield Event(t, "odom", messages.odometry(t, robot, self._frame))
             if "people" in roles:
@@ -69,16 +71,21 @@ class TableSource:
         return [*self._warnings, alone]
 
     def _people(self, times: Array) -> Iterator[list[Person]]:
-        present: list[tuple[str, float, PchipInterpolator]] = []
+        """A walk is interpolated whole when it begins, which is far quicker than row by row."""
+        spans = np.array([walk[[0, -1], 0] for _, walk in self._walks]).reshape(-1, 2)
+        firsts, ends = np.searchsorted(times, spans + np.array([-1e-6, 1e-6])).T.tolist()
+        present: list[tuple[str, int, int, Array]] = []
         begun = 0
-        for t in times:
-            while begun < len(self._walks) and self._walks[begun][1][0, 0] <= t + 1e-6:
-                name, walk = self._walks[begun]
+        for index in range(len(times)):
+            while begun < len(self._walks) and (first := firsts[begun]) <= index:
+                (name, walk), end = self._walks[begun], ends[begun]
                 begun += 1
-                if walk[-1, 0] >= t - 1e-6:
-                    present.append((name, walk[-1, 0], _curve(walk)))
-            present = [(name, end, curve) for name, end, curve in present if end >= t - 1e-6]
-            yield [Person(name, *curve(t).tolist()) for name, _, curve in present]
+                if end > first:
+                    present.append((name, first, end, _curve(walk)(times[first:end])))
+            present = [each for each in present if each[2] > index]
+            yield [
+                Person(name, *places[index - first].tolist()) for name, first, _, places in present
+            ]
 
 
 def read_table(
