@@ -15,6 +15,7 @@ _COMMANDS = {
     "simulate": "drive a scenario without ROS and write a report",
     "replay": "analyse rosbags or track tables and write a report",
     "info": "list what a bag holds and which topics replay would use",
+    "doctor": "listen to a robot or read a bag, and say what is wrong and what to set",
     "calibrate": "fit the person model and the mean level to tracks or bags",
     "benchmark": "compare the planner with baselines on seeded scenes",
     "world": "make a Gazebo world from a scenario or a map",

@@ -45,7 +45,11 @@ def add_parameter_arguments(parser: argparse.ArgumentParser) -> None:
 
 def read_parameters(arguments: argparse.Namespace) -> tuple[PlannerConfig, InputOptions]:
     """The defaults, changed by `--params` and then by each `--set`."""
-    values = given_parameters(arguments)
+    return settings_from(given_parameters(arguments))
+
+
+def settings_from(values: dict[str, Any]) -> tuple[PlannerConfig, InputOptions]:
+    """The defaults, changed by those of these values that concern them."""
     if values.get("calibration") and isinstance(values["calibration"], str):
         # A cluster's workers run in other folders.
         values["calibration"] = str(Path(values["calibration"]).expanduser().absolute())
@@ -57,9 +61,9 @@ def read_parameters(arguments: argparse.Namespace) -> tuple[PlannerConfig, Input
     return PlannerConfig(**of(PlannerConfig)), InputOptions(**of(InputOptions))
 
 
-def given_parameters(arguments: argparse.Namespace) -> dict[str, Any]:
-    """Only those that the user set."""
-    values = _from_file(arguments.params) if arguments.params else {}
+def given_parameters(arguments: argparse.Namespace, flags: Collection[str] = ()) -> dict[str, Any]:
+    """Only those that the user set, with any of these flags of the node that the file has."""
+    values = _from_file(arguments.params, flags) if arguments.params else {}
     return values | dict(map(_from_flag, arguments.set))
 
 
@@ -79,7 +83,7 @@ def _from_flag(assignment: str) -> tuple[str, Any]:
     return name, text
 
 
-def _from_file(path: Path) -> dict[str, Any]:
+def _from_file(path: Path, flags: Collection[str]) -> dict[str, Any]:
     sections = list(_sections(path, read_yaml(path, _TEXT_KEYS, repeats="merge"), ""))
     shared = [found for name, found in sections if name.endswith("*")]
     own = [found for name, found in sections if name.rpartition("/")[2] == _NODE]
@@ -102,7 +106,7 @@ def _from_file(path: Path) -> dict[str, Any]:
     for name, value in values.items():
         if expected := _DECLARED[name].problem(value):
             raise InputError(f"{path}: {name} must be {expected}, not {value!r:.80}")
-    return values
+    return values | {k: v for found in shared + own for k, v in found.items() if k in flags}
 
 
 def _sections(

@@ -51,6 +51,7 @@ class InputPipeline:
         self.map: OccupancyMap | None = None
         self.robot: RobotState | None = None
         self.people: list[Person] = []  # as last given to the planner
+        self.seen_at = -math.inf  # when they were seen
         self.problems: dict[str, str] = {}  # by input: all that stopped the last tick
         self.dropped: Counter[str] = Counter()  # by input: messages that could not be used
         self.unheard: dict[str, str] = {}  # by input: why a publisher cannot be listened to
@@ -241,13 +242,13 @@ class InputPipeline:
             sighting = self._sightings.people(now, patience, body.half_width, config.tracker_range)
         if self._scans.sources.is_needed:
             with self._needing("scan"):
-                self.planner.set_obstacles(self._scans.obstacles(now, patience, body).points)
+                self.planner.set_obstacles(*self._scans.obstacles(now, patience, body))
         if sighting is None or self.robot is None:
             return None
-        observed_at, self.people = sighting
+        self.seen_at, self.people = sighting
         self._stepped_at = t
         self._pass_on_correction()
-        decision = self.planner.step(t, self.robot, self.people, observed_at)
+        decision = self.planner.step(t, self.robot, self.people, self.seen_at)
         if not math.isfinite(decision.linear + decision.angular):
             raise ArithmeticError("the command is not finite")
         self.tasks.arrived = decision.status == "arrived"

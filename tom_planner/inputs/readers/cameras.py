@@ -75,8 +75,8 @@ def _likeliest(results: Any) -> tuple[str, Any]:
     if not len(results):
         return "", None
     # Up to Foxy a result held its class and score itself, under other names.
-    best = max(results, key=lambda result: getattr(result, "hypothesis", result).score)
-    guess = getattr(best, "hypothesis", best)
+    guesses = [(getattr(result, "hypothesis", result), result) for result in results]
+    guess, best = max(guesses, key=lambda pair: pair[0].score)
     return str(guess.class_id if hasattr(guess, "class_id") else guess.id), best
 
 

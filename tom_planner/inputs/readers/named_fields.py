@@ -10,8 +10,10 @@ from tom_planner.inputs.detection import Detection, group_of, plausible_radius, 
 from tom_planner.inputs.geometry import Vector, frame_name
 from tom_planner.textfiles import did_you_mean
 
-KEYS = ("list", "position", "x", "y", "z", "velocity", "vx", "vy", "vz")
-KEYS += ("id", "radius", "group", "class", "frame")
+KEYS = (
+    *("list", "position", "x", "y", "z", "velocity", "vx", "vy", "vz"),
+    *("id", "radius", "group", "class", "frame"),
+)
 
 _PATH = re.compile(r"[A-Za-z]\w*(\.([A-Za-z]\w*|\d{1,6}))*", re.ASCII)
 
@@ -85,9 +87,12 @@ def named_fields(pairs: tuple[str, ...]) -> NamedFields:
     return NamedFields(pairs)
 
 
-def _offer(message: Any) -> str:
-    """The fields that there are, in a message of rclpy or of rosbags."""
+def field_names(message: Any) -> list[str]:
+    """The fields of a message of rclpy or of rosbags, which lists constants too."""
     listed = getattr(message, "get_fields_and_field_types", None)
     names = listed() if listed else getattr(message, "__dataclass_fields__", ())
-    shown = ", ".join(name for name in names if name.islower() and not name.startswith("_"))
-    return f", only {shown}" if shown else ""
+    return [name for name in names if name.islower() and not name.startswith("_")]
+
+
+def _offer(message: Any) -> str:
+    return f", only {', '.join(names)}" if (names := field_names(message)) else ""

@@ -1,0 +1,1 @@
+"""`tom-planner doctor`: what a robot publishes, what is wrong with it, and what to set."""
