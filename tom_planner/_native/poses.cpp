@@ -11,6 +11,7 @@ constexpr double kInfinity = std::numeric_limits<double>::infinity();
 constexpr double kTau = 6.283185307179586;
 constexpr double kUnitCost = 32;
 constexpr double kStride = 0.06;
+constexpr double kSqueeze = 6;
 constexpr float kClosed = -1;
 constexpr int kHeadings = 72, kCoarseCells = 3, kCoarseHeadings = 2;
 
@@ -111,7 +112,9 @@ struct Ground {
     const Corners at = corners(costs, pose, discs[0]);
     const double ground = (at.a + at.b + at.c + at.d) / 4 / kUnitCost;
     const double lack = std::max(1 - gap / settings.tight, 0.0);
-    return std::max(ground, 1.0) + settings.tight_cost * lack * lack;
+    const double squared = lack * lack, fourth = squared * squared;
+    const double tightness = squared * (1 + kSqueeze * fourth * fourth);
+    return std::max(ground, 1.0) + settings.tight_cost * tightness;
   }
 };
 

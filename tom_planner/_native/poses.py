@@ -22,6 +22,7 @@ PARENT, MOVE, BIN = range(3)  # of its links
 NODES, OPEN, CELLS, NEAR = range(4)  # of the counts
 
 _CLOSED = -1.0
+_SQUEEZE = 6.0  # times the tight cost, which the last centimetres of a gap add
 _STRIDE = 0.06  # m that any point of the body moves between two checks of a curve
 
 
@@ -34,7 +35,7 @@ class Settings(NamedTuple):
     margin: float  # the least gap to obstacles
     wedged_margin: float  # the same, for a body that has been nearer than that from the start
     tight: float  # the gap below which a move costs more,
-    tight_cost: float  # by this factor at no gap
+    tight_cost: float  # and by how much
     roomy: float  # the gap from which the long moves and coarse bins are used
     gear_cost: float
     turn_cost: float  # expected of a body that faces across the way
@@ -209,7 +210,7 @@ class _Ground(NamedTuple):
         """The factor on the cost of a move to each pose."""
         ground = self._corners(self.costs, self._hubs(points, yaws))[0].mean(axis=0) / UNIT_COST
         lack = np.maximum(1 - gaps / self.settings.tight, 0)
-        return np.maximum(ground, 1) + self.settings.tight_cost * lack**2
+        return np.maximum(ground, 1) + self.settings.tight_cost * (lack**2 + _SQUEEZE * lack**10)
 
     def _hubs(self, points: Array, yaws: Array) -> Array:
         return points + np.exp(1j * yaws) * complex(*self.discs[0, :2])

@@ -45,6 +45,9 @@ INLINE void locate(const Settings s, const Course<const float> course, const Lan
     const float last_turn = s.aligned > 3.1416f ? 0 : 3.1415927f * per_radian;
     const float end_x = course.facing_x[last], end_y = course.facing_y[last];
     const float beyond_x = course.tangent_x[last], beyond_y = course.tangent_y[last];
+    const int near_end = last > 3 ? last - 3 : 0;
+    const float half_bend = (end_y * course.facing_x[near_end] - end_x * course.facing_y[near_end]) /
+        (2 * norm(course.x[last] - course.x[near_end], course.y[last] - course.y[near_end]) + 0.01f);
     INDEPENDENT
     for (int64_t i = 0; i < lanes.count; ++i) {
         const float x = points[2 * i], y = points[2 * i + 1];
@@ -66,8 +69,9 @@ INLINE void locate(const Settings s, const Course<const float> course, const Lan
         const float extends = pick(aim == last, is_car, 0);
         float left = distance + (last - aim) * s.spacing;
         left = pick(extends * (0.5f - distance) > 0, along, left);
-        dx += extends * beyond_x * greater(0.5f - along, 0);
-        dy += extends * beyond_y * greater(0.5f - along, 0);
+        const float further = extends * greater(0.5f - along, 0), veer = half_bend * further;
+        dx += further * (beyond_x - veer * beyond_y);
+        dy += further * (beyond_y + veer * beyond_x);
         const float reach = lanes[DISTANCE][i] = norm(dx, dy), inverse = 1 / (reach + 1e-6f);
         const float bx = lanes[BEARING_X][i] = (dx * hx + dy * hy) * inverse;
         const float by = lanes[BEARING_Y][i] = (dy * hx - dx * hy) * inverse;

@@ -52,6 +52,7 @@ class Controller:
         self._footprint, self._latency = footprint_of(config), Latency()
         self._pose_doubt, self._task, self._is_driving = 0.0, -1, False
         self._goal_checker, self._goal = GoalChecker(), router.goal
+        self._revision = router.revision
         self.configure(config)
         self.forget_motion()
 
@@ -133,7 +134,8 @@ class Controller:
         start, surroundings = self._start(now), self._surroundings()
         length = limits.speed * (horizon_of(limits, now.period).times[-1] + start.delay) + 2.5
         reference = router.reference(now.robot, float(length))
-        is_stalled = self._note_progress(now, reference) > _GIVING_UP
+        self._note_progress(now, reference)
+        is_stalled = self._progress.tried_for(now.t) > _GIVING_UP and not router.is_searching
         course = self._course(reference, start, mind.weights, now.robot, is_stalled)
 
         evaluation = evaluate(
@@ -181,15 +183,17 @@ class Controller:
         links = _NO_LINKS if router.blocked else perception.links
         return Surroundings(perception.floor, router.keepout, links, WALL_MARGIN + self._pose_doubt)
 
-    def _note_progress(self, now: Moment, reference: Reference) -> float:
+    def _note_progress(self, now: Moment, reference: Reference) -> None:
         limits, points = self._base.limits, reference.points
         left = (float(np.abs(points[1:] - points[:-1]).sum()) + reference.beyond) / limits.speed
         if len(points) < 4 and self._router.goal:
             yaw = reference.yaws[-1] if reference.beyond else self._router.goal[2]
             turn = 0 if yaw is None else math.remainder(yaw - now.robot.yaw, math.tau)
             left += (abs(turn) - math.pi) / limits.turn_rate
+        if self._router.revision != self._revision:
+            self._revision, self._goal_checker = self._router.revision, GoalChecker()
+            self._progress.measure_from(now.t, left)
         self._progress.note(now.t, left)
-        return self._progress.stalled_for(now.t)
 
     def _course(
         self, reference: Reference, start: Start, weights: Weights, robot: RobotState, stalled: bool
@@ -213,15 +217,16 @@ class Controller:
         speeds = np.minimum(np.minimum(speeds, reference.speed_limits), top)
 
         is_turn = len(points) == 1 and reference.beyond > 0
-        radius, turns = (_AT_TURN if is_turn else _AT_CUSP), is_turn
+        is_car = self._config.motion_model == "ackermann"  # it must come to a stop facing rightly
+        radius, turns = (_AT_TURN if is_turn else _AT_CUSP), is_turn or (is_car and reference.stops)
         if goal and reference.stops and not reference.beyond:
             radius = self._goal_checker.settle_radius(
                 goal, reference, start, limits, self._config, stalled
             )
-            if turns := goal[2] is not None and self._config.motion_model != "ackermann":
+            if (turns := goal[2] is not None) and not is_car:
                 yaws = np.append(yaws[:-1], goal[2])
         how = Pursuit(turn_rate=_GENTLE * limits.turn_rate, decel=_GENTLE * limits.decel)
-        if reference.leeway < math.inf:
+        if reference.leeway < math.inf or is_car:
             how = how._replace(widest_cut=_PATH_CUT, farthest_aim=_PATH_AIM * max(limits.speed, 1))
         table = course_table(points - start.position, yaws, room, speeds, how)
         return Course(table, reference.reverse, reference.stops, radius, turns, reference.leeway)

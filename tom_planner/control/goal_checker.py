@@ -49,9 +49,10 @@ class GoalChecker:
         # The route's own length tells a goal that is near from one behind a thin wall.
         left = float(np.abs(np.diff(reference.points)).sum())
         is_near = left < _NEAR + tolerance + abs(stop - start.position)
+        short = abs(stop - end)
         if goal[2] is not None and config.motion_model == "ackermann":  # it cannot turn afterwards
-            radius = min(radius, 2 * _ON_THE_POINT)
-        if is_near and (abs(stop - end) < radius or is_stalled):
+            radius, short = min(radius, _ON_THE_POINT), left - abs(stop - start.position)
+        if is_near and (short < radius or is_stalled):
             self._is_settling = True
         return math.inf if self._is_settling else radius
 
@@ -77,5 +78,5 @@ class GoalChecker:
             self._is_settling = False
         elif turned <= config.heading_tolerance:
             self.ending = "arrived", ""
-        elif is_stalled or config.motion_model == "ackermann":
+        elif is_stalled:
             self.ending = "unreachable", f"it cannot turn the last {turned:.2f} rad at the goal"

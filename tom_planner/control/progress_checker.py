@@ -24,13 +24,21 @@ _NONE = np.empty((0, 3))
 class ProgressChecker:
     def __init__(self) -> None:
         self._best, self._best_at = math.inf, math.inf
-        self._held_up = False
+        self._revised_at, self._held_up = -math.inf, False
         self._still: dict[int, tuple[float, complex]] = {}
 
     def note(self, t: float, left: float) -> None:
         """`left` is the time that the rest of the route would take at full speed."""
         if not self._best - _PROGRESS < left < self._best + _DETOUR or t < self._best_at:
             self._best, self._best_at = left, t
+
+    def measure_from(self, t: float, left: float) -> None:
+        """The route is another one. That is no progress, but getting on along it will be."""
+        self._best, self._revised_at = left, t
+
+    def tried_for(self, t: float) -> float:
+        """The time without progress on the present route."""
+        return min(self.stalled_for(t), abs(t - self._revised_at))
 
     def stalled_for(self, t: float) -> float:
         return max(t - self._best_at, 0)

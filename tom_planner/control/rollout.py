@@ -96,7 +96,9 @@ def roll_out(
         gear, aligned = 1 - 2 * course.reverse, aligned if course.turns_at_end else 4.0
         settings = _Settings(*settings[:3], gear, course.stops, course.settle_radius, aligned)
         lane_aim = max((_LANE_AIM[0] + start.lag) * limits.speed, _LANE_AIM[1])
-        settings = settings._replace(lane_aim=lane_aim)
+        # A car steers by pure pursuit's arc alone: more gain would take it inside each bend.
+        gain = _HEADING_GAIN * (limits.curvature >= TURNS_ON_THE_SPOT)
+        settings = settings._replace(lane_aim=lane_aim, gain=gain)
     heading = math.cos(start.yaw), math.sin(start.yaw)
     numbers = np.array((*limits, *heading, *start.command, *start.velocity, *settings), np.float32)
     count = tree.trunks.shape[1] * tree.base.shape[2]
@@ -190,10 +192,13 @@ class _Pursuit:
         distance = np.abs(towards)
         self._place = np.maximum(place, aim - 1.3 * distance / how.spacing)
         left = distance + (last - aim) * how.spacing
-        if is_car:  # it cannot turn to a near point, and so aims along the course beyond the end
+        if is_car:  # it cannot turn to a near point, and so aims along the last arc beyond the end
             along = np.maximum((towards * self._tangents[aim].conj()).real, 0)
             left = np.where((aim == last) & (distance < 0.5), along, left)
-            towards = towards + (aim == last) * self._tangents[aim] * np.maximum(0.5 - along, 0)
+            near_end, further = max(last - 3, 0), (aim == last) * np.maximum(0.5 - along, 0)
+            turn = (self._facings[last] * self._facings[near_end].conj()).imag
+            half_bend = turn / (2 * abs(self._points[last] - self._points[near_end]) + 0.01)
+            towards = towards + self._tangents[aim] * further * (1 + 1j * half_bend * further)
         self._distance = np.abs(towards)
         self._bearing = towards * heading.conj() / (self._distance + 1e-6)
         self._is_settled = (left < how.settle_radius) & bool(how.stops)

@@ -83,6 +83,8 @@ class GlobalPlanner(RouteKeeper):
         if self._way is None:
             is_lost = is_stalled or self.route.offset > _OFF_ROUTE
             end = complex(self.route.points[-1])
+            if is_lost:
+                self._note_retry(robot)
         else:
             is_lost, end = not self._way.serves(place), complex(*self._way.target)
         is_staged = abs(end - self._end.point) > 1.0

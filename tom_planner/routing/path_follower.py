@@ -129,6 +129,8 @@ class PathFollower(RouteKeeper):
         self._is_lost = offset > self.deviation or (
             is_stalled and (offset > _OFF_PATH or not is_round)
         )
+        if self._is_lost:
+            self._note_retry(robot)
         return self._starts_over or self._is_lost
 
     def _search(self, robot: RobotState) -> Work[None]:

@@ -20,7 +20,7 @@ from tom_planner.types import Array, RobotState
 MARGIN = 0.02  # m that a route keeps between the body and any obstacle
 
 _CELL = moves.SHORT / 1.42  # m: every move leaves its cell
-_TIGHT, _TIGHT_COST = 0.25, 4.0  # m of gap below which a move costs more, and how much at none
+_TIGHT, _TIGHT_COST = 0.25, 3.0  # m of gap below which a move costs more, and how much
 _ROOMY = 0.3  # m
 _GEAR_COST = 1.0  # m for each stop
 _GREED = 1.3

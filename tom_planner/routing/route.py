@@ -82,12 +82,14 @@ class Route:
         spun = self._leg * math.pi - (error if self.gear == Gear.SPIN else 0.0)
         return self.passed + _SPIN_RADIUS * spun
 
-    def advance(self, robot: RobotState) -> None:
-        """Find the robot on its leg, and go on to the next once that is done."""
+    def advance(self, robot: RobotState) -> int:
+        """Find the robot on its leg, and go on once that is done. Says by how many legs."""
+        before = self._leg
         self._project(complex(robot.x, robot.y))
         while not self.is_on_last_leg and self._is_leg_done(robot):
             self.skip_to(self.leg_end)
             self._project(complex(robot.x, robot.y))
+        return self._leg - before
 
     def ahead(self, length: float) -> tuple[Array, Array, float]:
         """Points and yaws over the next `length` metres of the leg, and how far they reach."""

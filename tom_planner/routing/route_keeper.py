@@ -21,6 +21,7 @@ _SMALL_MAP = 16.0**2  # m², on which a new task gets enough work to set off at 
 _CHECK_PERIOD = 0.3  # s
 _PAUSE, _BLOCKED_PAUSE = 0.5, 2.0  # s between searches
 _PATIENCE = 30.0  # s of being blocked, after which ways that were closed get another try
+_RETRIES = 8, 2.0  # that count as a new start, within so many metres and two turning circles
 _STALL = 2.5, 0.05  # s in which the robot must gain this many metres
 
 
@@ -35,6 +36,8 @@ class RouteKeeper(ABC):
         self.route: Route | None = None
         self.goal, self.shortfall = goal, 0.0  # m from the goal to where the robot fits
         self.horizon = 0.0  # m of the route that the controller asks for
+        self.revision, self.is_retrying = 0, False
+        self._retries, self._is_waited_for = (0j, 0), False  # where they began, and how many
         self._surroundings = surroundings
         self._ground: Ground | None = None  # of the last search
         self._searched_from = 0j
@@ -50,7 +53,7 @@ class RouteKeeper(ABC):
     def advance(self, t: float, robot: RobotState) -> None:
         """Note the robot's progress, and do one step's share of the work."""
         if self.route is not None:
-            self.route.advance(robot)
+            self.revision += self.route.advance(robot)
         if self._job is None and self._is_search_due(t, robot):
             self._surroundings.note_trespass(robot)
             self._searched_at, self._job = t, self._attempt(robot)
@@ -109,7 +112,8 @@ class RouteKeeper(ABC):
         except NoWay as error:
             self.state, self.reason, self.blocked = "unreachable", str(error), False
             self.route, self.shortfall = None, 0.0
-        self._ground = ground
+        self._ground, self.revision = ground, self.revision + self.is_retrying
+        self.is_retrying = self._is_waited_for = False
 
     def _is_search_due(self, t: float, robot: RobotState) -> bool:
         since_search = abs(t - self._searched_at)
@@ -136,22 +140,31 @@ class RouteKeeper(ABC):
         return may_search and (is_stale or is_obstructed or self._is_outdated(robot, is_stalled))
 
     def _is_stalled(self, t: float, robot: RobotState) -> bool:
+        """Whether the robot gets no further, or has stopped at the route's end but off the goal."""
         assert self.route is not None
-        progress, goal = self.route.progress(robot), self.goal
+        route, goal = self.route, self.goal
+        progress = route.progress(robot)
         if self._gained is None or progress > self._gained[0] + _STALL[1] or t < self._gained[1]:
             self._gained = progress, t
-        error = abs(
-            math.remainder((robot.yaw if goal.yaw is None else goal.yaw) - robot.yaw, math.tau)
-        )
+        turn = 0.0 if goal.yaw is None else math.remainder(goal.yaw - robot.yaw, math.tau)
         away = abs(complex(robot.x, robot.y) - goal.point)
-        tolerance = 2 * goal.tolerance
-        reach = tolerance if self.shortfall < tolerance else self.shortfall + 0.1
-        is_there = away <= reach and error <= 2 * goal.heading_tolerance
-        return t - self._gained[1] > _STALL[0] and not (is_there and self.route.remaining < 1)
+        is_near = away <= max(2 * goal.tolerance, (self.shortfall + 0.1) * (self.shortfall > 0))
+        if is_near and abs(turn) <= 2 * goal.heading_tolerance and route.remaining < 1:
+            return False
+        has_missed = route.remaining < 0.1 and abs(robot.linear) < 0.02
+        return t - self._gained[1] > _STALL[0] or (has_missed and not self._surroundings.body.spins)
+
+    def _note_retry(self, robot: RobotState) -> None:
+        """The coming search is for a robot that has missed its route."""
+        place, (first, count) = complex(robot.x, robot.y), self._retries
+        is_again = abs(place - first) < _RETRIES[1] + 4 * self._surroundings.body.turning_radius
+        self._retries = (first, count + 1) if is_again else (place, 1)
+        self.is_retrying = self._retries[1] <= _RETRIES[0]
+        self._is_waited_for = self.is_retrying and math.hypot(robot.linear, robot.lateral) < 0.05
 
     def _budget(self) -> int:
         if self.state != "planning":
-            return _DRIVING_WORK
+            return _WAITING_WORK if self._is_waited_for else _DRIVING_WORK
         map = self._surroundings.ground.floor.map
         is_small = map is None or map.cells.size * map.resolution**2 <= _SMALL_MAP
         return _WAITING_WORK * (3 if is_small else 1)

@@ -25,6 +25,7 @@ from tom_planner.routing.surroundings import Surroundings
 from tom_planner.types import Array, RobotState
 
 _DRIFT = 1.0, 0.1  # m by which a goal may move and be the same task, or that share of the way left
+_PARKING_LEEWAY = 3.0  # m, for a car that nears a stop: any bound makes it keep to the route
 _STREAM_GAP = 2.5  # s within which a path that comes again is a repeat, and not a new lap
 
 
@@ -60,6 +61,16 @@ class Router:
     def shortfall(self) -> float:
         """Metres from the goal to the nearest place where the robot fits."""
         return self._keeper.shortfall if self._keeper else 0.0
+
+    @property
+    def revision(self) -> int:
+        """Changes with each leg, and for the first few new routes of a robot that misses one."""
+        return self._keeper.revision if self._keeper else 0
+
+    @property
+    def is_searching(self) -> bool:
+        """Whether a search for such a new route is under way."""
+        return bool(self._keeper and self._keeper.is_retrying)
 
     @property
     def keepout(self) -> Floor | None:
@@ -141,7 +152,8 @@ class Router:
         offset = complex(robot.x, robot.y) - complex(points[0])
         limits = self._zones.speed_limits(points, self._config.max_speed, offset)
         reverse = route.gear == Gear.REVERSE
-        return Reference(points, yaws, limits, reverse, bool(stops), beyond, keeper.leeway)
+        leeway = min(keeper.leeway, _PARKING_LEEWAY) if stops and not body.spins else keeper.leeway
+        return Reference(points, yaws, limits, reverse, bool(stops), beyond, leeway)
 
     def route(self, robot: RobotState) -> Array:
         """[point, xy] from the robot to the end; empty while there is no route."""
