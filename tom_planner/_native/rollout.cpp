@@ -17,7 +17,8 @@ struct Settings {
 // The rows of the scratch array.
 enum Row {
     PLAN = 0, COMMAND = 4, VELOCITY = 7, PLACE = 10, ELAPSED, UNDER_WAY, DISTANCE,
-    BEARING_X, BEARING_Y, SETTLED, FACING_X, FACING_Y, TOP, ASIDE, NORMAL_X, NORMAL_Y
+    BEARING_X, BEARING_Y, SETTLED, FACING_X, FACING_Y, TOP, ASIDE, NORMAL_X, NORMAL_Y,
+    LANE, NEXT_LANE, CHANGES, REJOINS, LINE
 };
 
 struct Lanes {
@@ -106,15 +107,19 @@ INLINE void locate(const Settings s, const Course<const float> course, const Lan
 template <bool IS_OMNI>
 INLINE void steer(const Settings s, const Lanes lanes, float step) {
     const float least_share = s.is_car() ? 0.5f : 0, most_gain = 0.9f / (step + s.lag / 2);
-    const float per_lane_aim = 1 / s.lane_aim;
+    const float per_lane_aim = 1 / s.lane_aim, per_blend = 3 * per_lane_aim;
+    const float decel = 0.7f * s.decel, late = decel * (s.lag + step / 2);
     INDEPENDENT
     for (int64_t i = 0; i < lanes.count; ++i) {
         const float pace = within(lanes[PLAN][i], 1), u = 0.25f * lanes[PLAN + 1][i];
         const float scale = 1 / (1 + u * u), c = (1 - u * u) * scale, n = 2 * u * scale;
         const float rx = c * c - n * n, ry = 2 * c * n;
-        const float distance = lanes[DISTANCE][i], lane = lanes[PLAN + 2][i];
+        const float distance = lanes[DISTANCE][i], driven = lanes[PLACE][i] * s.spacing;
+        const float in_first = between((lanes[CHANGES][i] - driven) * per_blend, 0, 1);
+        const float lane = lanes[NEXT_LANE][i] + (lanes[LANE][i] - lanes[NEXT_LANE][i]) * in_first;
+        const float hold = lanes[PLAN + 2][i] * between((lanes[REJOINS][i] - driven) * per_blend, 0, 1);
         const float pull = (lane - lanes[ASIDE][i]) * greater(distance * per_lane_aim - 1, 0);
-        const float shift = lanes[PLAN + 3][i] * (lane + pull);
+        const float shift = hold * (lane + pull);
         const float ax = lanes[BEARING_X][i] * distance + lanes[NORMAL_X][i] * shift;
         const float ay = lanes[BEARING_Y][i] * distance + lanes[NORMAL_Y][i] * shift;
         const float inverse = 1 / (norm(ax, ay) + 1e-6f);
@@ -122,6 +127,9 @@ INLINE void steer(const Settings s, const Lanes lanes, float step) {
         const bool is_settled = lanes[SETTLED][i] > 0;
         const float top = lanes[TOP][i], nearness = lesser(inverse, 4);
         float speed = pace * pick(pace < 0, lesser(top, s.reverse_speed), top);
+        const float before = lanes[PLAN + 2][i] * greater(lanes[LINE][i] - driven, 0);
+        const float early = lesser(std::sqrt(late * late + 2 * decel * before) - late, top);
+        speed = pick(before > 0, greater(speed, early), speed);
         speed = pick(pace > 0.3f, greater(speed, s.least_speed), speed);
         speed = pick(is_settled, 0, speed);
         float linear, lateral = 0, ex = lanes[FACING_X][i], ey = lanes[FACING_Y][i];
@@ -187,7 +195,7 @@ INLINE void move(const Settings s, const Lanes lanes, float* points, float* head
 }  // namespace
 
 extern "C" VECTORISED int64_t roll_out(const int64_t* sizes, const float* trunks, const float* base,
-                                       const float* carry, const float* steps,
+                                       const float* carry, const float* ways, const float* steps,
                                        const Settings* settings, const float* table, float* poses,
                                        float* traces, float* scratch) {
     const int64_t channels = 4, trunk_count = sizes[0], step_count = sizes[1], tails = sizes[2];
@@ -205,6 +213,10 @@ extern "C" VECTORISED int64_t roll_out(const int64_t* sizes, const float* trunks
     for (int axis = 0; axis < 3; ++axis)
         for (int64_t i = 0; i < count; ++i)
             lanes[COMMAND + axis][i] = s.command[axis], lanes[VELOCITY + axis][i] = s.velocity[axis];
+
+    for (int trait = 0; trait < 5; ++trait)
+        for (int64_t trunk = 0; trunk < trunk_count; ++trunk)
+            std::memcpy(lanes[LANE + trait] + trunk * tails, ways + trait * tails, tails * sizeof(float));
 
     const float step = steps[step_count - 1];
     if (course.count)

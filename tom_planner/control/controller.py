@@ -30,7 +30,7 @@ _LEAD = 0.3  # s of acceleration, and at least as many m/s, by which a command m
 _MOST_POSE_DOUBT = 0.1  # m
 _POSE_DOUBT_MEMORY = 20.0  # s
 _ROOM = 1.1  # m beside the robot, beyond which more changes nothing
-_GENTLE = 0.7  # share of the limits that the course plans with
+_GENTLE = 0.7  # share of the braking limit that the course plans with
 _PATH_CUT = 0.12  # m by which a bend of a given path may be cut
 _PATH_AIM = 1.5  # m: the longest look-ahead on it
 _AT_CUSP, _AT_TURN = 0.04, 0.25  # m
@@ -225,7 +225,7 @@ class Controller:
             )
             if (turns := goal[2] is not None) and not is_car:
                 yaws = np.append(yaws[:-1], goal[2])
-        how = Pursuit(turn_rate=_GENTLE * limits.turn_rate, decel=_GENTLE * limits.decel)
+        how = Pursuit(turn_rate=limits.turn_rate, decel=_GENTLE * limits.decel)
         if reference.leeway < math.inf or is_car:
             how = how._replace(widest_cut=_PATH_CUT, farthest_aim=_PATH_AIM * max(limits.speed, 1))
         table = course_table(points - start.position, yaws, room, speeds, how)

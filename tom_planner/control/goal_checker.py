@@ -49,7 +49,7 @@ class GoalChecker:
         # The route's own length tells a goal that is near from one behind a thin wall.
         left = float(np.abs(np.diff(reference.points)).sum())
         is_near = left < _NEAR + tolerance + abs(stop - start.position)
-        short = abs(stop - end)
+        short = abs(start.position - end)
         if goal[2] is not None and config.motion_model == "ackermann":  # it cannot turn afterwards
             radius, short = min(radius, _ON_THE_POINT), left - abs(stop - start.position)
         if is_near and (short < radius or is_stalled):

@@ -4,10 +4,10 @@ A tree of plans has trunks and tails: at step k the plan of trunk a and tail b i
 
     base[k, :, b] + carry[k, :, b] · trunks[:, a]
 
-With a course, a plan is (pace, heading offset, lane, hold) about pure pursuit of that course, which
-also brakes at its end and there turns to its last heading. A lane is a distance to the left of the
-course, and is steered for while the hold is 1. With no course, a plan is a wanted (linear, lateral,
-angular) velocity and a curvature, which adds a turn in proportion to the speed.
+With a course, a plan is (pace, heading offset, hold) about pure pursuit of that course, which also
+brakes at its end and there turns to its last heading. While the hold is 1 the robot keeps to the
+tail's way. With no course, a plan is a wanted (linear, lateral, angular) velocity and a curvature,
+which adds a turn in proportion to the speed.
 """
 
 import math
@@ -25,7 +25,7 @@ from tom_planner.types import Array
 
 _HEADING_GAIN = 2.5  # 1/s
 _LANE_AIM = 1.1, 0.5  # s at top speed, and the least in m, by which a lane is looked along
-_GENTLE_BRAKING = 0.9  # share of the limit, which leaves some in hand
+_GENTLE_BRAKING = 0.95  # share of the limit, which leaves some in hand
 _NO_COURSE = np.zeros((columns.FIELDS, 0), np.float32)
 
 
@@ -46,6 +46,9 @@ class Tree(NamedTuple):
     trunks: Array  # f4[channel, trunk]
     base: Array  # f4[step, channel, tail]
     carry: Array
+    # f4[5, tail]: a lane, in metres to the left of the course, and the next. Then, in metres along
+    # it, where the lane changes, where the robot rejoins the course, and where the pace begins.
+    ways: Array
 
 
 @dataclass(frozen=True)
@@ -105,20 +108,21 @@ def roll_out(
     poses = np.empty((2, len(steps) + 1, count, 2), np.float32)
     traces = np.empty((7, len(steps), count), np.float32)
     table = _NO_COURSE if course is None else course.table
-    _roll_out(*tree, steps, numbers, table, poses, traces, np.empty((23, count), np.float32))
+    _roll_out(*tree, steps, numbers, table, poses, traces, np.empty((28, count), np.float32))
     points, headings = poses.view(np.complex64)[..., 0]
     return Motions(start.position, steps, points, headings, traces[:3], *traces[3:])
 
 
 @kernel(
     *("f4[4, trunks]", "f4[steps, 4, tails]", "f4[steps, 4, tails]"),
-    *("f4[steps]", "f4[27]", "f4[9, points]"),
-    *("out f4[2, poses, motions, 2]", "out f4[7, steps, motions]", "out f4[23, motions]"),
+    *("f4[5, tails]", "f4[steps]", "f4[27]", "f4[9, points]"),
+    *("out f4[2, poses, motions, 2]", "out f4[7, steps, motions]", "out f4[28, motions]"),
 )
 def _roll_out(
     trunks: Array,
     base: Array,
     carry: Array,
+    ways: Array,
     steps: Array,
     numbers: Array,
     table: Array,
@@ -137,7 +141,7 @@ def _roll_out(
         pursuit.locate(points[0], headings[0], velocity, 0.0)
     for k, dt in enumerate(steps.tolist()):
         plan = (base[k, :, None] + carry[k, :, None] * trunks[..., None]).reshape(-1, count)
-        wanted = pursuit.steer(plan, velocity) if pursuit else plan[:3]
+        wanted = pursuit.steer(plan, np.tile(ways, trunks.shape[1]), velocity) if pursuit else plan[:3]
         command = _reachable(command, wanted, 0 if pursuit else plan[3], limits, dt)
         change = (command - velocity) * (-math.expm1(-dt / how.lag) if how.lag else 1)
         velocity = velocity + change
@@ -224,15 +228,23 @@ class _Pursuit:
         self._under_way = np.minimum(needed / 0.3, 1)
         return [self._elapsed + needed, np.abs(offset.imag), self._under_way]
 
-    def steer(self, plan: Array, velocity: Array) -> Array:
+    def steer(self, plan: Array, ways: Array, velocity: Array) -> Array:
         how, limits = self._how, self._limits
         is_car, is_omni = limits.curvature < TURNS_ON_THE_SPOT, limits.lateral_speed > 0
         pace = np.clip(plan[0], -1, 1)
-        pull = (plan[2] - self._aside) * np.maximum(self._distance / how.lane_aim - 1, 0)
-        aim = self._bearing * self._distance + self._normal * plan[3] * (plan[2] + pull)
+        first, second, *marks = ways
+        changes, rejoins, line = marks - self._place * how.spacing
+        lane = second + (first - second) * np.clip(3 * changes / how.lane_aim, 0, 1)
+        hold = plan[2] * np.clip(3 * rejoins / how.lane_aim, 0, 1)
+        pull = (lane - self._aside) * np.maximum(self._distance / how.lane_aim - 1, 0)
+        aim = self._bearing * self._distance + self._normal * hold * (lane + pull)
         nearness = np.minimum(1 / (np.abs(aim) + 1e-6), 4)
         bearing = aim / (np.abs(aim) + 1e-6) * ((1 + 0.25j * plan[1]) / (1 - 0.25j * plan[1])) ** 2
         speed = pace * np.where(pace < 0, np.minimum(self._top, limits.reverse_speed), self._top)
+        decel, before = 0.7 * limits.decel, plan[2] * np.maximum(line, 0)
+        late = decel * (how.lag + self._step / 2)
+        early = np.minimum(np.sqrt(late**2 + 2 * decel * before) - late, self._top)
+        speed = np.where(before > 0, np.maximum(speed, early), speed)
         speed = np.where(pace > 0.3, np.maximum(speed, how.least_speed), speed) * ~self._is_settled
         if is_omni:
             move, error = speed * bearing, _angle(self._facing)

@@ -1,8 +1,9 @@
 """Grow this step's tree of plans from the best plans of the last.
 
 A trunk holds one pace, from -1 to 1 of the speed that the course allows, and one heading offset.
-A tail then keeps to one lane beside the course, then to another, and then rejoins it; for a while
-it may go at another pace. All trunks share the tails, so that they compare fairly.
+A tail then keeps to one lane beside the course, then to another, and then rejoins it. From a line
+across the course it may go at another pace, until a set time. All trunks share the tails, so that
+they compare fairly. Since a tail's marks are places, it still fits after a faster or a slower trunk.
 """
 
 from functools import cache
@@ -16,12 +17,14 @@ from tom_planner.types import Array
 
 TAILS = 24
 
-# What describes a tail. Times count in steps.
-_LANE, _NEXT_LANE, _PACE, _CHANGES, _REJOINS, _SLOWS, _RESUMES = range(7)
+# What describes a tail. Times count in steps, and places along the course in steps at top speed.
+_LANE, _NEXT_LANE, _CHANGES, _REJOINS, _LINE, _PACE, _RESUMES = range(7)
 _TRAITS = 7
+_DRIVEN = np.array([0, 0, 1, 1, 1, 0, 0], np.float32)[:, None]
+_WAITED = np.array([0, 0, 0, 0, 0, 0, 1], np.float32)[:, None]
 _KEPT = 3  # tails that are kept from step to step
 _HOLDS = 4, STEPS  # steps for which a tail may simply keep to its trunk
-_FRESH = 7
+_FRESH, _FROM_OWN_LANE = 7, 3
 _FIRST_KEPT = 2 + len(_HOLDS) + _FRESH  # tail 0 follows the course, and tail 1 stops
 
 _ON = np.array([1.0, 0.0], np.float32)
@@ -34,6 +37,7 @@ _NUDGES = [
     *((0, side * turn) for turn in (0.04, 0.14) for side in (1, -1)),
 ]
 _RETURNS = (0.7,)  # shares of the last trunk's departure that are left
+_NEW_COURSE = 0.05  # m by which the robot's lane may jump, before the course has been moved
 _DRAWN_TRUNKS = 2
 _DRAWS = 97  # they repeat, so that a step costs no random numbers
 _STEP_STARTS = np.arange(STEPS, dtype=np.float32)[:, None]
@@ -46,35 +50,36 @@ class Sampler:
         self.last_trunk = _ON
         self._kept = np.zeros((_TRAITS, _KEPT), np.float32)
         self._kept[_PACE] = 1
-        self._turn = 0
+        self._turn, self._aside = 0, 0.0
 
-    def tree(self, horizon: Horizon, aside: float) -> Tree:
+    def tree(self, horizon: Horizon, aside: float, speed: float, top_speed: float) -> Tree:
         """`aside` is the lane in which the robot is."""
         draws, self._turn = _draws(), (self._turn + 1) % _DRAWS
         self._trunks = trunks = draws.trunks[self._turn].copy()
         trunks[:2] += self.last_trunk[:, None] * draws.trunk_shares
         trunks[0] = np.minimum(np.maximum(trunks[0], -1), 1)
 
-        self._kept[_CHANGES:] -= horizon.steps[0] / horizon.steps[1]
+        period, step = horizon.steps[:2].tolist()
+        stride = top_speed * step
+        self._kept -= _DRIVEN * (speed * period / stride) + _WAITED * (period / step)
+        if abs(aside - self._aside) > _NEW_COURSE + speed * period:
+            self._kept[:_CHANGES] += aside - self._aside
+        self._aside = aside
         self._tails = tails = draws.tails[self._turn] + self._kept @ draws.tail_shares
-        tails[:_PACE, :_FIRST_KEPT] += aside
+        tails[:_CHANGES] += aside * draws.from_own_lane
         np.minimum(np.maximum(tails, _LEAST, out=tails), _MOST, out=tails)
-        pending = np.minimum(np.maximum(tails[_CHANGES:, None] - _STEP_STARTS, 0), 1)
-        in_first, in_lane, before_slowing, before_resuming = pending
-        base = np.zeros((STEPS, 4, TAILS), np.float32)
-        base[:, 0] = 1 + (tails[_PACE] - 1) * (before_resuming * (1 - before_slowing))
-        base[:, 2] = tails[_NEXT_LANE] + (tails[_LANE] - tails[_NEXT_LANE]) * in_first
-        base[:, 3] = in_lane
+        base = draws.base.copy()
+        base[:, 0] += (tails[_PACE] - 1) * np.minimum(np.maximum(tails[_RESUMES] - _STEP_STARTS, 0), 1)
         base *= draws.uncarried
-        return Tree(trunks, base, draws.carry)
+        return Tree(trunks, base, draws.carry, tails[:_PACE] * (1 + _DRIVEN[:_PACE] * (stride - 1)))
 
     def keep(self, trunk: int, tails: list[int]) -> None:
         """Remember the chosen trunk, and its best tails."""
         self.last_trunk, self._kept = self._trunks[:2, trunk], self._tails[:, tails]
 
 
-_LEAST = np.array([-4, -4, -1, *[TRUNK_STEPS - 1] * 4], np.float32)[:, None]
-_MOST = np.array([4, 4, 1, *[STEPS + 4] * 4], np.float32)[:, None]
+_LEAST = np.array([-4, -4, 0, 0, 0, -1, TRUNK_STEPS - 1], np.float32)[:, None]
+_MOST = np.array([4, 4, *[STEPS + 4] * 3, 1, STEPS + 4], np.float32)[:, None]
 
 
 def action_name(pace: float, offset: float) -> str:
@@ -87,6 +92,8 @@ class _Draws(NamedTuple):
     trunk_shares: Array
     tails: Array  # [draw, trait, tail], to which one of the kept tails may be added
     tail_shares: Array  # [kept, tail]
+    from_own_lane: Array  # [tail]: its lanes count from the robot's own
+    base: Array
     carry: Array
     uncarried: Array
 
@@ -102,7 +109,9 @@ def _draws() -> _Draws:
     held = np.zeros(TAILS)
     held[2 : 2 + len(_HOLDS)] = _HOLDS
     carry = np.tile((held + TRUNK_STEPS > _STEP_STARTS)[:, None], (1, 4, 1))
-    arrays = trunks, shares, tails, tail_shares, carry, ~carry
+    from_own_lane = (order >= -_FRESH) & (order < _FROM_OWN_LANE - _FRESH)
+    base = np.tile([[1], [0], [1], [0]], (STEPS, 1, TAILS))
+    arrays = trunks, shares, tails, tail_shares, from_own_lane, base, carry, ~carry
     return _Draws(*(np.ascontiguousarray(array, np.float32) for array in arrays))
 
 
@@ -115,13 +124,14 @@ def _trunks(random: np.random.Generator) -> Array:
 
 
 def _tails(random: np.random.Generator) -> Array:
-    """[tail, trait]. The lanes of those that are not kept count from the robot's own."""
+    """[tail, trait]."""
     side = random.choice([-1, 1])
-    plain, stop = [0, 0, 1, 0, 0, 0, 0], [0, 0, 0, 0, 0, 0, STEPS]
+    plain, stop = [0, 0, 0, 0, 0, 1, 0], [0, 0, 0, 0, 0, 0, STEPS]
     fresh = [
         *(_swerve(random, way) for way in (1, -1)),
+        _weave(random, side),
         *(_pull_over(random, way) for way in (1, -1)),
-        *(_weave(random, way) for way in (side, -side)),
+        _swerve_later(random, side),
         _hang_back(random),
     ]
     changes = [_change(random) for _ in range(TAILS - _FIRST_KEPT - _KEPT)]
@@ -129,42 +139,49 @@ def _tails(random: np.random.Generator) -> Array:
 
 
 def _swerve(random: np.random.Generator, side: int) -> list[float]:
-    lane, rejoins = side * random.uniform(0, 1.1), random.uniform(TRUNK_STEPS + 4, STEPS + 4)
-    slows = random.uniform(TRUNK_STEPS, STEPS - 3)
-    return [lane, lane, random.choice([1, 1, 0.45]), rejoins / 2, rejoins, slows, slows + 3]
-
-
-def _pull_over(random: np.random.Generator, side: int) -> list[float]:
-    lane, slows = side * random.uniform(0.6, 1.8), TRUNK_STEPS + random.uniform(0, 6)
-    resumes = slows + random.uniform(3, 14)
-    return [lane, lane, random.choice([0, 0.15, 0.4]), slows, resumes, slows, resumes]
+    lane, rejoins = side * random.uniform(0, 1.2), random.uniform(5, STEPS + 4)
+    line = random.uniform(0, rejoins)
+    return [lane, lane, rejoins / 2, rejoins, line, random.choice([1, 1, 0.45]), line + 4]
 
 
 def _weave(random: np.random.Generator, side: int) -> list[float]:
-    lane, changes = side * random.uniform(0, 1.6), random.uniform(TRUNK_STEPS + 2, STEPS - 4)
+    lane, changes = side * random.uniform(0, 2.0), random.uniform(4, STEPS - 4)
     then, pace = lane + random.uniform(-1.2, 1.2), random.choice([1, 1, 0.6])
-    return [lane, then, pace, changes, changes + random.uniform(3, 12), 0, changes]
+    return [lane, then, changes, changes + random.uniform(3, 12), 0, pace, changes]
+
+
+def _pull_over(random: np.random.Generator, side: int) -> list[float]:
+    lane, line = side * random.uniform(0.8, 1.6), 1 + 14 * random.random() ** 1.5
+    resumes = line + random.uniform(4, 16)
+    rejoins = line + random.uniform(-2, 1)
+    return [lane, lane, line / 2, rejoins, line, random.choice([0, 0, 0.3]), resumes]
+
+
+def _swerve_later(random: np.random.Generator, side: int) -> list[float]:
+    changes = random.uniform(2, STEPS - 4)
+    return [0, side * random.uniform(0.6, 1.4), changes, changes + 8, 0, 1, 0]
 
 
 def _hang_back(random: np.random.Generator) -> list[float]:
-    slows = random.choice([TRUNK_STEPS, random.uniform(TRUNK_STEPS, STEPS - 5)])
-    return [0, 0, random.choice([0.7, 0.4, 0, 0, -1]), 0, 0, slows, slows + random.uniform(1, 10)]
+    line = random.choice([0, random.uniform(2, STEPS - 6)])
+    return [0, 0, 0, 0, line, random.choice([0.7, 0.4, 0, 0, -1]), line + random.uniform(4, 13)]
 
 
 def _change(random: np.random.Generator) -> Array:
-    """A step along one or two of the ways in which a tail may change."""
+    """A step along a few of the ways in which a tail may change."""
     ways = np.array(
         [
             [0.25, 0.25, 0, 0, 0, 0, 0],
             [0.25, 0.25, 0, 0, 0, 0, 0],
             [0.3, 0, 0, 0, 0, 0, 0],
             [0, 0.3, 0, 0, 0, 0, 0],
-            [0, 0, 0.3, 0, 0, 0, 0],
+            [0, 0, 2, 0, 0, 0, 0],
             [0, 0, 0, 2, 0, 0, 0],
-            [0, 0, 0, 0, 2.5, 0, 0],
-            [0, 0, 0, 0, 0, 1.5, 0],
-            [0, 0, 0, 0, 0, 0, 1.5],
-            [0, 0, 0, 0, 2, 0, 2],
+            [0, 0, 0, 0, 1.5, 0, 0],
+            [0, 0, 0, 1.5, 1.5, 0, 0],
+            [0, 0, 0, 0, 0, 0.3, 0],
+            [0, 0, 0, 0, 0, 0, 2],
+            [0, 0, 0, 0, 0, 0, 1],
         ]
     )
     chosen = ways[random.choice(len(ways), random.integers(1, 4), replace=False)]

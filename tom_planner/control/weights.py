@@ -10,7 +10,7 @@ from tom_planner.settings import setting
 
 @dataclass(frozen=True, kw_only=True)
 class Weights:
-    hurry: float = setting(0.35, "Share of the time cost that counts all along, not at the end")
+    hurry: float = setting(0.8, "How much more it costs to lose time soon than late")
     turning: float = setting(0.06, "Cost of turning", "s²/rad²")
     jerk: float = setting(0.3, "Cost of changing the turn rate from one command to the next", "s³/rad²")
     reversing: float = setting(0.6, "Cost of driving against the route's gear", "s/m")
@@ -44,6 +44,6 @@ class Weights:
     turn_off: float = setting(0.15, "Chance that a walker turns into a door beside them")
     walk_on: float = setting(0.3, "Chance that someone who has halted walks on at once")
 
-    narrow_reaction: float = setting(0.13, "Room to walls needed for each m/s", "s")
+    narrow_reaction: float = setting(0.09, "Room to walls needed for each m/s", "s")
     blind_speed: float = setting(0.65, "Speed right beside a place that hides a person", "m/s")
     speed_for_sight: float = setting(0.6, "Speed allowed for each metre from that place", "1/s")

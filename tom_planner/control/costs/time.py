@@ -1,7 +1,7 @@
-"""Time: (1 - hurry) · D(end) + hurry · mean D(t), less the least of any motion.
+"""Time: D(end) + hurry · D(soon), less the least of any motion.
 
-D(t) is the time used until t, and the time still needed from there. Without the mean, the robot
-could always leave its driving for later.
+D(t) is the time used until t, and the time still needed from there. D(soon) is its mean, weighed by
+the fade. Time lost now is lost for sure, while a later wait may never be needed.
 """
 
 from tom_planner.control.costs.term import Scene
@@ -9,8 +9,8 @@ from tom_planner.types import Array
 
 
 def cost(scene: Scene) -> Array:
-    steps, hurry = scene.motions.steps, scene.weights.hurry
-    shares = steps * (hurry / float(steps.sum()))
-    shares[-1] += 1 - hurry
+    shares = scene.motions.steps * scene.fade**2
+    shares *= scene.weights.hurry / float(shares.sum())
+    shares[-1] += 1
     times = shares @ scene.motions.delays
     return times - times.min()
