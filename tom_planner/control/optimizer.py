@@ -127,7 +127,7 @@ def evaluate(
     period: float,
 ) -> Evaluation:
     horizon = horizon_of(limits, period)
-    tree = sampler.tree(horizon, course.aside, start.velocity.speed, limits.speed)
+    tree = sampler.tree(horizon, course, start, limits.speed)
     aligned = _ALIGNED * config.heading_tolerance
     motions = roll_out(tree, horizon.steps, start, limits, course, aligned)
     fade = 1 / (1 + (horizon.times[1:] / (mind.weights.foresight * horizon.stretch)) ** 2)

@@ -11,8 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tom_planner.control.course import Course
 from tom_planner.control.horizon import STEPS, TRUNK_STEPS, Horizon
-from tom_planner.control.rollout import Tree
+from tom_planner.control.reference import SPACING
+from tom_planner.control.rollout import Start, Tree
 from tom_planner.types import Array
 
 TAILS = 24
@@ -37,7 +39,6 @@ _NUDGES = [
     *((0, side * turn) for turn in (0.04, 0.14) for side in (1, -1)),
 ]
 _RETURNS = (0.7,)  # shares of the last trunk's departure that are left
-_NEW_COURSE = 0.05  # m by which the robot's lane may jump, before the course has been moved
 _DRAWN_TRUNKS = 2
 _DRAWS = 97  # they repeat, so that a step costs no random numbers
 _STEP_STARTS = np.arange(STEPS, dtype=np.float32)[:, None]
@@ -50,10 +51,10 @@ class Sampler:
         self.last_trunk = _ON
         self._kept = np.zeros((_TRAITS, _KEPT), np.float32)
         self._kept[_PACE] = 1
-        self._turn, self._aside = 0, 0.0
+        self._turn = 0
+        self._lanes: Array | None = None  # complex [lane, kept]: where each kept lane is left
 
-    def tree(self, horizon: Horizon, aside: float, speed: float, top_speed: float) -> Tree:
-        """`aside` is the lane in which the robot is."""
+    def tree(self, horizon: Horizon, course: Course, start: Start, top_speed: float) -> Tree:
         draws, self._turn = _draws(), (self._turn + 1) % _DRAWS
         self._trunks = trunks = draws.trunks[self._turn].copy()
         trunks[:2] += self.last_trunk[:, None] * draws.trunk_shares
@@ -61,12 +62,13 @@ class Sampler:
 
         period, step = horizon.steps[:2].tolist()
         stride = top_speed * step
-        self._kept -= _DRIVEN * (speed * period / stride) + _WAITED * (period / step)
-        if abs(aside - self._aside) > _NEW_COURSE + speed * period:
-            self._kept[:_CHANGES] += aside - self._aside
-        self._aside = aside
+        self._kept -= _DRIVEN * (start.velocity.speed * period / stride) + _WAITED * (period / step)
+        self._origin, self._table, self._stride = start.position, course.table, stride
+        if self._lanes is not None:  # the course may have moved, and they have not
+            points, tangents = self._marks()
+            self._kept[:_CHANGES] = ((self._lanes - points) / tangents).imag
         self._tails = tails = draws.tails[self._turn] + self._kept @ draws.tail_shares
-        tails[:_CHANGES] += aside * draws.from_own_lane
+        tails[:_CHANGES] += course.aside * draws.from_own_lane
         np.minimum(np.maximum(tails, _LEAST, out=tails), _MOST, out=tails)
         base = draws.base.copy()
         base[:, 0] += (tails[_PACE] - 1) * np.minimum(np.maximum(tails[_RESUMES] - _STEP_STARTS, 0), 1)
@@ -76,6 +78,15 @@ class Sampler:
     def keep(self, trunk: int, tails: list[int]) -> None:
         """Remember the chosen trunk, and its best tails."""
         self.last_trunk, self._kept = self._trunks[:2, trunk], self._tails[:, tails]
+        points, tangents = self._marks()
+        self._lanes = points + 1j * tangents * self._kept[:_CHANGES]
+
+    def _marks(self) -> tuple[Array, Array]:
+        """The course's points and tangents where the kept tails leave their lanes."""
+        index = (self._kept[_CHANGES:_LINE] * (self._stride / SPACING)).astype(int)
+        rows = self._table[:4].take(index, axis=1, mode="clip").astype(float)
+        points, tangents = rows[::2] + 1j * rows[1::2]
+        return points + self._origin, tangents + 1e-9
 
 
 _LEAST = np.array([-4, -4, 0, 0, 0, -1, TRUNK_STEPS - 1], np.float32)[:, None]

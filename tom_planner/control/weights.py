@@ -32,6 +32,7 @@ class Weights:
     blur: float = setting(0.8, "Share of a prediction's drift by which that rule is softened")
     overrun: float = setting(25.0, "Cost of driving at someone with no room to stop", "s/m²")
     stopping_gap: float = setting(0.1, "Gap that should be left after stopping", "m")
+    waiting: float = setting(2.0, "Time that a person loses by waiting, with stopping and starting", "s/s")
     sidestep: float = setting(0.15, "Time that a person loses by departing", "s/m")
     parting: float = setting(4.0, "Cost of driving between people who are together", "s")
     wrong_side: float = setting(0.6, "Cost of meeting someone against `passing_side`", "s")
