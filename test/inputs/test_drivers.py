@@ -181,3 +181,6 @@ def test_ros4hris_bodies_count_when_they_are_listed_and_a_list_without_frames_is
     assert "no frame for any" in hri_step(rig, body_link=(1, 1)).reason
     assert hri_step(rig, body_a=(3, 1), body_link=(1, 1)).reason == "no goal"
     assert rig.seen() == [3, 1]
+    for x in (3.05, 3.1):  # the same human, as the person manager knows them
+        hri_step(rig, body_a=(3, 1), person_b=(x, 1))
+    assert rig.seen() == pytest.approx([3.05, 1])

@@ -1,11 +1,15 @@
 """No source of people hides another's, each has a time-out, and one person is one track."""
 
+import json
+
 import numpy as np
 import pytest
+from analysis.made_up_bags import meeting_entries, write_bag
 from inputs.made_up_messages import make, marker, point, pose_array, tf
 from inputs.rig import POSES, Rig, is_stopped
 
 from tom_planner.analysis import messages
+from tom_planner.cli import main
 from tom_planner.types import Person
 
 # How the front and the rear tracker can be told apart. A bag of one topic and frame has no way.
@@ -71,6 +75,14 @@ def test_a_tracker_that_dies_stops_the_robot_until_it_or_a_successor_speaks(rig,
     assert is_stopped(run(rig, 2, front), f"people: stale ({name}")
     assert run(rig, 30, front).status == "stopped"
     assert run(rig, 1, front, ([], rear[1] | {"publisher": 3})).status == "idle"
+
+
+def test_a_second_tracker_that_is_too_slow_is_not_passed_over(rig):
+    front, rear = (([], source) for source in APART["frame"])
+    for _ in range(3):
+        run(rig, 1, front, rear)
+        decision = run(rig, 9, front)
+    assert is_stopped(decision, "stale (in rear)")
 
 
 def test_a_restart_a_new_frame_or_one_stray_message_leaves_no_debt(rig):
@@ -158,3 +170,18 @@ def test_a_fast_trackers_runner_is_one_person_at_the_newest_place():
             rig.pipeline.on_people(pose_array(rig.now - late, points), POSES, rig.now)
         rig.tick()
         assert rig.seen() == pytest.approx([2, 2, 9 - 0.3 * count, 1])
+
+
+@pytest.mark.parametrize("second", ["/people", "/rear/people"])
+def test_replay_meets_the_walker_whom_one_of_two_trackers_sees(tmp_path, second):
+    def summary(name, entries, *words):
+        bag = write_bag(tmp_path / name, entries)
+        assert main(["replay", str(bag), "--out", str(tmp_path / f"{name}-out"), *words]) == 0
+        return json.loads((tmp_path / f"{name}-out" / "summary.json").read_text())
+
+    alone = meeting_entries()
+    empty = [(t + 0.01, second, messages.people(t + 0.01, [])) for t, _, _ in alone[::2]]
+    both = summary("both", alone + empty, "--set", f"people_topics=[{second}]")
+    (met,), (right,) = both["encounters"], summary("alone", alone)["encounters"]
+    assert (both["people"], met["person"]) == (1, "Ada")
+    assert met["closest_gap"] == pytest.approx(right["closest_gap"], abs=0.03)

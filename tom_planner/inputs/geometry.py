@@ -24,8 +24,8 @@ class Transform(NamedTuple):
     @property
     def yaw(self) -> float:
         """The direction of the child's x axis, seen from above."""
-        x, y, _ = self.rotate((1.0, 0.0, 0.0))
-        return math.atan2(y, x)
+        x, y, z, w = self.rotation
+        return math.atan2(2 * (w * z + x * y), 1 - 2 * (y * y + z * z))
 
     def rotate(self, vector: Vector) -> Vector:
         """A direction or a velocity, in the parent."""
@@ -97,7 +97,7 @@ def vector_of(message: Any) -> Vector:
 def transform_of(position: Any, orientation: Any) -> Transform:
     """A point and a quaternion as a transform. A quaternion of zeros was never set."""
     translation = vector_of(position)
-    x, y, z, w = *vector_of(orientation), float(orientation.w)
+    x, y, z, w = orientation.x, orientation.y, orientation.z, orientation.w
     norm = math.hypot(x, y, z, w)
     if not math.isfinite(norm + sum(translation)):
         raise InputError("a position or an orientation is not finite")

@@ -26,6 +26,7 @@ class HriPersons:
 
     def __init__(self, ignored_ids: Collection[str]) -> None:
         self.is_heard = False
+        self.has_parts = False  # bodies or faces, so that one person may have several frames
         self._ignored = ignored_ids
         self._lists: dict[str, set[str]] = {}  # by topic
         self._tracked: set[str] = set()
@@ -60,6 +61,7 @@ class HriPersons:
         if not (frame.startswith(PERSON_FRAME) or is_listed_part) or name in self._ignored:
             return False
         self.is_heard, self._last = True, (stamp, now)
+        self.has_parts |= is_listed_part
         before = self._frames.pop(name, None)
         has_moved = before is not None and before.position != position
         self._frames[name] = _Frame(frame, stamp, position, has_moved)

@@ -39,6 +39,8 @@ class Odometry(NamedTuple):
         """How far another message is from where this one leads, a radian counting as a metre."""
         if later.frame != self.frame:
             return _UNRELATED
+        if (plain := self.pose.distance(later.pose)) < ODOMETRY_RETURN * DISAGREEMENT:
+            return plain  # too little for the speeds to matter
         led_to, (x, y, _) = self.carried_on(self.pose, later.stamp), later.pose.translation
         turn = math.remainder(later.pose.yaw - led_to.yaw, math.tau)
         return math.hypot(x - led_to.x, y - led_to.y) + abs(turn)

@@ -23,7 +23,7 @@ from tom_planner.inputs.options import InputOptions
 from tom_planner.inputs.people import ROS4HRI, full_type_name
 from tom_planner.inputs.scans import Scans
 from tom_planner.inputs.sightings import Sightings
-from tom_planner.inputs.sources import Origin, Source
+from tom_planner.inputs.sources import Origin
 from tom_planner.inputs.surroundings import read_map, same_map
 from tom_planner.inputs.task import Task, read_goal, read_plan
 from tom_planner.inputs.task_keeper import TaskKeeper
@@ -89,8 +89,7 @@ class InputPipeline:
     def on_odometry(self, message: Any, now: float) -> None:
         """Take in a nav_msgs/Odometry."""
         self._set_clock(now)
-        with self._streaming("odom", now, self.locator.odometry):
-            self.locator.on_odometry(message, now)
+        self._stream("odom", now, self.locator.odometry, self.locator.on_odometry, message)
 
     def on_people(
         self, message: Any, type_name: str, now: float, topic: str = "", publisher: Hashable = None
@@ -102,8 +101,9 @@ class InputPipeline:
             return
         self._set_clock(now)
         tracker = self._sightings.source_of(message, topic, publisher, now)
-        with self._streaming("people", now, tracker.feed, tracker):
-            self._sightings.on_list(tracker, message, kind, topic, now)
+        take = self._sightings.on_list
+        error = self._stream("people", now, tracker.feed, take, tracker, message, kind, topic)
+        tracker.alarm = str(error) if isinstance(error, Alarm) else ""
 
     def on_scan(
         self, message: Any, now: float, topic: str = "", publisher: Hashable = None
@@ -111,8 +111,9 @@ class InputPipeline:
         """Take in a sensor_msgs/LaserScan. From the first one on, that laser is needed."""
         self._set_clock(now)
         laser = self._scans.source_of(message, topic, publisher, now)
-        with self._streaming("scan", now, laser.feed):
-            self._scans.on_scan(laser, message, publisher is None, now)
+        self._stream(
+            "scan", now, laser.feed, self._scans.on_scan, laser, message, publisher is None
+        )
 
     def on_tf(self, message: Any, static: bool, now: float) -> None:
         """Take in a tf2_msgs/TFMessage."""
@@ -283,21 +284,19 @@ class InputPipeline:
         if self.on_heard:
             self.on_heard(name, now)
 
-    @contextmanager
-    def _streaming(
-        self, name: str, now: float, feed: Feed[Any], source: Source | None = None
-    ) -> Iterator[None]:
-        """Skip a bad message of a stream, which goes stale if that lasts."""
+    def _stream(
+        self, name: str, now: float, feed: Feed[Any], take: Callable[..., None], *what: Any
+    ) -> Exception | None:
+        """Skip a bad message of a stream, which goes stale if that lasts. Returns its fault."""
         feed.seen = True
         try:
-            yield
+            take(*what, now)
         except _MALFORMED as error:
             self.dropped[name] += 1
             feed.complaint = _complaint(error)
-            if source and isinstance(error, Alarm):
-                source.alarm = feed.complaint
-        else:
-            self._note_heard(name, now)
+            return error
+        self._note_heard(name, now)
+        return None
 
     @contextmanager
     def _receiving(self, name: str, now: float, topic: str = "") -> Iterator[None]:

@@ -30,12 +30,25 @@ class PoseHistory:
     def add(self, stamp: float, pose: Transform) -> None:
         """Record a pose. Samples may come out of order."""
         stamps, poses = self.stamps, self.poses
+        if not self.static and stamps and stamps[-1] < stamp:
+            stamps.append(stamp)
+            poses.append(pose)
+            if len(stamps) > KEPT_SAMPLES or stamps[0] < stamp - 1.1 * KEPT_SECONDS:
+                self._trim()
+            return
         if self.static or (stamps and stamp < stamps[-1] - RESTART):
             del stamps[:], poses[:]
         start, end = bisect_left(stamps, stamp), bisect_right(stamps, stamp)
         stamps[start:end], poses[start:end] = [stamp], [pose]
-        expired = max(bisect_left(stamps, stamps[-1] - KEPT_SECONDS), len(stamps) - KEPT_SAMPLES)
-        del stamps[:expired], poses[:expired]
+        if len(stamps) > KEPT_SAMPLES:
+            self._trim()
+
+    def _trim(self) -> None:
+        """By more than is needed, so that it is seldom needed."""
+        stamps = self.stamps
+        expired = bisect_left(stamps, stamps[-1] - KEPT_SECONDS)
+        expired = max(expired, len(stamps) - KEPT_SAMPLES * 9 // 10)
+        del stamps[:expired], self.poses[:expired]
 
     def at(self, stamp: float) -> Transform:
         """The pose at a time: interpolated, briefly extrapolated, or else the nearest."""

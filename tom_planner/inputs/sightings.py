@@ -193,7 +193,7 @@ class Sightings:
         ):
             where = f"the nearest is {nearest:,.0f} m away{self.sources.naming(origin)}"
             raise InputError(f"its positions cannot be metres, perhaps pixels or mm: {where}")
-        if origin != _FRAMES and self.sources.all[origin].markers:
+        if self.hri.has_parts if origin == _FRAMES else self.sources.all[origin].markers:
             people = merge_parts(people)
         # Nobody can stand at the robot's own centre: that entry is the robot.
         people = [p for p in people if math.hypot(p.x - robot[0], p.y - robot[1]) > own_radius / 2]

@@ -9,6 +9,7 @@ from tom_planner.errors import InputError
 from tom_planner.inputs.feed import Feed
 
 MAX_SOURCES = 32
+_BREAK = 2.0  # s past the time-out that end a run: a sensor that is merely too slow is still needed
 
 
 class Origin(NamedTuple):
@@ -80,9 +81,9 @@ class Sources(Generic[Kind]):
             self._needed.setdefault(origin.topic, 1)
             self.note_topic(origin.topic)
         source = self.all[origin]
-        if now - source.heard_at > self._timeout:
+        if now - source.heard_at > self._timeout + _BREAK:
             source.since = now
-        source.heard_at, source.alarm = now, ""
+        source.heard_at = now
         source.is_identified |= is_identified
         if len(self.all) > 1:
             runs = [
