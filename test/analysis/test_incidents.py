@@ -77,6 +77,16 @@ def test_a_guess_at_someone_out_of_sight_or_a_moving_thing_is_no_contact():
     assert (kinds(recording), recording.closest_gap, recording.people) == ([], math.inf, {"1"})
 
 
+@pytest.mark.parametrize(("lateness", "lost_at", "found"), [(0, 99, 1), (0.8, 99, 1), (0, 13, 0)])
+def test_a_late_tracker_hides_no_contact_and_a_lost_track_makes_none(lateness, lost_at, found):
+    recording = Recording("A drive", None, PlannerConfig())
+    for step in range(25):
+        person = standing("1", 2, 0, unseen=lateness + max(step - lost_at, 0) / 10)
+        decision = Decision(0, 0, "idle", people=(person,))
+        recording.add(step / 10, RobotState(step / 10, 0, 0, 0.4), decision, PRIOR)
+    assert kinds(recording) == [("contact", "1")] * found
+
+
 def test_each_encounter_with_one_person_has_its_own_closest_instant():
     recording = Recording("Twice", None, PlannerConfig())
     for t in np.arange(121) / 10:

@@ -50,6 +50,11 @@ class Frames:
                 due = self._after(each.step.t) if is_due else due
         return self._kept
 
+    @property
+    def has_pins(self) -> bool:
+        """Whether some incident still has all its steps."""
+        return any(frame.weight >= self._least_weight for frame in self._frames)
+
     def add(self, step: Step) -> None:
         """Take a step that is later than all before it."""
         until, weight = self._pinned

@@ -15,12 +15,12 @@ STATUSES: tuple[str, ...] = get_args(Status)
 GUARDED = 1 << len(STATUSES)  # in `Frame.seen`, after one bit for each status
 # What a body is: seen just now, carried on unseen, a moving thing, or a simulator's own truth.
 SEEN, UNSEEN, THING, TRUTH = range(4)
-UNSEEN_AFTER = 0.55  # s since the last detection
 PATH_POINTS = 6
 ABSENT = -32768  # in place of a path's points
 
 # Offsets from the robot in cm, the velocity in steps of 5 cm/s, the radius in cm, and the kind.
 BODY = np.dtype([("offset", "<i2", 2), ("velocity", "i1", 2), ("radius", "u1"), ("kind", "u1")])
+_UNSEEN_AFTER = 0.55  # s since the last detection
 _MOST_PLAYERS = 4
 _LONGEST_REASON = 300
 _OVERHEAD = 400  # bytes of Python objects, for a frame and again for each choice
@@ -143,8 +143,8 @@ class Frame:
         return None if math.isnan(pair[0]) else pair
 
 
-def kind_of(person: PersonEstimate) -> int:
-    return THING if not person.is_person else UNSEEN if person.unseen > UNSEEN_AFTER else SEEN
+def _kind_of(person: PersonEstimate) -> int:
+    return THING if not person.is_person else UNSEEN if person.unseen > _UNSEEN_AFTER else SEEN
 
 
 def pack(step: Step, most_people: int, level_count: int) -> Frame:
@@ -152,7 +152,7 @@ def pack(step: Step, most_people: int, level_count: int) -> Frame:
     choices = tuple(_choice(decision, robot) for decision in step.decisions)
     none, usual = (0.0,) * level_count, step.person_radius
     rows = [
-        (p.id, p.levels or none, p.x - robot.x, p.y - robot.y, p.vx, p.vy, p.radius, kind_of(p))
+        (p.id, p.levels or none, p.x - robot.x, p.y - robot.y, p.vx, p.vy, p.radius, _kind_of(p))
         for p in first.people
     ]
     rows += [

@@ -13,9 +13,9 @@ from tom_planner.analysis.frames import Frames
 from tom_planner.analysis.incidents.incident import KINDS, Incident, Incidents, Place, ranked
 from tom_planner.analysis.incidents.input_gaps import TIMED_INPUTS, InputGaps
 from tom_planner.analysis.incidents.motion import STALL_RADIUS, Odometer, Stops, bystander
-from tom_planner.analysis.incidents.proximity import Body, Proximity
+from tom_planner.analysis.incidents.proximity import Body, Detections, Proximity
 from tom_planner.analysis.notes import Note, Notes
-from tom_planner.analysis.packing import SEEN, Step, kind_of
+from tom_planner.analysis.packing import Step
 from tom_planner.config import PlannerConfig
 from tom_planner.control.footprint import footprint_of
 from tom_planner.types import Decision, Encounter, Person, RobotState
@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 _LONGEST_STEP = 1.0  # s; a longer wait between steps is a gap in the run
 _MOST_GAPS = 500
 _SAME_OVERRIDE = 0.55  # s between overridden steps
+_SAME_GAP = 0.25  # m by which a tracked gap may be off
 _AT_THE_GOAL = 0.5  # m; another planner's tolerance may be wider than ours
 _PIN_WEIGHTS = {"contact": 4, "close_pass": 3, "hard_stop": 2, "override": 1}
 
@@ -75,6 +76,7 @@ class Recording:
         self.arrivals, self.odometer = Arrivals(), Odometer()
         self._found = Incidents(self._pin)
         self._proximity = Proximity(footprint_of(config), self._found)
+        self._detections = Detections(config.control_period)
         self._stops, self._input_gaps = Stops(self._found), InputGaps(self._found)
         self._override: Incident | None = None
         self._notes = Notes()
@@ -212,7 +214,7 @@ class Recording:
         t, config, place = self.end, self.config, (float(robot.x), float(robot.y))
         self._robot, self._input_gaps.place = robot, place
         self.odometer.add(t, robot)
-        seen = [p for p in decision.people if kind_of(p) == SEEN] if truth is None else truth
+        seen = self._detections.fresh(decision.people) if truth is None else truth
         bodies = (
             Body(p.id or "", complex(p.x, p.y), p.radius or config.person_radius) for p in seen
         )
@@ -241,6 +243,8 @@ class Recording:
             start, end = encounter.start + shift, encounter.end + shift
             margin = self.config.control_period
             closest = self._proximity.closest(encounter.person, start - margin, end + margin)
+            if closest and closest.gap > encounter.closest_gap + _SAME_GAP:
+                closest = None  # they were nearer still just outside the encounter
             at, place = closest[1:] if closest else (None, self._input_gaps.place)
             if closest and not self.has_truth:  # measured along the steps, as the incidents are
                 encounter = replace(encounter, closest_gap=closest.gap)

@@ -3,7 +3,7 @@
 import cmath
 import math
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ import numpy as np
 
 from tom_planner.analysis.incidents.incident import Incident, Incidents, Place
 from tom_planner.control.footprint import Footprint
-from tom_planner.types import RobotState
+from tom_planner.types import PersonEstimate, RobotState
 
 CLOSE_GAP = 0.2  # m
 FAST_SPEED = 0.5  # m/s of the robot
@@ -20,9 +20,10 @@ _RELEASE = 0.05  # m by which a gap must open again for a contact or a close pas
 _NEAR = 4.0  # m of gap within which each person's closest instant is kept
 _PARTING = 1.0  # m by which a gap must grow for the next approach to be a new one
 _MEMORY = 1.0  # s for which someone who is not seen is taken to be still at it
-_LONGEST_SWEEP = 0.5, 1.5  # s and m; a longer step is no straight line, or not one person
+_LONGEST_SWEEP = 0.65, 1.5  # s and m; a longer step is no straight line, or not one person
 _SWEEP = np.linspace(0, 1, 9)[1:]
 _FORGET = 60.0  # s
+_LATEST_NEWCOMER = 0.5  # s since the detection of someone who first appears
 
 
 class Body(NamedTuple):
@@ -48,23 +49,42 @@ class _Neighbour:
     has_touched: bool = False  # since the gap was last wide
 
 
+class Detections:
+    """Tells who has just been detected from who is only predicted, however late the tracker is."""
+
+    def __init__(self, period: float) -> None:
+        self._period = period
+        self._unseen: dict[str, float] = {}
+
+    def fresh(self, people: Sequence[PersonEstimate]) -> list[PersonEstimate]:
+        before, self._unseen = self._unseen, {person.id: person.unseen for person in people}
+        return [
+            person
+            for person in people
+            if person.is_person
+            and person.unseen < before.get(person.id, _LATEST_NEWCOMER) + self._period / 2
+        ]
+
+
 class Proximity:
     """Measures along each step, so that nobody slips through between two."""
 
     def __init__(self, footprint: Footprint, incidents: Incidents) -> None:
         self.closest_gap = math.inf
-        self.nearest: tuple[float, str] | None = None  # the gap and the id, at the last step
+        self.nearest: tuple[float, str] | None = None  # the gap and the id, as last seen
         self._footprint, self._incidents = footprint, incidents
         self._neighbours: dict[str, _Neighbour] = {}
-        self._tidied = -math.inf
+        self._tidied = self._measured = -math.inf
 
     def add(self, t: float, robot: RobotState, speed: float, bodies: Iterable[Body]) -> None:
         here, turn = complex(robot.x, robot.y), cmath.rect(1, -robot.yaw)
         reach = self._footprint.reach + max(_NEAR, self.closest_gap)
         near = [body for body in bodies if abs(body.position - here) - body.radius < reach]
-        self.nearest = None
+        if near or t > self._measured + _LONGEST_SWEEP[0]:
+            self.nearest = None
         if not near:
             return
+        self._measured = t
         ends = [(body.position - here) * turn for body in near]
         starts = [self._start(body.id, t, end) for body, end in zip(near, ends, strict=True)]
         offsets = np.array([[offset for _, offset in starts], ends])[..., None]

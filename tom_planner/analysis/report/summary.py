@@ -61,7 +61,8 @@ def warnings(recording: Recording) -> list[str]:
 def thinning(recording: Recording) -> str:
     """What playback leaves out, if anything."""
     frames = recording.frames
-    cuts = [f"one step every {frames.spacing:.1f} s, and more at incidents"] * bool(frames.spacing)
+    more = ", and more at the gravest incidents" * frames.has_pins
+    cuts = [f"one step every {frames.spacing:.1f} s{more}"] * bool(frames.spacing)
     if any(len(frame.ids) == frames.people_limit for frame in frames.kept):
         cuts.append(f"the nearest {frames.people_limit} people")
     if not cuts:
