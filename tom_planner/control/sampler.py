@@ -162,7 +162,7 @@ def _weave(random: np.random.Generator, side: int) -> list[float]:
 
 
 def _pull_over(random: np.random.Generator, side: int) -> list[float]:
-    lane, line = side * random.uniform(0.8, 1.6), 1 + 14 * random.random() ** 1.5
+    lane, line = side * random.uniform(0.9, 2.2), 1 + 14 * random.random() ** 1.5
     resumes = line + random.uniform(4, 16)
     rejoins = line + random.uniform(-2, 1)
     return [lane, lane, line / 2, rejoins, line, random.choice([0, 0, 0.3]), resumes]

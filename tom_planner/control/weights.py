@@ -10,7 +10,7 @@ from tom_planner.settings import setting
 
 @dataclass(frozen=True, kw_only=True)
 class Weights:
-    hurry: float = setting(0.8, "How much more it costs to lose time soon than late")
+    hurry: float = setting(0.5, "How much more it costs to lose time soon than late")
     turning: float = setting(0.06, "Cost of turning", "s²/rad²")
     jerk: float = setting(0.3, "Cost of changing the turn rate from one command to the next", "s³/rad²")
     reversing: float = setting(0.6, "Cost of driving against the route's gear", "s/m")
@@ -24,7 +24,7 @@ class Weights:
     closeness: float = setting(0.6, "Cost of each metre passed at no gap to a person", "s/m")
     comfort_reach: float = setting(3.2, "Gap at which that cost ends, in `personal_space`s")
     lingering: float = setting(0.3, "Staying near counts like passing at this speed", "m/s")
-    contact: float = setting(2.5, "Cost of each metre passed at a predicted gap of 0", "s/m")
+    contact: float = setting(14.0, "Cost of each metre passed at a predicted gap of 0", "s/m")
     haste: float = setting(6.0, "Cost of each metre gained by speeding near a person", "s/m")
     close_gap: float = setting(0.3, "Gap within which the robot keeps to `close_speed`", "m")
     close_speed: float = setting(0.42, "Speed allowed there", "m/s")
@@ -38,10 +38,10 @@ class Weights:
     wrong_side: float = setting(0.6, "Cost of meeting someone against `passing_side`", "s")
     game_value: float = setting(0.5, "Share of the game's value that counts, beyond the horizon")
 
-    foresight: float = setting(2.0, "Time ahead at which a cost counts half", "s")
+    foresight: float = setting(1.7, "Time ahead at which a cost counts half", "s")
     spread: float = setting(0.08, "Error of a person's place, beyond the tracker's own", "m")
     drift: float = setting(0.03, "Growth of a prediction's error", "m/s")
-    straying: float = setting(0.4, "Share of a person's usual change of velocity added to that")
+    straying: float = setting(0.3, "Share of a person's usual change of velocity added to that")
     turn_off: float = setting(0.15, "Chance that a walker turns into a door beside them")
     walk_on: float = setting(0.3, "Chance that someone who has halted walks on at once")
 
