@@ -224,7 +224,7 @@ class Planner:
             ended = self.end_encounters()
         if self._odometry.is_twist_wrong:
             robot = replace(robot, **self._odometry.velocity._asdict())
-        return period, robot, ended
+        return float(period), robot, ended
 
 
 def _starting_point(config: PlannerConfig) -> tuple[PersonModel, GammaBelief]:

@@ -88,7 +88,7 @@ def motion_model_of(config: PlannerConfig) -> MotionModel:
         decel=config.max_decel or config.max_accel,
         turn_accel=config.max_turn_accel,
     )
-    return LimitedBase(limits)
+    return LimitedBase(Limits(*map(float, limits)))  # NumPy's own numbers would widen the arrays
 
 
 def advance(robot: RobotState, velocity: Velocity, dt: float) -> RobotState:

@@ -130,7 +130,7 @@ def evaluate(
     tree = sampler.tree(horizon, course, start, limits.speed)
     aligned = _ALIGNED * config.heading_tolerance
     motions = roll_out(tree, horizon.steps, start, limits, course, aligned)
-    fade = 1 / (1 + (horizon.times[1:] / (mind.weights.foresight * horizon.stretch)) ** 2)
+    fade = 1 / (1 + (horizon.times[1:] / float(mind.weights.foresight * horizon.stretch)) ** 2)
     scene = Scene(
         *(config, mind.weights, footprint_of(config), surroundings, course, start),
         *(tree, sampler.last_trunk, motions, fade),
