@@ -67,10 +67,11 @@ def run(arguments: argparse.Namespace) -> int:
     set_task(planner, scenario)
     recording = Recording(scenario.title, scenario.map, scenario.config)
     recording.goal = scenario.goal
+    recording.keepout, recording.speed_zones = scenario.keepout, scenario.speed_zones
 
     steps = _until_done(drive(world, planner))
-    last = _record(_bagged(steps, bag, scenario) if bag else steps, planner, recording)
-    recording.facts = _facts(world)
+    last = _record(_bagged(steps, bag, scenario) if bag else steps, world, planner, recording)
+    recording.facts, recording.failure = _facts(world), _failure(last, scenario)
     write_report(recording, report)
     write_atomically(
         summary, json.dumps(_summary(world, planner, recording, last), indent=2) + "\n"
@@ -86,12 +87,18 @@ def run(arguments: argparse.Namespace) -> int:
     for name, path in (("Report", report), ("Bag", bag), ("Animation", gif)):
         if path:
             print(f"{name}: {path}")
-    if last.status == "unreachable":
-        raise InputError(f"the goal cannot be reached: {last.reason}")
-    if last.status != "arrived":
-        state = ": ".join(filter(None, (last.status, last.reason)))
-        raise InputError(f"no arrival within the time_limit of {scenario.time_limit:g} s ({state})")
+    if recording.failure:
+        raise InputError(recording.failure)
     return 0
+
+
+def _failure(last: Decision, scenario: Scenario) -> str:
+    if last.status == "arrived":
+        return ""
+    if last.status == "unreachable":
+        return f"the goal cannot be reached: {last.reason}"
+    state = ": ".join(filter(None, (last.status, last.reason)))
+    return f"no arrival within the time_limit of {scenario.time_limit:g} s ({state})"
 
 
 def _until_done(steps: Iterable[Step]) -> Iterator[Step]:
@@ -116,11 +123,13 @@ def _bagged(steps: Iterable[Step], path: Path, scenario: Scenario) -> Iterator[S
             yield step
 
 
-def _record(steps: Iterable[Step], planner: Planner, recording: Recording) -> Decision:
+def _record(
+    steps: Iterable[Step], world: World, planner: Planner, recording: Recording
+) -> Decision:
     """Run the steps, printing each encounter as it ends. Returns the last decision."""
     recording.add_encounters((), planner.belief)
     for step in tqdm(steps, unit=" steps", delay=3, leave=False, disable=None):
-        recording.add(step.t, step.robot, step.decision, planner.belief)
+        recording.add(step.t, step.robot, step.decision, planner.belief, truth=world.crowd.people())
         _print(step.decision.encounters)
     unfinished = planner.end_encounters()
     recording.add_encounters(unfinished, planner.belief)
@@ -162,4 +171,5 @@ def _summary(
         "people": len(recording.people),
         "encounters": [asdict(encounter) for encounter in recording.encounters],
         "belief": asdict(planner.belief) | {"mean": planner.belief.mean},
+        "incidents": recording.incident_entries(),
     }

@@ -28,7 +28,7 @@ _TIMES = np.arange(round(HORIZON / _STEP) + 1, dtype=np.float32) * _STEP
 _KNOTS = (0.0, 0.6, 1.3, 2.1, 3.0, HORIZON)  # s; noise is drawn at these, and joined by lines
 _JOIN = np.array([np.interp(_TIMES[:-1], _KNOTS, one) for one in np.eye(len(_KNOTS))], "f4").T
 _ELITE = 12  # best samples, whose mean is a candidate at the next step
-_WALL_TOUCH = 0.01  # m
+_WALL_TOUCH = 0.25  # of `wall_gap`
 _WALL_COST = 60.0
 _FACING_COST = 0.4
 _REVERSING_COST = 2.0
@@ -80,8 +80,9 @@ class Mpc:
         tracks = self._perception.update(t, robot, list(people), observed_at)
         self._latency.learn(t, Velocity.of(robot))
         start = self._latency.start(t, robot, Velocity.of(robot), self._config.command_latency)
-        present = np.array([[start.velocity.linear], [start.velocity.angular]], "f4")
-        controls = self._sample(present)
+        last = _column(start.command)
+        commands = self._sample(last)
+        controls = _through_lag(commands, start)
         turns = controls[:, 1] * _STEP
         yaws = turns.cumsum(axis=0) - turns / 2 + np.float32(start.yaw)
         paths = np.zeros((len(_TIMES), SAMPLES), np.complex64)  # from where the robot is
@@ -92,7 +93,7 @@ class Mpc:
 
         has_arrived = abs(paths - (self._goal - here)) < 0.8 * self._config.goal_tolerance
         under_way = ~np.logical_or.accumulate(has_arrived, axis=0)[:-1]
-        running = self._wall_costs(points) + self._people_costs(
+        running = self._wall_costs(points, here) + self._people_costs(
             paths, controls[:, 0], start, tracks
         )
         to_go = self._way.distance(points) * under_way
@@ -105,12 +106,10 @@ class Mpc:
         costs += self._weights.smoothness * (np.diff(controls, axis=0) ** 2).sum(axis=(0, 1))
 
         order = np.argsort(costs)
-        best = controls[..., order[0]]
-        self._keep_warm(np.stack([best, controls[..., order[:_ELITE]].mean(axis=-1)], axis=-1))
-        # A lagging base goes only part of the way to a command, so it is asked for more.
-        follows = -math.expm1(-self._config.control_period / start.lag) if start.lag else 1.0
-        command = present + (best[0, :, None] - present) / follows
-        linear, angular = command.clip(self._low, self._high).ravel().tolist()
+        best = commands[..., order[0]]
+        self._keep_warm(np.stack([best, commands[..., order[:_ELITE]].mean(axis=-1)], axis=-1))
+        change = self._most_change * (self._config.control_period / _STEP)
+        linear, angular = best[0, :, None].clip(last - change, last + change).ravel().tolist()
         self._latency.note(t, Velocity(linear, 0.0, angular))
         return Decision(linear, angular, "driving")
 
@@ -150,12 +149,15 @@ class Mpc:
         controls[:-1] += share * np.diff(controls, axis=0)
         self._warm = controls
 
-    def _wall_costs(self, points: Array) -> Array:
+    def _wall_costs(self, points: Array, here: complex) -> Array:
         if self._floor.map is None:
             return np.zeros(points.shape[:-1], np.float32)
         gaps = self._floor.clearance(points) - self._radius
         closeness = np.maximum(1 - gaps / self._weights.wall_gap, 0).clip(max=2)
-        return closeness**2 + _WALL_COST * np.logical_or.accumulate(gaps < _WALL_TOUCH, axis=0)
+        # A robot that is too near already must be free to leave.
+        room = float(self._floor.clearance([(here.real, here.imag)])[0]) - self._radius
+        touches = gaps < min(_WALL_TOUCH * self._weights.wall_gap, room - 1e-3)
+        return closeness**2 + _WALL_COST * np.logical_or.accumulate(touches, axis=0)
 
     def _people_costs(
         self, paths: Array, speeds: Array, start: Start, tracks: Sequence[Track]
@@ -178,3 +180,20 @@ class Mpc:
                 costs += intrusion * (weights.closeness * intrusion + haste)
                 costs += np.float32(weights.contact) * (gaps < 0)
         return costs * np.exp(-times / weights.foresight)
+
+
+def _column(velocity: Velocity) -> Array:
+    return np.array([[velocity.linear], [velocity.angular]], "f4")
+
+
+def _through_lag(commands: Array, start: Start) -> Array:
+    """The mean velocity over each step, of a base that follows the commands with its lag."""
+    if not start.lag:
+        return commands
+    kept = math.exp(-_STEP / start.lag)
+    velocities, velocity = np.empty_like(commands), _column(start.velocity)
+    for command, mean in zip(commands, velocities, strict=True):
+        behind = velocity - command
+        mean[:] = command + behind * ((1 - kept) * start.lag / _STEP)
+        velocity = command + behind * kept
+    return velocities
