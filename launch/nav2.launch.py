@@ -27,6 +27,9 @@ DISTRIBUTION = os.environ.get("ROS_DISTRO", "")
 TF = [("/tf", "tf"), ("/tf_static", "tf_static")]
 TO_SMOOTHER = [("cmd_vel", "cmd_vel_nav")]
 ZONES = ("keepout", "speed")
+# ms that bt_navigator waits for an acknowledgement. One that is missed fails the whole navigation,
+# and Nav2's 20 ms leave a small, busy computer no room.
+LEAST_SERVER_TIMEOUT = 200
 TEXT_KEYS = ("ignored_ids", "person_classes")
 
 # By node name, in the order in which they are started: the package and the executable.
@@ -72,7 +75,7 @@ def processes(context):
                 SetParameter("use_sim_time", is_true(given["use_sim_time"])),
                 *localisation(given, namespace, plain),
                 planner(given, nav2, source, namespace),
-                *(server(name, servers, nested, given) for name in servers),
+                *(server(name, servers, nav2, nested, given) for name in servers),
                 Node(
                     package="nav2_lifecycle_manager",
                     executable="lifecycle_manager",
@@ -146,18 +149,22 @@ def planner(given, nav2, source, namespace):
     )
 
 
-def server(name, servers, parameter_file, given):
+def server(name, servers, nav2, parameter_file, given):
     package, executable = SERVERS[name]
     remappings, parameters = list(TF), [str(parameter_file)]
     if name == "velocity_smoother" or (name == "behavior_server" and DISTRIBUTION != "humble"):
         remappings += TO_SMOOTHER
     if name == "velocity_smoother" and "collision_monitor" not in servers:
         remappings.append(("cmd_vel_smoothed", "cmd_vel"))
+    if name == "bt_navigator":
+        timeout = max(int(nav2.of(name).get("default_server_timeout", 0)), LEAST_SERVER_TIMEOUT)
+        parameters.append({"default_server_timeout": timeout})
     if name == "route_server" and given["graph"]:
         parameters.append({"graph_filepath": existing("graph", given["graph"])})
     return Node(
         package=package,
         executable=executable,
+        name=name,
         parameters=parameters,
         remappings=remappings,
         arguments=["--ros-args", "--log-level", LaunchConfiguration("log_level")],

@@ -36,6 +36,11 @@ class CommandWatchdog:
         self._watcher.start()
 
     @property
+    def is_obeyed(self) -> bool:
+        """Whether commands go out. If not, something else may be driving."""
+        return bool(self._publisher) and not self.is_muted
+
+    @property
     def complaint(self) -> str:
         """Who listens for the other type, and so hears nothing."""
         if not self._publisher:
@@ -77,7 +82,7 @@ class CommandWatchdog:
             header = Header(stamp=self._node.get_clock().now().to_msg(), frame_id=self.frame)
             command = TwistStamped(header=header, twist=command)
         with self._lock:
-            if self._publisher and not self.is_muted:
+            if self.is_obeyed:
                 self.hold()
                 self._zeros = 0 if linear or angular or lateral else self._zeros + 1
                 self._publisher.publish(command)

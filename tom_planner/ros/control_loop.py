@@ -10,6 +10,7 @@ from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from std_msgs.msg import Header
 
+from tom_planner.analysis.pipeline_log import PipelineLog
 from tom_planner.analysis.recording import Recording
 from tom_planner.analysis.report import write_report
 from tom_planner.config import PlannerConfig
@@ -62,7 +63,9 @@ class ControlLoop:
         if create_role:
             self._role = create_role(node, self.pipeline, self._watchdog, self._goals, nav2)
         self.set_options(options, nav2)
-        self._recording = Recording("A live run", None, config) if options.report_file else None
+        self._log: PipelineLog | None = None
+        if options.report_file:
+            self._log = PipelineLog(Recording("A live run", None, config), self.pipeline)
         self._is_active = False
         self._decision, self._header = _INACTIVE, Header()
         self._slowest_step = 0.0  # s, since the last diagnostics
@@ -125,9 +128,9 @@ class ControlLoop:
             self.keeper.close(planner.belief)
         self._telemetry.learnt(self._header, replace(_INACTIVE, encounters=ended))
         self._telemetry.warn(self._warnings())
-        if self._recording:
-            self._recording.add_encounters(ended, planner.belief)
-            self._write_report(self._recording)
+        if self._log:
+            self._log.finish(ended)
+            self._write_report(self._log.recording)
         self._telemetry.close()
 
     def _now(self) -> float:
@@ -170,6 +173,8 @@ class ControlLoop:
         now = time_now.nanoseconds / 1e9
         if self._role:
             self._role.before_step(now)
+        if not self._watchdog.is_obeyed:
+            self.pipeline.planner._overruled(None)
         decision = self.pipeline.tick(now)
         if decision.status == "stopped":
             said = self._complaints().items()
@@ -182,8 +187,8 @@ class ControlLoop:
         if self._role:
             self._role.report(self._header, now, decision)
         self._announce(decision)
-        if self._recording:
-            self._record(self._recording, now, decision)
+        if self._log:
+            self._record(self._log, now, decision)
         if is_under_way:
             self._slowest_step = max(self._slowest_step, time.monotonic() - began)
 
@@ -230,18 +235,12 @@ class ControlLoop:
         }
         return {name: text for name, text in warnings.items() if text}
 
-    def _record(self, recording: Recording, now: float, decision: Decision) -> None:
-        if (
-            recording.steps or not self.pipeline.problems
-        ):  # the wait for the first inputs is no fault
-            recording.goal = self.pipeline.goal[:2] if self.pipeline.goal else None
-            recording.shadow = self._options.shadow
-            recording.add(now, self.pipeline.robot, decision, self.pipeline.planner.belief)
-            for name, problem in self.pipeline.problems.items():
-                recording.note(now, f"{name}: {problem}")
+    def _record(self, log: PipelineLog, now: float, decision: Decision) -> None:
+        if log.recording.steps or not self.pipeline.problems:  # the first inputs may take a while
+            log.recording.shadow = self._options.shadow
+            log.add(now, decision)
 
     def _write_report(self, recording: Recording) -> None:
-        recording.map = self.pipeline.map
         path = Path(self._options.report_file).expanduser()
         try:
             if not recording.steps:

@@ -82,7 +82,7 @@ class Role:
         """Hand the pipeline what has come since the last step."""
         if self._must_clear:
             self._must_clear = False
-            self._pipeline.planner.set_obstacles([])
+            self._pipeline.planner._perception.forget_obstacles()
         with self._server.lock:
             goal = self._server.goal
             if goal:
