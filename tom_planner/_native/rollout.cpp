@@ -130,7 +130,7 @@ INLINE void steer(const Settings s, const Lanes lanes, float step) {
         const float before = lanes[PLAN + 2][i] * greater(lanes[LINE][i] - driven, 0);
         const float early = lesser(std::sqrt(late * late + 2 * decel * before) - late, top);
         speed = pick(before > 0, greater(speed, early), speed);
-        speed = pick(pace > 0.3f, greater(speed, s.least_speed), speed);
+        speed = pick(pace > 0.3f, greater(speed, lesser(s.least_speed, top)), speed);
         speed = pick(is_settled, 0, speed);
         float linear, lateral = 0, ex = lanes[FACING_X][i], ey = lanes[FACING_Y][i];
         if (IS_OMNI) {

@@ -7,7 +7,6 @@ import numpy as np
 
 from tom_planner.config import PlannerConfig
 from tom_planner.control.costs.term import Surroundings
-from tom_planner.control.course import Course, Pursuit, course_table
 from tom_planner.control.footprint import footprint_of
 from tom_planner.control.goal_checker import GoalChecker
 from tom_planner.control.horizon import horizon_of
@@ -19,7 +18,7 @@ from tom_planner.control.reference import Reference
 from tom_planner.control.rollout import Start
 from tom_planner.control.safety_filter import WALL_MARGIN, SafetyFilter, Verdict
 from tom_planner.control.sampler import TAILS, Sampler
-from tom_planner.control.weights import Weights
+from tom_planner.control.speed_profile import Ending, course_for
 from tom_planner.prediction.hypotheses import Crowd
 from tom_planner.routing.router import Router
 from tom_planner.tracking.perception import Perception
@@ -29,13 +28,13 @@ _STILL = 0.06  # m/s
 _LEAD = 0.3  # s of acceleration, and at least as many m/s, by which a command may lead the base
 _MOST_POSE_DOUBT = 0.1  # m
 _POSE_DOUBT_MEMORY = 20.0  # s
-_ROOM = 1.1  # m beside the robot, beyond which more changes nothing
-_GENTLE = 0.7  # share of the braking limit that the course plans with
-_PATH_CUT = 0.12  # m by which a bend of a given path may be cut
-_PATH_AIM = 1.5  # m: the longest look-ahead on it
 _AT_CUSP, _AT_TURN = 0.04, 0.25  # m
 _GIVING_UP = 3.0  # s without progress, at the very end of the route
 _NO_LINKS = np.empty((0, 2), complex)
+_RESTING: dict[str, tuple[Status, str]] = {
+    "idle": ("idle", "no goal"),
+    "planning": ("planning", "looking for a route"),
+}
 
 
 @dataclass(frozen=True)
@@ -109,10 +108,8 @@ class Controller:
 
     def _brake(self, now: Moment) -> Decision:
         router = self._router
-        status, reason = self._goal_checker.ending or _RESTING.get(
-            router.state, ("unreachable", "")
-        )
-        reason = reason or router.reason * (router.state == "unreachable")
+        resting = _RESTING.get(router.state, ("unreachable", router.reason))
+        status, reason = self._goal_checker.ending or resting
         if not self._is_driving and status != "planning":
             return Decision(0.0, 0.0, status, reason, latency=self._total_latency())
         start = self._start(now)
@@ -136,7 +133,20 @@ class Controller:
         reference = router.reference(now.robot, float(length))
         self._note_progress(now, reference)
         is_stalled = self._progress.tried_for(now.t) > _GIVING_UP and not router.is_searching
-        course = self._course(reference, start, mind.weights, now.robot, is_stalled)
+        ending, spots = (
+            self._ending(reference, start, is_stalled),
+            self._perception.blind_spots(now.robot),
+        )
+        course = course_for(
+            reference,
+            ending,
+            start,
+            self._footprint,
+            surroundings.floor,
+            spots,
+            limits,
+            mind.weights,
+        )
 
         evaluation = evaluate(
             self._sampler, start, course, surroundings, now.crowd, mind, config, limits, now.period
@@ -195,41 +205,19 @@ class Controller:
             self._progress.measure_from(now.t, left)
         self._progress.note(now.t, left)
 
-    def _course(
-        self, reference: Reference, start: Start, weights: Weights, robot: RobotState, stalled: bool
-    ) -> Course:
-        limits, goal, points, yaws = (
-            self._base.limits,
-            self._router.goal,
-            reference.points,
-            reference.yaws,
-        )
-        room = self._footprint.wall_gaps(self._perception.floor, points, np.exp(1j * yaws), _ROOM)
-        reaction = weights.narrow_reaction + (start.delay + start.lag) / 4
-        speeds = np.maximum((room - WALL_MARGIN) / reaction, Pursuit().slowest)
-        speeds[room >= _ROOM - 1e-3] = limits.speed
-        if len(spots := self._perception.blind_spots(robot)):
-            sight = np.abs(points[:, None] - spots).min(axis=1) - self._footprint.half_width
-            speeds = np.minimum(
-                speeds, weights.blind_speed + weights.speed_for_sight * sight.clip(0)
-            )
-        top = limits.reverse_speed if reference.reverse else limits.speed
-        speeds = np.minimum(np.minimum(speeds, reference.speed_limits), top)
-
-        is_turn = len(points) == 1 and reference.beyond > 0
-        is_car = self._config.motion_model == "ackermann"  # it must come to a stop facing rightly
-        radius, turns = (_AT_TURN if is_turn else _AT_CUSP), is_turn or (is_car and reference.stops)
+    def _ending(self, reference: Reference, start: Start, is_stalled: bool) -> Ending:
+        """How the robot is to stop at the end of this reference, if it stops there."""
+        goal, config = self._router.goal, self._config
+        is_car = config.motion_model == "ackermann"  # it must come to a stop facing rightly
         if goal and reference.stops and not reference.beyond:
+            limits = self._base.limits
             radius = self._goal_checker.settle_radius(
-                goal, reference, start, limits, self._config, stalled
+                reference, goal, start, limits, config, is_stalled
             )
-            if (turns := goal[2] is not None) and not is_car:
-                yaws = np.append(yaws[:-1], goal[2])
-        how = Pursuit(turn_rate=limits.turn_rate, decel=_GENTLE * limits.decel)
-        if reference.leeway < math.inf or is_car:
-            how = how._replace(widest_cut=_PATH_CUT, farthest_aim=_PATH_AIM * max(limits.speed, 1))
-        table = course_table(points - start.position, yaws, room, speeds, how)
-        return Course(table, reference.reverse, reference.stops, radius, turns, reference.leeway)
+            return Ending(radius, reference.yaws[-1] if is_car and goal[2] is not None else goal[2])
+        if len(reference.points) == 1 and reference.beyond:
+            return Ending(_AT_TURN, reference.yaws[-1])
+        return Ending(_AT_CUSP, reference.yaws[-1] if is_car and reference.stops else None)
 
     def _checked(self, commands: Array, start: Start, around: Surroundings, now: Moment) -> Verdict:
         limits = self._base.limits
@@ -250,9 +238,3 @@ class Controller:
     def _total_latency(self) -> float:
         given = self._config.command_latency
         return given if given >= 0 else self._latency.delay + self._latency.lag
-
-
-_RESTING: dict[str, tuple[Status, str]] = {
-    "idle": ("idle", "no goal"),
-    "planning": ("planning", "looking for a route"),
-}

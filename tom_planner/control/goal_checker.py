@@ -28,22 +28,17 @@ class GoalChecker:
 
     def settle_radius(
         self,
-        goal: Goal,
         reference: Reference,
+        goal: Goal,
         start: Start,
         limits: Limits,
         config: PlannerConfig,
         is_stalled: bool,
     ) -> float:
         """How near the end of the reference, which must be the route's, the robot should stop."""
-        end, given, tolerance = (
-            complex(reference.points[-1]),
-            complex(*goal[:2]),
-            config.goal_tolerance,
-        )
-        radius = max(
-            _WELL_WITHIN * (tolerance - abs(end - given)), min(_ON_THE_POINT, tolerance / 2)
-        )
+        end, tolerance = complex(reference.points[-1]), config.goal_tolerance
+        spare = tolerance - abs(end - complex(*goal[:2]))
+        radius = max(_WELL_WITHIN * spare, min(_ON_THE_POINT, tolerance / 2))
         velocity = complex(*start.velocity[:2]) * cmath.rect(1, start.yaw)
         stop = start.position + velocity * (abs(velocity) / (2 * limits.decel) + start.lag)
         # The route's own length tells a goal that is near from one behind a thin wall.

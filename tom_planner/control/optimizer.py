@@ -88,7 +88,9 @@ class Evaluation:
 
     def _hypotheses(self, times: Array) -> Hypotheses:
         scene, weights = self.scene, self.scene.weights
-        doubt = Doubt(weights.spread, weights.drift, weights.straying, weights.turn_off, weights.walk_on)
+        doubt = Doubt(
+            weights.spread, weights.drift, weights.straying, weights.turn_off, weights.walk_on
+        )
         # A wider personal space brings people to matter from farther off.
         reach = scene.footprint.reach + max(
             weights.comfort_reach * scene.config.personal_space - 1, 0
@@ -150,7 +152,14 @@ def _gauges(scene: Scene, limits: Limits, unseen: float) -> Gauges:
     return Gauges(
         *_rounded_box(scene.footprint),
         *(reach, weights.lingering, weights.close_gap, weights.close_speed, weights.speed_for_gap),
-        *(weights.blur, limits.speed, limits.decel, reaction, scene.start.delay + unseen, weights.stopping_gap),
+        *(
+            weights.blur,
+            limits.speed,
+            limits.decel,
+            reaction,
+            scene.start.delay + unseen,
+            weights.stopping_gap,
+        ),
     )
 
 

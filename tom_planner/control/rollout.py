@@ -141,7 +141,9 @@ def _roll_out(
         pursuit.locate(points[0], headings[0], velocity, 0.0)
     for k, dt in enumerate(steps.tolist()):
         plan = (base[k, :, None] + carry[k, :, None] * trunks[..., None]).reshape(-1, count)
-        wanted = pursuit.steer(plan, np.tile(ways, trunks.shape[1]), velocity) if pursuit else plan[:3]
+        wanted = (
+            pursuit.steer(plan, np.tile(ways, trunks.shape[1]), velocity) if pursuit else plan[:3]
+        )
         command = _reachable(command, wanted, 0 if pursuit else plan[3], limits, dt)
         change = (command - velocity) * (-math.expm1(-dt / how.lag) if how.lag else 1)
         velocity = velocity + change
@@ -245,7 +247,8 @@ class _Pursuit:
         late = decel * (how.lag + self._step / 2)
         early = np.minimum(np.sqrt(late**2 + 2 * decel * before) - late, self._top)
         speed = np.where(before > 0, np.maximum(speed, early), speed)
-        speed = np.where(pace > 0.3, np.maximum(speed, how.least_speed), speed) * ~self._is_settled
+        least = np.minimum(how.least_speed, self._top)
+        speed = np.where(pace > 0.3, np.maximum(speed, least), speed) * ~self._is_settled
         if is_omni:
             move, error = speed * bearing, _angle(self._facing)
             most = np.where(move.real < 0, limits.reverse_speed, limits.speed) + 1e-6

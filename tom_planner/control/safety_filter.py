@@ -80,7 +80,9 @@ class SafetyFilter:
         base[1:, 3], carry[0] = bends, 1
         trunks = np.zeros((4, commands.shape[1]), np.float32)
         trunks[:3] = commands
-        return roll_out(Tree(trunks, base, carry, np.zeros((5, len(bends)), np.float32)), steps, start, to), bends
+        return roll_out(
+            Tree(trunks, base, carry, np.zeros((5, len(bends)), np.float32)), steps, start, to
+        ), bends
 
     def _wall_hazards(self, motions: Motions, surroundings: Surroundings) -> Array:
         floor, footprint, margin = surroundings.floor, self._footprint, surroundings.wall_margin

@@ -71,7 +71,9 @@ class Sampler:
         tails[:_CHANGES] += course.aside * draws.from_own_lane
         np.minimum(np.maximum(tails, _LEAST, out=tails), _MOST, out=tails)
         base = draws.base.copy()
-        base[:, 0] += (tails[_PACE] - 1) * np.minimum(np.maximum(tails[_RESUMES] - _STEP_STARTS, 0), 1)
+        base[:, 0] += (tails[_PACE] - 1) * np.minimum(
+            np.maximum(tails[_RESUMES] - _STEP_STARTS, 0), 1
+        )
         base *= draws.uncarried
         return Tree(trunks, base, draws.carry, tails[:_PACE] * (1 + _DRIVEN[:_PACE] * (stride - 1)))
 

@@ -12,7 +12,9 @@ from tom_planner.settings import setting
 class Weights:
     hurry: float = setting(0.5, "How much more it costs to lose time soon than late")
     turning: float = setting(0.06, "Cost of turning", "s²/rad²")
-    jerk: float = setting(0.3, "Cost of changing the turn rate from one command to the next", "s³/rad²")
+    jerk: float = setting(
+        0.3, "Cost of changing the turn rate from one command to the next", "s³/rad²"
+    )
     reversing: float = setting(0.6, "Cost of driving against the route's gear", "s/m")
     new_heading: float = setting(0.25, "Cost of an action's heading unlike the last", "s/rad²")
     new_pace: float = setting(0.4, "Cost of an action's pace unlike the last", "s")
@@ -32,7 +34,9 @@ class Weights:
     blur: float = setting(0.8, "Share of a prediction's drift by which that rule is softened")
     overrun: float = setting(25.0, "Cost of driving at someone with no room to stop", "s/m²")
     stopping_gap: float = setting(0.1, "Gap that should be left after stopping", "m")
-    waiting: float = setting(2.0, "Time that a person loses by waiting, with stopping and starting", "s/s")
+    waiting: float = setting(
+        2.0, "Time that a person loses by waiting, with stopping and starting", "s/s"
+    )
     sidestep: float = setting(0.15, "Time that a person loses by departing", "s/m")
     parting: float = setting(4.0, "Cost of driving between people who are together", "s")
     wrong_side: float = setting(0.6, "Cost of meeting someone against `passing_side`", "s")

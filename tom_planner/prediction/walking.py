@@ -111,7 +111,10 @@ class _Walls:
         places, slopes = point + heading * np.arange(3) * _BESIDE, []
         for side in (1, -1):
             first, middle, last = self.free(places, heading * 1j * side, _SIDE).tolist()
-            slope, is_straight = (last - first) / (2 * _BESIDE), abs(first + last - 2 * middle) < 0.12
+            slope, is_straight = (
+                (last - first) / (2 * _BESIDE),
+                abs(first + last - 2 * middle) < 0.12,
+            )
             if max(first, last) < _SIDE and is_straight and abs(slope) < _FOLLOWING[0]:
                 slopes.append(side * slope)
         return heading * cmath.rect(1, _FOLLOWING[1] * sum(slopes) / max(len(slopes), 1))
