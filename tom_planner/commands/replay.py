@@ -2,7 +2,6 @@
 
 import argparse
 import sys
-from collections import Counter
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -12,11 +11,10 @@ from tqdm import tqdm
 from tom_planner.analysis.bags.files import recording_name, storage_files
 from tom_planner.analysis.jobs import add_job_arguments, run_jobs
 from tom_planner.analysis.overview.names import run_names
-from tom_planner.analysis.overview.page import describe_belief, write_overview
+from tom_planner.analysis.overview.page import describe_belief, describe_incidents, write_overview
 from tom_planner.analysis.replay.analysis import Parameters, ReplaySettings, analyse
 from tom_planner.analysis.replay.options import add_source_arguments, source_files, source_options
 from tom_planner.analysis.replay.results import Result, pooled_belief, write_results
-from tom_planner.analysis.report.words import tally
 from tom_planner.commands.parameters import (
     add_parameter_arguments,
     given_parameters,
@@ -232,8 +230,7 @@ def _tally(results: list[Result]) -> str:
 
 
 def _findings(results: list[Result]) -> Iterator[str]:
-    counts = sum((Counter(run.incident_counts) for run in results), Counter[str]())
-    yield f"Incidents: {tally(counts) or 'none'}."
+    yield describe_incidents(results)
     if compared := [run.what_if for run in results if run.what_if]:
         differing, steps = (
             sum(each[key] for each in compared) for key in ("differing_steps", "steps")

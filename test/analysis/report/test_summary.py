@@ -36,8 +36,8 @@ def test_it_tells_the_drive_the_meeting_and_the_lesson():
 def test_what_a_watching_planner_would_have_done_is_no_incident_of_the_robot():
     recording = meeting()
     recording.shadow = True
-    assert "No incident was found. This planner only watched" in text_of(recording)
-    assert "would have stepped in 1 time" in text_of(recording)
+    assert "No incident was found" in text_of(recording) and "only watched" in text_of(recording)
+    assert "would have stepped in once" in text_of(recording)
 
 
 def test_it_counts_goals_and_says_how_the_run_ended():

@@ -12,7 +12,7 @@ from tom_planner.analysis.overview.site_maps import link_to, site_section
 from tom_planner.analysis.replay.results import Result, Site, gravest_first, pooled_belief
 from tom_planner.analysis.report.figures import NOT_RECORDED, Figure
 from tom_planner.analysis.report.markup import asset, each, figure_list, look_of
-from tom_planner.analysis.report.words import count_of, describe_incident, duration, tally
+from tom_planner.analysis.report.words import count_of, describe_incident, duration, sum_up, tally
 from tom_planner.reasoning import GammaBelief
 from tom_planner.textfiles import write_atomically
 
@@ -23,16 +23,9 @@ _FIGURES = ("Goal", "Contacts", "Closest gap", "Duration", "People", "Encounters
 
 def write_overview(path: Path, results: Mapping[str, Result], failures: Mapping[str, str]) -> None:
     """`results` are by the name of the folder, beside this page, that holds each one's own."""
-    counts = sum((Counter(run.incident_counts) for run in results.values()), Counter[str]())
-    supposed = counts.pop("override", 0)
-    headline = f"Incidents: {tally(counts)}." if counts else "No incident was found."
-    if supposed:
-        headline += (
-            f" This planner's safety filter would have stepped in {count_of(supposed, 'time')}."
-        )
     page = Template(asset("page.html", "overview")).substitute(
         count=len(results) + len(failures),
-        headline=escape(headline),
+        headline=escape(describe_incidents(list(results.values()))),
         failures=each("li", (f"Left out: {reason}" for reason in failures.values())),
         figures=figure_list(_totals(list(results.values()))),
         incidents=_incidents(results),
@@ -51,6 +44,11 @@ def describe_belief(belief: GammaBelief) -> str:
     """The estimate of λ, and how sure it is."""
     low, high = belief.interval()
     return f"{belief.mean:.2f} (90% credible range {low:.2f} to {high:.2f})"
+
+
+def describe_incidents(runs: list[Result]) -> str:
+    """How many of each kind there were in all."""
+    return sum_up(sum((Counter(run.incident_counts) for run in runs), Counter[str]()), shadow=True)
 
 
 def _totals(runs: list[Result]) -> dict[str, Figure]:

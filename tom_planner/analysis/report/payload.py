@@ -104,7 +104,7 @@ def _difference(difference: Difference, start: float) -> dict[str, Any]:
         f"{choice}, {linear:.2f} m/s, {angular:.2f} rad/s"
         for choice, (linear, angular) in zip(difference.choices, difference.commands, strict=True)
     )
-    concerned = f", over {difference.person}" * bool(difference.person)
+    concerned = f", about {difference.person}" * bool(difference.person)
     return _times(difference, start) | {
         "person": difference.person or None,
         "title": f"They differ for {duration(difference.end - difference.start)}{concerned}",

@@ -6,7 +6,7 @@ from collections import Counter
 from tom_planner.analysis.recording import Recording
 from tom_planner.analysis.report.figures import arrival
 from tom_planner.analysis.report.levels import describe_evidence, misfits
-from tom_planner.analysis.report.words import count_of, duration, tally
+from tom_planner.analysis.report.words import count_of, duration, sum_up
 
 _MOST_GENERAL_NOTES = 3  # in the summary; the list below it has all
 _ENDINGS = {
@@ -32,13 +32,9 @@ def headline(recording: Recording) -> str:
         return "Nothing can be shown: the robot's position was never known."
     distance, seconds = recording.odometer.distance, recording.end - recording.start
     sentences = [f"The robot covered {distance:,.1f} m in {duration(seconds)}.", _ending(recording)]
-    counts = recording.incident_counts()
-    supposed = counts.pop("override", 0) if recording.shadow else 0
-    sentences.append(f"Incidents: {tally(counts)}." if counts else "No incident was found.")
+    sentences.append(sum_up(recording.incident_counts(), recording.shadow))
     if recording.shadow and "decisions" not in recording.lacks:
-        sentences.append("This planner only watched: its decisions are what it would have done.")
-    if supposed:
-        sentences.append(f"Its safety filter would have stepped in {count_of(supposed, 'time')}.")
+        sentences.append("It was not this planner that drove: it only watched.")
     return " ".join(sentences)
 
 
@@ -86,7 +82,7 @@ def _ending(recording: Recording) -> str:
         return "No goal was recorded."
     goals = "its goal" if arrivals.count == 1 else f"{arrivals.count:,} goals"
     if state == "arrived":
-        return f"It arrived: it reached {goals}."
+        return f"It arrived at {goals}."
     earlier = f"It reached {count_of(arrivals.count, 'goal')} before. " * bool(arrivals.count)
     short = f", and ended {arrivals.distance:.2f} m from its goal" * bool(arrivals.goal)
     if recording.failure:

@@ -29,7 +29,8 @@ class QTable {
     const best = Math.max(...[...q.values()].filter(Number.isFinite));
     for (const [action, cell] of this.cells) {
       const value = q.get(action);
-      setText(cell, Math.abs(value) >= 1000 && Number.isFinite(value) ? value.toPrecision(2) : fixed(value));
+      const size = Number.isFinite(value) ? Math.abs(value) : 0;
+      setText(cell, size < 10 ? fixed(value) : value.toFixed(size < 100 ? 1 : 0));
       cell.className = action === chosen && Number.isFinite(value) ? "chosen" : "";
       cell.style.setProperty("--worth", percent(0.4 * clamp(1 - (best - value) / Q_RANGE, 0, 1) || 0));
     }

@@ -75,4 +75,5 @@ def _who(choice: Choice, prior: Sequence[float]) -> str:
         return f", who {shown} and is probably level {names[order[0]]}"
     if not ruled_out:
         return f", who {shown} and may be of any level"
-    return f", who {shown} and may be level {' or '.join(names[n] for n in sorted(order[:2]))}"
+    fitting = sorted([level for level in order if level not in ruled_out][:2])
+    return f", who {shown} and may be level {' or '.join(names[level] for level in fitting)}"

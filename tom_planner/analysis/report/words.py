@@ -32,6 +32,15 @@ def tally(counts: Mapping[str, int]) -> str:
     return ", ".join(count_of(counts[kind], *_NAMES[kind]) for kind in KINDS if counts.get(kind))
 
 
+def sum_up(counts: Mapping[str, int], shadow: bool) -> str:
+    """What a planner that only watched would have done is no incident of the robot's."""
+    supposed = counts.get("override", 0) * shadow
+    found = tally({**counts, "override": 0} if shadow else counts)
+    text = f"Incidents: {found}." if found else "No incident was found."
+    times = "once" if supposed == 1 else f"{supposed:,} times"
+    return text + f" This planner's safety filter would have stepped in {times}." * bool(supposed)
+
+
 def describe_incident(incident: Incident, shadow: bool) -> tuple[str, str]:
     """A heading and the details. With `shadow`, the planner only watched."""
     person, gap, speed = incident.person, incident.gap or 0.0, incident.speed or 0.0
