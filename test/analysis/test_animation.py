@@ -35,6 +35,16 @@ def test_the_robot_moves_and_the_inferred_level_takes_over(path):
     assert late[1] > 3 * late[0]
 
 
+def test_the_robot_is_drawn_as_its_footprint(path):
+    lengths = []
+    for footprint in "", "[[0.9, 0.3], [0.9, -0.3], [-0.9, -0.3], [-0.9, 0.3]]":
+        write_animation(meeting(footprint=footprint), path)
+        with Image.open(path) as gif:
+            ink = where(gif, 11, "#1b2533")
+        lengths.append(np.ptp(np.flatnonzero(np.bincount(ink[ink < 480]) > 10)))
+    assert lengths[1] == pytest.approx(3 * lengths[0], rel=0.25)
+
+
 def test_pictures_are_dropped_until_it_is_small_enough(path, monkeypatch):
     write_animation(meeting(), path)
     limit = path.stat().st_size - 1

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 from analysis.made_up_bags import poses, tf, write_bag
 
@@ -5,6 +6,7 @@ from tom_planner.analysis import messages
 from tom_planner.analysis.bags.reader import Bag
 from tom_planner.analysis.topics import choose_topics
 from tom_planner.errors import InputError
+from tom_planner.inputs.options import InputOptions
 from tom_planner.maps.occupancy import OccupancyMap
 from tom_planner.types import RobotState
 
@@ -90,3 +92,28 @@ def test_an_undecodable_topic_gives_way_to_the_next(choose):
 def test_one_bad_first_message_does_not_condemn_a_topic(choose):
     choice = choose({"/odom": ODOM, "/people": PEOPLE}, (0, "/people", messages.PEOPLE, GARBAGE))
     assert choice.used["people"] == "/people"
+
+
+def scan(frame):
+    nothing = np.zeros(0, np.float32)
+    return messages.message(
+        "sensor_msgs/LaserScan", messages.header(1, frame), *[0.0] * 7, nothing, nothing
+    )
+
+
+def test_lasers_that_fit_equally_well_are_all_used_if_tf_places_them(choose):
+    lasers = {f"/{side}_laser": scan(side) for side in ("front", "rear", "spare")}
+    mounts = [(1, "/tf_static", tf(1, "base_link", side)) for side in ("front", "rear")]
+    choice = choose({"/odom": ODOM, "/people": PEOPLE} | lasers, *mounts)
+    assert choice.topics["scan"] == ["/front_laser", "/rear_laser"]
+    assert "not /spare_laser" in choice.remarks()[0]
+
+
+def test_further_trackers_come_from_the_flag_or_from_the_node_s_parameter(tmp_path):
+    topics = {"/odom": ODOM, "/people": PEOPLE, "/robot/legs": POSES, "/yolo/tracking": POSES}
+    bag = Bag(write_bag(tmp_path / "bag", [(1, *entry) for entry in topics.items()]))
+    both = ["/people", "/robot/legs"]
+    assert choose_topics(bag, {"people": "people,/robot/legs"}).topics["people"] == both
+    choice = choose_topics(bag, {}, InputOptions(people_topics=("legs", "camera")))
+    assert choice.topics["people"] == both
+    assert choice.remarks() == ["people_topics names camera, which is not in the bag"]

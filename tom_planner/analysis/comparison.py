@@ -8,10 +8,7 @@ from tom_planner.config import PlannerConfig
 from tom_planner.reasoning import GammaBelief
 from tom_planner.types import Decision
 
-SPEED_STEP = 0.1  # m/s between two commands that count as different
-TURN_STEP = 0.3  # rad/s, likewise
-LEAST_TIME = 0.25  # s; a briefer difference is counted, and not listed
-
+_LEAST_TIME = 0.25  # s; a briefer difference is counted, and not listed
 _PAUSE = 0.55  # s of agreement that end a difference
 _MOST_LISTED = 2000
 
@@ -34,6 +31,9 @@ class Comparison:
 
     def __init__(self, config: PlannerConfig, changes: Mapping[str, tuple[object, object]]) -> None:
         self.config, self.changes = config, dict(changes)
+        # Both start from the recorded command, so can part by little more than one step's change.
+        self.speed_step = config.max_accel * config.control_period / 2
+        self.turn_step = config.max_turn_accel * config.control_period / 2
         self.beliefs: list[tuple[float, GammaBelief]] = []
         self.steps = self.differing_steps = self.guarded_steps = 0
         self._found: list[Difference] = []
@@ -41,14 +41,14 @@ class Comparison:
     @property
     def differences(self) -> list[Difference]:
         """The largest first."""
-        listed = (each for each in self._found if each.end - each.start >= LEAST_TIME)
+        listed = (each for each in self._found if each.end - each.start >= _LEAST_TIME)
         return sorted(listed, key=lambda each: -each.size * (each.end - each.start))
 
     def add(self, t: float, first: Decision, second: Decision) -> None:
         self.steps += 1
         self.guarded_steps += second.guarded
         speed = math.hypot(first.linear - second.linear, first.lateral - second.lateral)
-        size = max(speed / SPEED_STEP, abs(first.angular - second.angular) / TURN_STEP)
+        size = max(speed / self.speed_step, abs(first.angular - second.angular) / self.turn_step)
         choices = first.action or first.status, second.action or second.status
         if size < 1 and choices[0] == choices[1]:
             return

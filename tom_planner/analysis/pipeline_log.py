@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from tom_planner.analysis.incidents.input_gaps import TIMED_INPUTS
 from tom_planner.analysis.recording import Recording
 from tom_planner.inputs.pipeline import InputPipeline
 from tom_planner.types import Decision, Encounter
@@ -12,7 +13,9 @@ class PipelineLog:
         self.recording, self._pipeline = recording, pipeline
         recording.lacks.add("people")
         recording.add_encounters((), pipeline.planner.belief)
-        pipeline.on_heard = self._hear
+        pipeline.on_heard, options = self._hear, pipeline.options
+        timeouts = dict.fromkeys(TIMED_INPUTS, options.input_timeout)
+        recording.input_gaps.timeouts = timeouts | {"tf": options.transform_timeout}
 
     def add(
         self,

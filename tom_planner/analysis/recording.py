@@ -77,7 +77,7 @@ class Recording:
         self._found = Incidents(self._pin)
         self._proximity = Proximity(footprint_of(config), self._found)
         self._detections = Detections(config.control_period)
-        self._stops, self._input_gaps = Stops(self._found), InputGaps(self._found)
+        self._stops, self.input_gaps = Stops(self._found), InputGaps(self._found)
         self._override: Incident | None = None
         self._notes = Notes()
         self._clock_shift = 0.0
@@ -97,7 +97,7 @@ class Recording:
         """Those that were given, and one for each gap."""
         gaps = [
             Note(f"{gap.cause} for {gap.end - gap.start:.1f} s", gap.start, gap.end)
-            for gap in self._input_gaps.merged()
+            for gap in self.input_gaps.merged()
         ]
         return sorted(self._notes.kept + gaps, key=lambda n: (n.start is None, n.start or 0.0))
 
@@ -107,7 +107,7 @@ class Recording:
 
     def incidents(self) -> list[Incident]:
         """The gravest first."""
-        found = [*self._found.of(*KINDS[:-1]), *self._input_gaps.merged()]
+        found = [*self._found.of(*KINDS[:-1]), *self.input_gaps.merged()]
         # With no goal on record, a robot that does not move on may simply have finished.
         doubtful = self._stops.stall if "goal" in self.lacks else None
         return ranked(incident for incident in found if incident is not doubtful)
@@ -148,7 +148,7 @@ class Recording:
             is_located = robot is not None and math.isfinite(robot.x + robot.y + robot.yaw)
             if robot and is_located:
                 self._measure(robot, decision, goal, truth)
-            self._input_gaps.add(self.end, problems or {})
+            self.input_gaps.add(self.end, problems or {})
             for name, problem in (problems or {}).items():
                 if name not in TIMED_INPUTS:
                     self.note(t, f"{name}: {problem}")
@@ -169,7 +169,7 @@ class Recording:
     def hear(self, name: str, t: float) -> None:
         """A message of one of the timed inputs has come."""
         if t + self._clock_shift > self.end - _LONGEST_STEP or not self.steps:
-            self._input_gaps.hear(name, t + self._clock_shift)
+            self.input_gaps.hear(name, t + self._clock_shift)
 
     def note(self, t: float | None, text: str) -> None:
         """Report a fault or dropped data at `t`, or with None, of the whole run."""
@@ -183,7 +183,7 @@ class Recording:
             self.end += self.config.control_period
             self._clock_shift = self.end - t
             self.note(t, f"The clock went back by {-elapsed:.1f} s; the report's clock runs on")
-            self._input_gaps.restart()
+            self.input_gaps.restart()
             self._interrupt()
         elif elapsed <= 1e-6:
             return False
@@ -195,7 +195,7 @@ class Recording:
             else:
                 self.gaps += [(before, self.end)] * (len(self.gaps) < _MOST_GAPS)
                 self._interrupt()
-                if self._input_gaps.add_pause(before, self.end):
+                if self.input_gaps.add_pause(before, self.end):
                     self.status_seconds["stopped"] += elapsed
         self.steps += 1
         return True
@@ -212,7 +212,7 @@ class Recording:
         truth: Sequence[Person] | None,
     ) -> None:
         t, config, place = self.end, self.config, (float(robot.x), float(robot.y))
-        self._robot, self._input_gaps.place = robot, place
+        self._robot, self.input_gaps.place = robot, place
         self.odometer.add(t, robot)
         seen = self._detections.fresh(decision.people) if truth is None else truth
         bodies = (
@@ -245,7 +245,7 @@ class Recording:
             closest = self._proximity.closest(encounter.person, start - margin, end + margin)
             if closest and closest.gap > encounter.closest_gap + _SAME_GAP:
                 closest = None  # they were nearer still just outside the encounter
-            at, place = closest[1:] if closest else (None, self._input_gaps.place)
+            at, place = closest[1:] if closest else (None, self.input_gaps.place)
             if closest and not self.has_truth:  # measured along the steps, as the incidents are
                 encounter = replace(encounter, closest_gap=closest.gap)
             contact = any(

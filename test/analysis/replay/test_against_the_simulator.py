@@ -7,7 +7,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from analysis.made_up_bags import START, write_bag
+from analysis.made_up_bags import START, tf, write_bag
 
 from tom_planner.analysis import messages
 from tom_planner.config import PlannerConfig
@@ -134,6 +134,18 @@ def test_a_hole_is_as_long_as_it_was(replay, tmp_path, topics, length, flags):
     (note,) = (note for note in run.summary["runs"][0]["notes"] if note["start"] is not None)
     assert note["text"].endswith(f"for {length} s") and note["text"] in run.errors
     assert not {"stall", "hard_stop"} & {each["kind"] for each in run.summary["incidents"]}
+
+
+@pytest.mark.parametrize("lost", [["map"], ["map", "odom"]])
+def test_a_hole_in_some_or_all_of_tf_is_as_long_as_it_was(replay, tmp_path, lost):
+    entries = []
+    for t in START + np.arange(160) / 20:
+        entries.append((t, "/odom", messages.odometry(t, RobotState(0, 0, 0), "odom")))
+        for parent, child in ("map", "odom"), ("odom", "base_link"):
+            if parent not in lost or not 2.01 < t - START < 5.99:
+                entries.append((t, "/tf", tf(t, parent, child)))
+    (gap,) = replay(write_bag(tmp_path / "bag", entries), "--levels-only").summary["incidents"]
+    assert (gap["start"], gap["end"] - gap["start"]) == pytest.approx((2, 4), abs=0.15)
 
 
 def test_an_input_that_never_comes_back_is_missed_until_the_bag_ends(replay, tmp_path):

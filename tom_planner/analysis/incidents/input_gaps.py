@@ -32,6 +32,7 @@ class InputGaps:
 
     def __init__(self, incidents: Incidents) -> None:
         self.place: Place | None = None  # where the robot was last known to be
+        self.timeouts: dict[str, float] = {}  # by input
         self._incidents = incidents
         self._inputs = {name: _Input() for name in TIMED_INPUTS}
         self._first_step = math.inf
@@ -57,7 +58,9 @@ class InputGaps:
         for name, source in self._inputs.items():
             source.is_silent = name in problems and t - source.heard > _SILENT
             if name in problems:
-                start = source.heard if source.is_silent else t
+                # One link of tf, or one of two trackers, falls silent while the others are heard.
+                unnoticed = self.timeouts.get(name, 0.0) * ("stale" in problems[name])
+                start = source.heard if source.is_silent else t - unnoticed
                 self._extend(source, start, t, f"{name}: {problems[name]}")
 
     def add_pause(self, start: float, end: float) -> bool:

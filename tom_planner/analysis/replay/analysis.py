@@ -1,6 +1,7 @@
 """Replay one recording through the planner, or through two side by side."""
 
 import math
+import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass, field, replace
 from itertools import chain
@@ -125,7 +126,9 @@ def _with_files(playback: Playback, settings: ReplaySettings) -> Iterable[Event]
     frame = settings.parameters.inputs.map_frame
 
     def grid(path: Path) -> Any:
-        return messages.grid(0.0, OccupancyMap.load(path), frame)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # the command has given them once
+            return messages.grid(0.0, OccupancyMap.load(path), frame)
 
     if settings.map:
         playback.opening.append(Event(-math.inf, "map", grid(settings.map)))

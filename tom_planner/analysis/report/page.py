@@ -6,7 +6,6 @@ from pathlib import Path
 from string import Template
 
 from tom_planner import __version__
-from tom_planner.analysis.comparison import SPEED_STEP, TURN_STEP
 from tom_planner.analysis.recording import Recording
 from tom_planner.analysis.report import summary
 from tom_planner.analysis.report.figures import figures, sources
@@ -82,8 +81,8 @@ def _what_if(recording: Recording) -> str:
     share = comparison.differing_steps / max(comparison.steps, 1)
     lines = [
         f"The two decide differently in {comparison.differing_steps:,} of {comparison.steps:,} "
-        f"steps ({share:.0%}): another action, or commands {SPEED_STEP:g} m/s or {TURN_STEP:g} "
-        "rad/s apart. The rest of the page is A's.",
+        f"steps ({share:.0%}): another action, or commands {comparison.speed_step:.2g} m/s or "
+        f"{comparison.turn_step:.2g} rad/s apart. The rest of the page is A's.",
         "Recorded people do not react to the other choice, nor does the recorded robot. So this "
         "shows where the decisions differ, and not how the run would have gone.",
     ]
