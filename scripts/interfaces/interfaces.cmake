@@ -1,6 +1,7 @@
 # Interface packages that the ROS 2 wheels lack, with the names of the real ones and the fields that
 # we use (ros2/geometry2, wg-perception/people, gazebosim/ros_gz, ros-navigation/navigation2,
-# ros/bond_core). Built for the wheels only. A folder named for a distribution holds its own layouts.
+# ros/bond_core, ros4hri/hri_msgs). Built for the wheels only. A folder named for a distribution
+# holds its own layouts.
 find_package(ament_cmake REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
 find_package(geometry_msgs REQUIRED)

@@ -1,10 +1,13 @@
 """Several sensors, awkward messages and the doctor, over a real middleware."""
 
 import math
+import os
 import struct
 import sys
+import time
 
 import pytest
+import rclpy
 from geometry_msgs.msg import PoseArray, Twist
 from nav_msgs.msg import Odometry
 from rclpy.serialization import serialize_message
@@ -15,7 +18,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from tom_planner.errors import InputError
 from tom_planner.ros import messages
-from tom_planner.ros.inlets import message_type, unpack
+from tom_planner.ros.inlets import latched, message_type, unpack
 from tom_planner.ros.publishers import Publishers
 from tom_planner.ros.unchecked import unpack_unchecked
 from tom_planner.types import RobotState
@@ -68,6 +71,21 @@ def test_further_topics_may_have_other_types_and_are_waited_for(bench):
     bench.sensors["rear/people"] = lambda: sensors.pose_array(bench.header(), [(-3, 0)])
     bench.sensors["rear/scan"] = lambda: sensors.scan(bench)
     bench.connect(lambda action: action.status == "idle" and places(bench) == [-3])
+
+
+def test_ros4hris_list_was_latched_before_the_node_listened_and_is_never_repeated(bench):
+    kind = pytest.importorskip("hri_msgs.msg").IdsList
+    bench.reset()
+    del bench.sensors["people"]
+    tracked = bench.advertise("people", kind, latched())
+    tracked.publish(kind(ids=["here"]))
+    bench.sensors["tf"] = lambda: sensors.links(
+        messages.transform(bench.header(), "person_here", messages.pose(4, 2)),
+        messages.transform(bench.header(), "person_lost", messages.pose(-3, 0)),
+    )
+    bench.connect(lambda _: places(bench) == [4])
+    assert {action.status for action in bench.run(12)} == {"idle"}
+    assert places(bench) == [4]
 
 
 def test_two_odometries_stop_the_robot_and_their_nodes_are_named(bench, second):
@@ -139,4 +157,28 @@ def test_the_doctor_finds_a_running_planners_miswiring_and_commands_nothing(star
     assert f"Planner: {bench.namespace}/tom_planner, with its parameters" in said
     assert f"the planner does not listen on {bench.namespace}/tracked_persons" in said
     assert f"nothing listens on {bench.namespace}/cmd_vel" in said
+    assert f"cmd_vel:={bench.namespace}/base/cmd_vel" in said
     assert advertised == {"/parameter_events"}
+
+
+def test_the_doctor_needs_no_planner_and_names_a_type_that_is_not_installed(
+    ros, tmp_path, monkeypatch
+):
+    tracker = pytest.importorskip("people_msgs.msg")
+    (tmp_path / "people_msgs.py").write_text("")  # which hides the package from the doctor
+    monkeypatch.setenv("PYTHONPATH", os.pathsep.join([str(tmp_path), os.environ["PYTHONPATH"]]))
+    node = rclpy.create_node("base", namespace="/alone")
+    odometry = node.create_publisher(Odometry, "odom", 10)
+    node.create_publisher(tracker.People, "tracks", 10)
+    node.create_subscription(Twist, "cmd_vel", lambda _: None, 1)
+    words = ["doctor", "--seconds", "3", "--namespace", "alone", "--set", "input_timeout=3"]
+    doctor = Process([sys.executable, "-m", "tom_planner.cli", *words], tmp_path / "doctor.log")
+    while doctor.is_running:
+        odometry.publish(messages.odometry(messages.header(time.time()), RobotState(0, 0, 0)))
+        time.sleep(0.05)
+    node.destroy_node()
+    said = " ".join(doctor.output.split())
+    assert "Planner: not running" in said
+    assert "people_msgs/msg/People is not installed here: source its workspace" in said
+    assert "odom:=/alone/odom cmd_vel:=/alone/cmd_vel" in said
+    assert "stamped_cmd_vel: false" in said

@@ -63,9 +63,8 @@ class Senses:
         """By input: why a publisher that is there cannot be heard, or what else looks wrong."""
         said = {role: inlet.complaint for role, inlet in self._inlets if inlet.complaint}
         if "disagree" in self._pipeline.problems.get("odom", ""):
-            said["odom"] = (
-                f"it is published by {' and '.join(dict(self._inlets)['odom'].publisher_names())}"
-            )
+            nodes = dict(self._inlets)["odom"].publisher_names()
+            said["odom"] = f"it is published by {' and '.join(nodes)}"
         return self._pipeline.warnings | said
 
     def follow_graph(self) -> None:
@@ -90,9 +89,9 @@ class Senses:
             inlet.close()
 
     def _is_wanted(self, role: str) -> bool:
-        return (
-            role != "people" or self._pipeline.options.require_people or bool(self.people.type_name)
-        )
+        """A robot that is told to do without people may have anything at all on that topic."""
+        is_optional = not (self._pipeline.options.require_people or self.people.type_name)
+        return not (role == "people" and is_optional)
 
     def _further(self, topics: Iterable[str], role: str) -> Iterator[str]:
         """Those that are not yet listened to. The pipeline waits for each by its full name."""

@@ -67,7 +67,12 @@ def check_stops(seen: Examination, graph: Graph, found: Findings) -> None:
 def check_base(seen: Examination, graph: Graph, flags: Mapping[str, Any], found: Findings) -> None:
     """The base can hear the planner, and obeys it alone."""
     sent = {t: k for t, k in graph.planners_topics(graph.publishers).items() if k in _TWISTS}
-    topic = [*sent, *seen.choice.topics.get("cmd_vel", []), "/cmd_vel"][0]
+    bases = [t for t, ends in graph.subscribers.items() if any(e.type in _TWISTS for e in ends)]
+    # One that nobody publishes on yet is the free end of any chain of smoothers and multiplexers.
+    bases.sort(key=lambda t: (bool(graph.publishers.get(t)), not t.endswith("/cmd_vel"), len(t)))
+    topic = [*sent, *seen.choice.topics.get("cmd_vel", []), *bases, "/cmd_vel"][0]
+    if not graph.planner and topic != "/cmd_vel":
+        found.arguments["cmd_vel"] = topic
     taken = {end.type for end in graph.subscribers.get(topic, ())} & _TWISTS.keys()
     is_stamped, before = flags.get("stamped_cmd_vel", True), len(found.faults)
     if taken and is_stamped not in map(_TWISTS.get, taken):
@@ -78,6 +83,7 @@ def check_base(seen: Examination, graph: Graph, flags: Mapping[str, Any], found:
             found.note(text, stamped_cmd_vel=not is_stamped)
     elif sent and not taken:
         found.fault(f"cmd_vel: nothing listens on {topic}. Remap cmd_vel to the base's topic")
+        found.arguments |= {"cmd_vel": bases[0]} if bases else {}
     if flags.get("shadow"):
         found.note("shadow is on, so the planner sends no command")
     elif seen.base.longest_ignored > _IGNORED and len(found.faults) == before:
