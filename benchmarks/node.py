@@ -1,6 +1,8 @@
 """The node over DDS beside a bare rclpy node: latency, start-up, cores and memory.
 
 scripts/with-ros scripts/isolated python3 -m benchmarks.node [--hours 8]
+
+With --hours it only watches the node's memory, for that much simulated time.
 """
 
 import argparse
@@ -10,11 +12,13 @@ import time
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import numpy as np
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "test"))
 
+from ros import sensors
 from ros.bench import OPEN_FLOOR, PERIOD, Bench
 from ros.processes import local_ros
 
@@ -23,6 +27,7 @@ from tom_planner.ros import messages
 from tom_planner.simulation.world import World
 
 LATENCY_STEPS = 1200
+LONGEST_PERIOD = 0.25  # s; the memory's run takes the fewest steps that the node allows
 ENDS = ((8.0, 0.0), (0.0, 0.0))
 
 # The least that any rclpy node could do: answer each odometry message at once.
@@ -55,9 +60,9 @@ def stream_of_people(seconds: float) -> World:
 class Shuttle:
     """Sends a node's robot to and fro, and times each command from its odometry."""
 
-    def __init__(self, folder: Path, seconds: float, command: list[str] | None = None) -> None:
+    def __init__(self, folder: Path, seconds: float, **options: Any) -> None:
         began = time.monotonic()
-        self.bench = bench = Bench(folder / "log", command=command, input_timeout=10)
+        self.bench = bench = Bench(folder / "log", input_timeout=10, **options)
         while not bench.wait_for(lambda: bench.commands, seconds=0.02):
             bench.publish_step()
             assert bench.planner.is_running, bench.planner.output
@@ -77,7 +82,7 @@ class Shuttle:
         bench.wait_for(lambda: any(c.header.stamp == now for c in bench.heard["cmd_vel"]))
         latency = 1000 * (time.perf_counter() - self._sent_at)
         bench.catch_up()
-        bench.world.step(*bench.command, PERIOD)
+        bench.world.step(*bench.command, bench.period)
         return latency
 
     def drive(self, steps: int) -> list[float]:
@@ -141,32 +146,56 @@ def spread(times: list[float]) -> str:
     return "{:.1f} ms median, {:.1f} p99, {:.1f} worst".format(*np.percentile(times, (50, 99, 100)))
 
 
+def compare(folder: Path) -> None:
+    """Print the latency and the start-up."""
+    bare = Shuttle(folder, LATENCY_STEPS * PERIOD, command=[sys.executable, "-c", BARE_NODE])
+    try:
+        floor = np.median(measure("Bare rclpy node", bare))
+    finally:
+        bare.bench.close()
+    alone = library_steps()
+    print(f"Planner.step alone: {spread(alone)}")
+    node = Shuttle(folder, LATENCY_STEPS * PERIOD)
+    try:
+        ratio = np.median(measure("Planner node", node)) / (floor + np.median(alone))
+    finally:
+        node.bench.close()
+    print(f"Latency: {ratio:.2f} times the bare node's plus the step's")
+    print(f"Start-up: {node.start_up_cpu / bare.start_up_cpu:.1f} times the bare node's CPU")
+
+
+def watch_memory(folder: Path, hours: float) -> None:
+    """Print the node's memory sixteen times, with a scan each second beside the tracker."""
+    node = Shuttle(folder, 3600 * hours, control_period=LONGEST_PERIOD)
+    bench = node.bench
+
+    def scan() -> Any:
+        people = [(person.x, person.y, 0.2) for person in bench.world.crowd.people()]
+        return sensors.scan(bench, [(4, 1.5, 0.3), *people])
+
+    try:
+        for _ in range(16):
+            for _ in range(round(3600 * hours / 16)):
+                bench.send("scan", scan())
+                node.drive(round(1 / bench.period))
+            done = f"After {bench.world.t / 3600:.2f} h and {node.legs} goals"
+            print(
+                f"{done}: {node.megabytes():.1f} MB, {node.cpu_seconds():.0f} s of CPU", flush=True
+            )
+    finally:
+        bench.close()
+
+
 def main() -> None:
     """Run the benchmark."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--hours", type=float, default=0.0, help="then watch memory for this long")
-    seconds = 3600 * parser.parse_args().hours
+    parser.add_argument("--hours", type=float, default=0.0, help="watch memory for this long")
+    hours = parser.parse_args().hours
     with local_ros(), TemporaryDirectory() as folder:
-        bare = Shuttle(Path(folder), LATENCY_STEPS * PERIOD, [sys.executable, "-c", BARE_NODE])
-        try:
-            floor = np.median(measure("Bare rclpy node", bare))
-        finally:
-            bare.bench.close()
-        alone = library_steps()
-        print(f"Planner.step alone: {spread(alone)}")
-        node = Shuttle(Path(folder), LATENCY_STEPS * PERIOD + seconds)
-        try:
-            ratio = np.median(measure("Planner node", node)) / (floor + np.median(alone))
-            print(f"Latency: {ratio:.2f} times the bare node's plus the step's")
-            print(
-                f"Start-up: {node.start_up_cpu / bare.start_up_cpu:.1f} times the bare node's CPU"
-            )
-            for _ in range(16) if seconds else ():
-                node.drive(round(seconds / 16 / PERIOD))
-                hours = node.bench.world.t / 3600
-                print(f"After {hours:.2f} h and {node.legs} goals: {node.megabytes():.1f} MB")
-        finally:
-            node.bench.close()
+        if hours:
+            watch_memory(Path(folder), hours)
+        else:
+            compare(Path(folder))
 
 
 if __name__ == "__main__":

@@ -38,6 +38,7 @@ class Bench:
     """
 
     def __init__(self, log, lockstep=True, command=None, launch=(), remappings=(), **parameters):
+        self.period = parameters.get("control_period", PERIOD)
         self.namespace, self.lockstep = f"/bench_{next(_numbers)}", lockstep
         words = ros_arguments(self.namespace, parameters | {"use_sim_time": lockstep}, remappings)
         if launch:
@@ -80,7 +81,7 @@ class Bench:
 
     @property
     def t(self):
-        return self.steps * PERIOD if self.lockstep else time.time()
+        return self.steps * self.period if self.lockstep else time.time()
 
     def header(self, frame="map", ahead=0.0):
         return messages.header(self.t + ahead, frame)
@@ -160,7 +161,10 @@ class Bench:
 
     def step(self, seconds=None):
         """Returns the planner's action, or None if it gave none within `seconds`."""
-        actions, now = self.heard["tom_planner/action"], messages.stamp((self.steps + 1) * PERIOD)
+        actions, now = (
+            self.heard["tom_planner/action"],
+            messages.stamp((self.steps + 1) * self.period),
+        )
         earlier = len(actions)
         self.publish_step()
 
@@ -170,7 +174,7 @@ class Bench:
         if not self.wait_for(answers, seconds):
             return None
         self.catch_up()  # the command was sent before the action
-        self.world.step(*self.command, PERIOD, self.lateral)
+        self.world.step(*self.command, self.period, self.lateral)
         return answers()[0]
 
     def run(self, steps):
