@@ -69,7 +69,12 @@ def manners(count: int) -> Iterator[tuple[str, ...]]:
         some = count // 2 if tracker else count
         ignoring, early, *later = (
             posteriors(of_manner(manner, size, **tracker))
-            for manner, size in (("inattentive", some), ("early", some), ("late", some // 2), ("dodging", some // 2))
+            for manner, size in (
+                ("inattentive", some),
+                ("early", some),
+                ("late", some // 2),
+                ("dodging", some // 2),
+            )
         )
         late = np.concatenate(later)
         reacts = auc(1 - np.r_[early, late][:, 0], 1 - ignoring[:, 0])
@@ -80,7 +85,9 @@ def manners(count: int) -> Iterator[tuple[str, ...]]:
 def own_walkers(count: int) -> Iterator[tuple[str, ...]]:
     yield "The game's walkers, named right", "Level 0", "Level 1", "Level 2"
     for name, wander in (("Who walk straight", 0.0), ("Who wander", WANDER)):
-        named = [posteriors(of_level(level, count, wander=wander)).argmax(axis=1) for level in range(3)]
+        named = [
+            posteriors(of_level(level, count, wander=wander)).argmax(axis=1) for level in range(3)
+        ]
         yield name, *(f"{np.mean(each == level):.0%}" for level, each in enumerate(named))
 
 
@@ -104,10 +111,14 @@ def reliability(count: int) -> dict[str, Array]:
     collision course. Each level counts by its prior.
     """
     own = [posteriors(of_level(level, count, wander=WANDER, miss=WIDE)) for level in range(3)]
-    others = [posteriors(of_manner(name, count, miss=WIDE)) for name in ("inattentive", "early", "late")]
+    others = [
+        posteriors(of_manner(name, count, miss=WIDE)) for name in ("inattentive", "early", "late")
+    ]
     heeds, weights = np.arange(3)[:, None] > 0, POISSON[:, None]
     curves = {
-        "The game's walkers: each level": _binned(np.array(own), np.eye(3)[:, None], weights[..., None]),
+        "The game's walkers: each level": _binned(
+            np.array(own), np.eye(3)[:, None], weights[..., None]
+        ),
         "ORCA and social force: level ≥ 1": _binned(1 - np.array(others)[..., 0], heeds, weights),
     }
     if data_folder().is_dir():

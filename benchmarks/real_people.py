@@ -1,4 +1,4 @@
-"""Are the levels read from real people true? `python -m benchmarks.real_people` prints the tables."""
+"""Are the levels read from real people true? Run `python -m benchmarks.real_people`."""
 
 import argparse
 from collections.abc import Iterable

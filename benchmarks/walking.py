@@ -1,4 +1,4 @@
-"""Fit the model of walking alone: `python -m benchmarks.walking` prints `inference/walking.py`'s figures.
+"""Fit the figures of `inference/walking.py`. Run `python -m benchmarks.walking`.
 
 It is fitted to people whom no robot came near, and to none that the checks on real people judge.
 """

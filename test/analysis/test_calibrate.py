@@ -4,6 +4,7 @@ import pytest
 from tom_planner import PlannerConfig, RobotState
 from tom_planner.analysis.calibrate.meetings import find_meetings
 from tom_planner.cli import main
+from tom_planner.games.person_model import PersonModel
 from tom_planner.inference.calibration import Calibration
 from tom_planner.maps.floor import Floor
 from tom_planner.simulation.pedestrians.hierarchy_walker import HierarchyWalker
@@ -39,6 +40,7 @@ def test_those_who_meet_are_both_players_but_companions_and_the_robot_are_not():
     assert [met.with_robot for met in find_meetings(tracks, "a", PlannerConfig())] == [True]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("level", [0, 1])
 def test_it_tells_a_blind_crowd_from_one_that_yields(tmp_path, capsys, level):
     out = tmp_path / "new" / "people.yaml"
@@ -52,6 +54,18 @@ def test_it_tells_a_blind_crowd_from_one_that_yields(tmp_path, capsys, level):
         assert ours["error_2s"] < steady["error_2s"]
     else:
         assert found.prior.mean < 0.5
+
+
+def test_it_finds_the_speed_of_a_sidestep_and_leaves_what_is_held(tmp_path):
+    out, held = tmp_path / "people.yaml", ["comfort_distance", "effort", "look_ahead"]
+    table = write_meetings(tmp_path / "t.csv", 1)
+    assert main(["calibrate", table, "--out", str(out), "--hold", *held]) == 0
+    found = Calibration.load(out)
+    assert all(getattr(found.person, name) == getattr(PersonModel(), name) for name in held)
+    assert 0.19 < found.person.sidestep_speed < 0.27  # they step at 0.25, and the default pulls
+    assert found.person.noise < PersonModel().noise and 0.8 < found.prior.mean < 1.5
+    ours, steady = found.fit["scores"].values()
+    assert ours["error_2s"] < 0.8 * steady["error_2s"]
 
 
 def test_it_refuses_what_would_mislead_or_destroy(tmp_path, capsys):

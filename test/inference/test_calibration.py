@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 from driving.closed_loop import travel, walker
 
@@ -23,12 +25,14 @@ def file(tmp_path):
     return tmp_path / "c.yaml"
 
 
-def test_version_1_opens_whole_and_survives_saving(file):
+def test_version_1_opens_whole_and_is_saved_as_version_2(file):
     loaded = Calibration.load(file)
     person = PersonModel(comfort_distance=0.8, effort=1.5, look_ahead=5.0, noise=0.1)
     assert loaded == Calibration(person, GammaBelief(6, 3), {"meetings": 12})
-    loaded.save(file)
-    assert Calibration.load(file) == loaded
+    assert file.read_text() == VERSION_1
+    brisk = replace(loaded, person=replace(person, sidestep_speed=0.3))
+    brisk.save(file)
+    assert "version: 2" in file.read_text() and Calibration.load(file) == brisk
 
 
 def test_the_planner_takes_its_prior_unless_one_is_set(file):
@@ -48,7 +52,8 @@ def test_the_planner_takes_its_person_model(file):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("version: 1", "version: 2", "version 2"),
+        ("version: 1", "version: 3", "version 3"),
+        ("version: 1", "version: 2", "must hold exactly.*sidestep_speed"),
         ("tom_planner calibration", "other", "not a file from"),
         ("effort: 1.5", "effort: -1", "effort must be"),
         ("effort", "efort", "must hold exactly"),

@@ -139,7 +139,7 @@ def _decide(
 ) -> tuple[Array, Array]:
     """The weighted raw moments after the actions, and each level's share that sets off."""
     weight, mean, square = unpacked(modes)
-    level, berth, own, _ = np.indices(weight.shape)
+    level, berth, own, _ = map(np.asarray, np.indices(weight.shape))
     robot_velocity = np.array([sample.robot_vx, sample.robot_vy])
     offset = mean[..., 0] - [sample.robot_x, sample.robot_y] - elapsed * robot_velocity
     closing = mean[..., 1] - robot_velocity

@@ -76,7 +76,12 @@ class PassingGame:
         """Its last state is the end, which follows the passing."""
         times, misses, departures, _ = self.shape
         time, miss, own, other, robot_change, person_change = np.ix_(
-            range(times), np.arange(misses) - misses // 2, DEPARTURES, DEPARTURES, CHANGES, CHANGES
+            np.arange(times),
+            np.arange(misses) - misses // 2,
+            DEPARTURES,
+            DEPARTURES,
+            CHANGES,
+            CHANGES,
         )
         fastest = DEPARTURES[-1]
         next_own = np.clip(own + person_change, -fastest, fastest)

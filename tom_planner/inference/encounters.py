@@ -20,6 +20,8 @@ from tom_planner.types import RobotState
 MOST_ENCOUNTERS = 24
 NOTICE = 6.0  # s before the passing at which a meeting opens, so that the course is known in time
 
+_SAME_TIME = 1e-4  # s
+_FRESH = 0.5  # s since its detection, for which a track is as good as seen
 _LEAST_NOTICE = 0.5  # s
 _OPENING_GAP = 1.0  # m, as predicted
 _MEETING_GAP = 1.5  # m; with no evidence and no closer pass, it was no encounter
@@ -94,10 +96,13 @@ class Encounters:
                 tracked += 1
                 meeting.person = track.id
                 meeting.walk.see(track)
-                self._note_gap(meeting, track, robot)
-        if self.meetings and tracked == len(self.meetings) and t < self._due - 1e-4:
+                self._note_gap(meeting, t, track, robot)
+        if self.meetings and tracked == len(self.meetings) and t < self._due - _SAME_TIME:
             return News([], [], [])
-        self._due = self._due + TIME_STEP if abs(t - self._due) < TIME_STEP else t + TIME_STEP
+        if not self.meetings or t > self._due + TIME_STEP:
+            self._due = t
+        if t >= self._due - _SAME_TIME:
+            self._due += TIME_STEP
         people = [track for track in tracks if track.is_person]
         now = Surroundings(
             t,
@@ -112,7 +117,7 @@ class Encounters:
         news = self._review(people, now, noise)
         for track in people if news.opened else ():
             if meeting := self.meetings.get(track.key):
-                self._note_gap(meeting, track, robot)
+                self._note_gap(meeting, t, track, robot)
         return news
 
     def _review(self, people: list[Track], now: Surroundings, noise: float) -> News:
@@ -154,8 +159,8 @@ class Encounters:
             face_all(list(facing.values()), list(facing), now)
         return news
 
-    def _note_gap(self, meeting: Meeting, track: Track, robot: RobotState) -> None:
-        if track.measurement is None:
+    def _note_gap(self, meeting: Meeting, t: float, track: Track, robot: RobotState) -> None:
+        if track.measurement is None and t - track.measured_at > _FRESH:
             return
         point = complex(*track.position.tolist())
         gap = abs(point - complex(robot.x, robot.y)) - self._footprint.reach - track.radius

@@ -114,7 +114,7 @@ class Walk:
         doubt = _JUMP * (self._doubtful or dt > _LONGEST_SILENCE)
         variances, turn = jitter.variances(noise * noise / self._count), self._turn
         motion = turn.real, turn.imag, step.real, step.imag
-        sample = Sample(dt, doubt, *variances, *motion, *self._before)
+        sample = Sample._make((dt, doubt, *variances, *motion, *self._before))
         self.samples.append(sample)
         self.time, self.origin = self.time + dt, self.origin + moved
         self._trail = [*([] if doubt else self._trail[-4:]), (self.time, self.origin)]

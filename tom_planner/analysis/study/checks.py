@@ -169,8 +169,8 @@ class Study:
         real, ghosts = (
             np.mean([r.closest >= CLEAR for r in each]) for each in self.real_and_ghosts
         )
-        likelihoods = (1 - ghosts, 1 - real), (ghosts, real)
-        return f"{pooled(likelihoods[clear] for clear in verdicts).mean:.2f}"
+        likelihoods = np.array([[1 - ghosts, 1 - real], [ghosts, real]])
+        return f"{pooled(likelihoods[int(clear)] for clear in verdicts).mean:.2f}"
 
     def _summary(self, reads: Sequence[Read]) -> Row:
         met = _encounters(reads)
