@@ -9,9 +9,9 @@ from itertools import count
 import rclpy
 from lifecycle_msgs.msg import Transition
 from lifecycle_msgs.srv import ChangeState, GetState
-from rcl_interfaces.srv import SetParametersAtomically
+from rcl_interfaces.srv import GetParameters, SetParametersAtomically
 from rclpy.executors import SingleThreadedExecutor
-from rclpy.parameter import Parameter
+from rclpy.parameter import Parameter, parameter_value_to_python
 from ros.processes import PATIENCE, Process, executable, ros_arguments
 from rosgraph_msgs.msg import Clock
 
@@ -122,6 +122,10 @@ class Bench:
     @property
     def state(self):
         return self.call("get_state", GetState).current_state.label
+
+    def values(self, names):
+        answer = self.call("get_parameters", GetParameters, names=list(names))
+        return dict(zip(names, map(parameter_value_to_python, answer.values), strict=True))
 
     def set(self, **values):
         self._changed |= values.keys() & DEFAULTS.keys()

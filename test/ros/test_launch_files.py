@@ -52,3 +52,88 @@ def test_a_bag_plays_into_the_node(ros, tmp_path):
     assert launch.end() == 0
     assert "met '1'" in launch.output
     assert (tmp_path / "live.html").exists()
+
+
+def test_a_planner_that_dies_fails_the_launch(ros, tmp_path):
+    (tmp_path / "bad.yaml").write_text("/**: {ros__parameters: {max_speed: -1.0}}")
+    launch = Process([*LAUNCH, "planner.launch.py", "params_file:=bad.yaml"], tmp_path / "log")
+    assert launch.end() == 1
+    assert "max_speed must be" in launch.output
+
+
+# Declares Nav2's names as nav2_bringup does, and says what they come to.
+NAV2 = """
+launch:
+  - arg: {name: map, default: /maps/floor.yaml}
+  - arg: {name: params_file, default: nav2.yaml}
+  - arg: {name: autostart, default: "true"}
+  - log: {message: "Nav2 has $(var map) $(var params_file) $(var autostart)."}
+"""
+OURS = """
+  - include:
+      file: $(find-pkg-share tom_planner)/launch/planner.launch.py
+      arg: [{name: tf, value: tf}]
+"""
+
+
+@pytest.mark.parametrize("is_first", [True, False])
+def test_it_may_be_included_before_or_after_nav2(start, tmp_path, is_first):
+    (tmp_path / "nav2.yaml").write_text("controller_server: {ros__parameters: {x: [1, a]}}")
+    (tmp_path / "nav2.launch.yaml").write_text(NAV2)
+    theirs = f"\n  - include: {{file: {tmp_path}/nav2.launch.yaml}}\n"
+    both = tmp_path / "both.launch.yaml"
+    both.write_text("launch:" + (OURS + theirs if is_first else theirs + OURS))
+    bench = start(command=LAUNCH[:-1], launch=[str(both)], lockstep=False)
+    bench.connect()
+    assert "Nav2 has /maps/floor.yaml nav2.yaml true." in bench.planner.output
+    bench.wait_for(lambda: bench.node.count_subscribers(f"{bench.namespace}/map"))
+
+
+NAV2_PARAMETERS = """
+controller_server:
+  ros__parameters:
+    FollowPath: {vx_max: 0.4}
+    odom_topic: wheels
+local_costmap:
+  local_costmap:
+    ros__parameters:
+      footprint: "[[0.3, 0.2], [-0.3, 0.2], [-0.3, -0.2], [0.3, -0.2]]"
+      footprint_padding: 0.0
+velocity_smoother:
+  ros__parameters: {enable_stamped_cmd_vel: false}
+bt_navigator:
+  ros__parameters:
+    tree: $(find-pkg-share tom_planner)/tree.xml  # filled in
+tom_planner:
+  ros__parameters: {people_patience: 5.0}
+"""
+SERVERS = "smoother/smoother_server planner/planner_server behaviors/behavior_server"
+SERVERS += " velocity_smoother bt_navigator waypoint_follower lifecycle_manager"
+
+
+def test_nav2_is_launched_round_the_robot_of_its_own_parameter_file(start, tmp_path, monkeypatch):
+    for server in SERVERS.split():  # each says what it was started with
+        package, _, name = server.partition("/")
+        program = tmp_path / "lib" / f"nav2_{package}" / (name or package)
+        marker = tmp_path / "share/ament_index/resource_index/packages" / f"nav2_{package}"
+        for path in program, marker:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(
+                '#!/bin/sh\necho "$@"; for w; do [ -f "$w" ] && cat "$w"; done; echo end'
+            )
+            path.chmod(0o755)
+    monkeypatch.setenv("AMENT_PREFIX_PATH", str(tmp_path), prepend=":")
+    (tmp_path / "nav2.yaml").write_text(NAV2_PARAMETERS)
+    bench = start(command=LAUNCH, launch=["nav2.launch.py", "params_file:=nav2.yaml"])
+    assert bench.state == "unconfigured"
+    expected = {"nav2_role": "controller", "max_speed": 0.4, "stamped_cmd_vel": False}
+    expected |= {"people_patience": 5.0, "require_people": False}
+    expected["footprint"] = "[[0.3, 0.2], [-0.3, 0.2], [-0.3, -0.2], [0.3, -0.2]]"
+    assert bench.values(expected) == expected
+    assert bench.transition("configure")
+    bench.wait_for(lambda: bench.node.count_publishers(f"{bench.namespace}/cmd_vel_nav"))
+    bench.wait_for(lambda: bench.node.count_subscribers(f"{bench.namespace}/wheels"))
+    bench.wait_for(lambda: bench.planner.output.count("] end") == len(SERVERS.split()))
+    said = bench.planner.output
+    assert "cmd_vel_smoothed:=cmd_vel" in said and "collision_monitor" not in said
+    assert "share/tom_planner/tree.xml" in said and "default_server_timeout: 200" in said

@@ -6,8 +6,7 @@ import pytest
 from ament_index_python import get_package_share_directory
 from lifecycle_msgs.msg import Transition
 from lifecycle_msgs.srv import ChangeState
-from rcl_interfaces.srv import DescribeParameters, GetParameters
-from rclpy.parameter import parameter_value_to_python
+from rcl_interfaces.srv import DescribeParameters
 from ros.bench import DEFAULTS
 from ros.processes import Process, executable, ros_arguments
 from std_srvs.srv import Trigger
@@ -17,11 +16,6 @@ from tom_planner.reasoning import GammaBelief
 
 CONFIG = Path(get_package_share_directory("tom_planner"), "config")
 STILL = (0.0, 0.0)
-
-
-def values(bench, names):
-    answer = bench.call("get_parameters", GetParameters, names=list(names))
-    return dict(zip(names, map(parameter_value_to_python, answer.values), strict=True))
 
 
 def test_deactivation_stops_the_robot_until_it_is_activated(bench):
@@ -47,7 +41,7 @@ def test_a_managed_node_with_the_parameter_file(start):
     assert not bench.call("cancel", Trigger).success
     given = {"autostart": False, "ignored_ids": ("0", "7")}
     expected = {k: list(v) if isinstance(v, tuple) else v for k, v in (DEFAULTS | given).items()}
-    assert values(bench, DEFAULTS) == expected
+    assert bench.values(DEFAULTS) == expected
     assert "there is no parameter max_sped; did you mean max_speed?" in bench.planner.output
 
     assert bench.set(people_type="absent_msgs/People").successful
