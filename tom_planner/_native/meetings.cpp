@@ -122,7 +122,7 @@ INLINE void pass(const Gauges by, float radius, float error, const Step step, co
         const float allowed = by.close_speed + by.speed_for_gap * greater(gap - by.close_gap, 0);
         measures[CLOSENESS][i] += close * close * close * exposure;
         measures[CONTACT][i] += deep * deep * exposure;
-        measures[HASTE][i] += greater(speed - allowed, 0) * step.dt * step.emphasis[i];
+        measures[HASTE][i] += greater(speed - allowed, 0) * exposure;
 
         ox += px, oy += py;
         const float braking = speed * per_decel, rolls = (by.reaction + braking / 2) * per_second;

@@ -148,10 +148,11 @@ def _total(costs: dict[str, Array]) -> Array:
 def _gauges(scene: Scene, limits: Limits, unseen: float) -> Gauges:
     weights = scene.weights
     reach = weights.comfort_reach * scene.config.personal_space
+    close_gap = weights.close_gap * scene.config.personal_space
     reaction = scene.start.lag + float(scene.motions.steps[0]) / 2
     return Gauges(
         *_rounded_box(scene.footprint),
-        *(reach, weights.lingering, weights.close_gap, weights.close_speed, weights.speed_for_gap),
+        *(reach, weights.lingering, close_gap, weights.close_speed, weights.speed_for_gap),
         *(
             weights.blur,
             limits.speed,

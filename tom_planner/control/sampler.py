@@ -3,7 +3,7 @@
 A trunk holds one pace, from -1 to 1 of the speed that the course allows, and one heading offset.
 A tail then keeps to one lane beside the course, then to another, and then rejoins it. From a line
 across the course it may go at another pace, until a set time. All trunks share the tails, so that
-they compare fairly. Since a tail's marks are places, it still fits after a faster or a slower trunk.
+they compare fairly. Since a tail's marks are places, it fits a fast trunk and a slow one.
 """
 
 from functools import cache

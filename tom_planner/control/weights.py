@@ -10,39 +10,39 @@ from tom_planner.settings import setting
 
 @dataclass(frozen=True, kw_only=True)
 class Weights:
-    hurry: float = setting(0.5, "How much more it costs to lose time soon than late")
+    hurry: float = setting(0.4, "How much more it costs to lose time soon than late")
     turning: float = setting(0.06, "Cost of turning", "s²/rad²")
     jerk: float = setting(
-        0.3, "Cost of changing the turn rate from one command to the next", "s³/rad²"
+        0.5, "Cost of changing the turn rate from one command to the next", "s³/rad²"
     )
     reversing: float = setting(0.6, "Cost of driving against the route's gear", "s/m")
     new_heading: float = setting(0.25, "Cost of an action's heading unlike the last", "s/rad²")
     new_pace: float = setting(0.4, "Cost of an action's pace unlike the last", "s")
     off_path: float = setting(0.5, "Cost of each second away from a given path", "1/m")
     wall_touch: float = setting(12.0, "Cost of coming within the margin of a wall", "s")
-    wall_closeness: float = setting(0.15, "Cost of each second at no gap to a wall")
+    wall_closeness: float = setting(0.1, "Cost of each second at no gap to a wall")
     wall_gap: float = setting(0.22, "Gap to walls from which there is no cost", "m")
 
     closeness: float = setting(0.6, "Cost of each metre passed at no gap to a person", "s/m")
-    comfort_reach: float = setting(3.2, "Gap at which that cost ends, in `personal_space`s")
-    lingering: float = setting(0.3, "Staying near counts like passing at this speed", "m/s")
-    contact: float = setting(14.0, "Cost of each metre passed at a predicted gap of 0", "s/m")
-    haste: float = setting(6.0, "Cost of each metre gained by speeding near a person", "s/m")
-    close_gap: float = setting(0.3, "Gap within which the robot keeps to `close_speed`", "m")
+    comfort_reach: float = setting(3.8, "Gap at which that cost ends, in `personal_space`s")
+    lingering: float = setting(0.4, "Staying near counts like passing at this speed", "m/s")
+    contact: float = setting(18.0, "Cost of each metre passed at a predicted gap of 0", "s/m")
+    haste: float = setting(12.0, "Cost of each metre passed at 1 m/s too fast", "s²/m²")
+    close_gap: float = setting(1.0, "Gap within which it keeps to `close_speed`, likewise")
     close_speed: float = setting(0.42, "Speed allowed there", "m/s")
     speed_for_gap: float = setting(4.0, "Speed allowed for each metre more", "1/s")
     blur: float = setting(0.8, "Share of a prediction's drift by which that rule is softened")
     overrun: float = setting(25.0, "Cost of driving at someone with no room to stop", "s/m²")
     stopping_gap: float = setting(0.1, "Gap that should be left after stopping", "m")
     waiting: float = setting(
-        2.0, "Time that a person loses by waiting, with stopping and starting", "s/s"
+        1.7, "Time that a person loses by waiting, with stopping and starting", "s/s"
     )
     sidestep: float = setting(0.15, "Time that a person loses by departing", "s/m")
     parting: float = setting(4.0, "Cost of driving between people who are together", "s")
     wrong_side: float = setting(0.6, "Cost of meeting someone against `passing_side`", "s")
-    game_value: float = setting(0.5, "Share of the game's value that counts, beyond the horizon")
+    game_value: float = setting(0.35, "Share of the game's value that counts, beyond the horizon")
 
-    foresight: float = setting(1.7, "Time ahead at which a cost counts half", "s")
+    foresight: float = setting(1.9, "Time ahead at which a cost counts half", "s")
     spread: float = setting(0.08, "Error of a person's place, beyond the tracker's own", "m")
     drift: float = setting(0.03, "Growth of a prediction's error", "m/s")
     straying: float = setting(0.3, "Share of a person's usual change of velocity added to that")

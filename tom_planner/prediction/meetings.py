@@ -182,7 +182,7 @@ def _passing(
     halting = nearest_offset(offset - stop - earlier, move / dt * (by.reaction + braking) + earlier)
     lacking = np.maximum(by.stopping_gap + radius - _box_distance(halting, heading, by), 0)
     approach = np.maximum(_dot(driving, offset) / (np.abs(offset) + 1e-6), 0)
-    return [closeness * exposure, contact * exposure, haste * dt, lacking * approach * dt]
+    return [closeness * exposure, contact * exposure, haste * exposure, lacking * approach * dt]
 
 
 def _box_distance(offset: Array, heading: Array, box: Gauges) -> Array:

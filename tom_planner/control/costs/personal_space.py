@@ -1,6 +1,6 @@
 """Personal space: closeness · ∫ fade(t) · (1 - gap / reach)₊³ ds, as one passes the other.
 
-The reach is `comfort_reach` times `personal_space`. The long tail takes more room where it is cheap.
+The reach is `comfort_reach` times `personal_space`. So more room is taken where it is cheap.
 """
 
 from tom_planner.control.costs.term import Scene

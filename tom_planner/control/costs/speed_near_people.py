@@ -1,7 +1,7 @@
-"""Speed near people: haste · ∫ fade(t) · (speed - allowed)₊ dt.
+"""Speed near people: haste · ∫ fade(t) · (speed - allowed)₊ ds, as one passes the other.
 
 As in ISO/TS 15066, the speed allowed grows with the gap: close_speed + speed_for_gap · (gap -
-close_gap)₊.
+close_gap · `personal_space`)₊.
 """
 
 from tom_planner.control.costs.term import Scene
