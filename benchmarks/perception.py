@@ -1,4 +1,4 @@
-"""The cost of perception in one step, beside its NumPy reference: python -m benchmarks.perception"""
+"""One step of perception, beside its NumPy reference: python -m benchmarks.perception"""
 
 import time
 import tracemalloc

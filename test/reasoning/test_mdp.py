@@ -125,3 +125,31 @@ def test_bad_input_is_named(change, message):
     good = {"transitions": [np.eye(2)] * 2, "rewards": np.eye(2), "discount": 0.9}
     with pytest.raises(InputError, match=message):
         solve_mdp(**good | change)
+
+
+@pytest.mark.parametrize("discount", [0.95, 0.995])
+def test_a_slowly_mixing_walk_with_forbidden_actions(each_sweeper, discount):
+    """Too many states to factorise, so the rough solver and its extrapolation must get there."""
+    random, states = np.random.default_rng(0), np.arange(2101)
+    steps = [
+        sparse.csr_matrix((np.ones(2101), (states, (states + way).clip(0, 2100))), (2101, 2101))
+        for way in (-1, 0, 1)
+    ]
+    moves = [0.5 * steps[0] + 0.5 * steps[2], 0.3 * steps[1] + 0.7 * steps[2]]
+    rewards = random.normal(size=(2101, 2))
+    rewards[::3, 1] = -1e100
+    solution = solve_mdp(moves, rewards, discount)
+    backed_up = np.max(
+        [r + discount * m @ solution.values for m, r in zip(moves, rewards.T, strict=True)], 0
+    )
+    assert abs(backed_up - solution.values).max() < 2e-6 and solution.iterations < 100
+
+
+@pytest.mark.parametrize("entry", [np.nan, np.inf, -0.0])
+def test_an_odd_probability_is_named_unless_it_is_zero(each_sweeper, entry):
+    matrix = sparse.csr_matrix(([1.0, entry, 1.0], [0, 1, 1], [0, 2, 3]))
+    if entry == 0:
+        assert solve_mdp([matrix], [[1], [0]], 0.5).values == pytest.approx([2, 0], abs=1e-6)
+    else:
+        with pytest.raises(InputError, match="state 0, action 0"):
+            solve_mdp([matrix], [[1], [0]], 0.5)

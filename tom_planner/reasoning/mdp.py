@@ -6,8 +6,8 @@ For any v, let Tv be its Bellman backup and d = Tv - v. Then in every state (Mac
 
 and likewise for Q. The solver returns the middle, once half the gap plus an allowance for rounding
 is within the tolerance. The bound rests on the last backup alone, so the steps that lead there are
-free to be heuristic. Adding a constant to v changes neither bound, so v is kept centred on zero,
-where rounding is least.
+free to be heuristic, and in single precision. Adding a constant to v changes neither bound, so v is
+kept centred on zero, where rounding is least.
 """
 
 from collections.abc import Sequence
@@ -21,12 +21,11 @@ from scipy import sparse
 from tom_planner.errors import InputError
 from tom_planner.reasoning import checks
 from tom_planner.reasoning.checks import Array
-from tom_planner.reasoning.sweepers import Sweeper, make_sweeper
+from tom_planner.reasoning.sweeper import Sweeper
 from tom_planner.reasoning.transitions import ROUNDING, Rows, check_rewards, stochastic_rows
 
 _MAX_ITERATIONS = 10_000
-_FEWEST_SWEEPS = 12
-_MOST_SWEEPS = 1000
+_MOST_ROUGH_BACKUPS = 200  # between two exact ones
 _MOST_STATES_TO_FACTORISE = 2000
 
 
@@ -39,7 +38,7 @@ class Solution:
     values: Array  # [S]
     q: Array  # [S, A]
     policy: Array  # [S]: the first action with the highest q
-    iterations: int  # Bellman backups
+    iterations: int  # Bellman backups, rough and exact
     error_bound: float  # on every entry of `values` and `q`; at most the tolerance
 
 
@@ -87,15 +86,16 @@ def iterate(
     max_iterations: int = _MAX_ITERATIONS,
 ) -> Solution:
     """`solve_mdp` on checked input, as `Sweeper` takes it. It overwrites `values`."""
-    sweeper = make_sweeper(rows, rewards, discount)
+    sweeper = Sweeper(rows, rewards, discount)
     reach = discount / (1 - discount)
     row_rounding = max(each.rounding for each in rows) + 4 * ROUNDING
-    max_sweeps, evaluated_span = _FEWEST_SWEEPS, 0.0
-    for iteration in range(1, max_iterations + 1):
+    iteration, last_span, is_bold = 0, np.inf, True
+    while iteration < max_iterations:
+        iteration += 1
         low, high = values.min(), values.max()
         values -= (low + high) / 2
         backed_up = sweeper.improve(values)
-        change = np.subtract(backed_up, values, out=values)
+        change = backed_up - values
         least, most = change.min(), change.max()
         span = most - least
         size = max(abs(least), abs(most))
@@ -104,24 +104,25 @@ def iterate(
         if bound <= tolerance:
             shift = reach * (least + most) / 2
             sweeper.q += shift
-            policy = sweeper.policy.astype(np.intp)
-            return Solution(backed_up + shift, sweeper.q.T, policy, iteration, bound)
+            backed_up += shift
+            policy = sweeper.policy(backed_up)
+            return Solution(backed_up, sweeper.q.T, policy, iteration, bound)
         stalled = reach * span / 2 <= (rounding if rounding > tolerance else rounding / 200)
         if stalled and iteration > 1:
             raise ConvergenceError(
                 f"a tolerance of {tolerance:g} is finer than double precision can prove at "
                 f"these rewards and this discount; the limit is about {2 * rounding:.1g}"
             )
-        values = backed_up
-        # A backup that finds little more than evaluation had left means that the policy has
-        # settled, and is worth evaluating closely. Until then, close evaluation is wasted.
-        settled = span <= 1.5 * evaluated_span
-        max_sweeps = min(2 * max_sweeps, _MOST_SWEEPS) if settled else _FEWEST_SWEEPS
-        target = max(tolerance / max(reach, ROUNDING), span * (1e-4 if settled else 0.03))
-        if max_sweeps == _MOST_SWEEPS and len(values) <= _MOST_STATES_TO_FACTORISE:
-            values, evaluated_span = _evaluate_exactly(sweeper, discount), np.inf
+        is_bold &= bool(span < last_span)  # only plain sweeps are proven to converge
+        is_slow, last_span = span > last_span / 10, span
+        if is_slow and len(values) <= _MOST_STATES_TO_FACTORISE:
+            values, last_span = _evaluate_exactly(sweeper, discount), np.inf
+        elif stalled:
+            values = backed_up
         else:
-            evaluated_span = sweeper.evaluate(values, change, target, max_sweeps)
+            target = max(tolerance - rounding, rounding / 200) / reach
+            spare = min(max(max_iterations - iteration - 1, 0), _MOST_ROUGH_BACKUPS)
+            iteration += sweeper.correct(values, least, most, target, spare, is_bold)
     raise ConvergenceError(
         f"the error bound is still {bound:.3g} after {max_iterations} iterations, above the "
         f"tolerance of {tolerance:g}; raise max_iterations or the tolerance"

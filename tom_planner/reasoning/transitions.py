@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from tom_planner._native.sparse import survey_rows
 from tom_planner.errors import InputError
 from tom_planner.reasoning import checks
 from tom_planner.reasoning.checks import Array
@@ -38,9 +39,17 @@ def stochastic_rows(
         raise InputError(f"{name} must hold real numbers, not {matrix.dtype}")
     if sparse.issparse(matrix) and matrix.format != "csr":
         matrix = matrix.tocsr()
-    rows = _with_checked_indices(
-        matrix if sparse.issparse(matrix) else sparse.csr_matrix(matrix), name
-    )
+    matrix = matrix if sparse.issparse(matrix) else sparse.csr_matrix(matrix)
+    rows, excess = _with_checked_starts(matrix, name), np.empty(1)
+    longest = survey_rows(rows.indptr, rows.indices, rows.data, shape[1], excess)
+    if longest < 0 or excess[0] > (longest + 1) * ROUNDING:
+        return _scaled(rows, name, describe_row)
+    return Rows(rows, longest, 2 * (longest + 1) * ROUNDING + float(excess[0]))
+
+
+def _scaled(rows: sparse.csr_matrix, name: str, describe_row: Callable[[int], str]) -> Rows:
+    """Name what is wrong, or else make the rows sum to 1."""
+    _check_columns(rows.indices, rows.shape[1], name)
     if not rows.data.min(initial=0) >= 0:
         entry = np.flatnonzero(~(rows.data >= 0))[0]
         row = int(np.searchsorted(rows.indptr, entry, side="right")) - 1
@@ -48,7 +57,7 @@ def stochastic_rows(
             f"the probability of going from {describe_row(row)} to state {rows.indices[entry]} "
             f"is {rows.data[entry]}"
         )
-    sums = rows @ np.ones(shape[1])
+    sums = rows @ np.ones(rows.shape[1])
     excess = max(sums.max() - 1, 1 - sums.min())
     if excess > checks.SUM_TOLERANCE:
         row = int(np.flatnonzero(np.abs(sums - 1) > checks.SUM_TOLERANCE)[0])
@@ -70,7 +79,7 @@ def check_rewards(rewards: Array, describe: Callable[[tuple[int, ...]], str]) ->
         )
 
 
-def _with_checked_indices(matrix: Any, name: str) -> sparse.csr_matrix:
+def _with_checked_starts(matrix: Any, name: str) -> sparse.csr_matrix:
     """SciPy builds a CSR matrix from raw arrays unchecked, and a wild index would crash a sweep."""
     starts, columns = matrix.indptr, matrix.indices
     if max(len(columns), *matrix.shape) > MAX_ENTRIES:
@@ -83,10 +92,15 @@ def _with_checked_indices(matrix: Any, name: str) -> sparse.csr_matrix:
     ):
         raise InputError(f"{name} is not a valid CSR matrix: its row pointers are broken")
     columns = columns[: starts[-1]]
-    if columns.min(initial=0) < 0 or columns.max(initial=0) >= matrix.shape[1]:
-        raise InputError(f"{name} leads to a state outside 0 to {matrix.shape[1] - 1}")
+    if columns.dtype != np.int32:
+        _check_columns(columns, matrix.shape[1], name)  # before they are cut to 32 bits
     rows = sparse.csr_matrix(matrix.shape)
     rows.indptr = np.ascontiguousarray(starts, np.int32)
     rows.indices = np.ascontiguousarray(columns, np.int32)
     rows.data = np.ascontiguousarray(matrix.data[: starts[-1]], float)
     return rows
+
+
+def _check_columns(columns: Array, states: int, name: str) -> None:
+    if columns.min(initial=0) < 0 or columns.max(initial=0) >= states:
+        raise InputError(f"{name} leads to a state outside 0 to {states - 1}")

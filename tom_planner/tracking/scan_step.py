@@ -1,4 +1,4 @@
-"""Sort a scan's hits into walls, people, movers and obstacles: the reference of _native/scan.cpp."""
+"""Sort a scan's hits into walls, people, movers and obstacles, as _native/scan.cpp does."""
 
 import numpy as np
 from scipy import ndimage
