@@ -25,11 +25,12 @@ _ROOMY = 0.3  # m
 _GEAR_COST = 1.0  # m for each stop
 _GREED = 1.3
 _SHOT_RANGE = 3.0  # m from the target, and two turning radii, within which shots are tried
-_SHOOTERS, _SHOTS = 48, 32  # poses at a time, and the curves from them that are checked
+_SHOOTERS = 48, 288  # poses at a time, at first and at most
+_SHOTS = 32  # of the curves from them that are checked
 _ROUNDS_AFTER = 2  # of shots after the first that hit
 _MISS_COST = 4.0  # m for ending at the edge of the target's tolerance
 _MOST_NODES, _MOST_CELLS = 600_000, 60_000
-_SLICE = 150  # expansions
+_SLICE = 300  # expansions
 _EXPANSION_WORK, _POSE_WORK, _SHOT_WORK = 60, 5, 9000  # in settled nodes
 
 
@@ -92,7 +93,7 @@ class _Tree:
         cells = [math.ceil(count * lattice.spacing / _CELL) for count in values.shape]
         self._cells = np.zeros(cells, np.int32)
         self._bins = np.zeros((min(self._cells.size + 64, _MOST_CELLS), poses.HEADINGS), np.float32)
-        self._near, self._counts = np.empty(_SHOOTERS, np.int32), np.array([1, 1, 0, 0], np.int64)
+        self._counts = np.array([1, 1, 0, 0], np.int64)
         last_move = -1 if abs(start.linear) < 0.05 else int(start.linear < 0)
         self._nodes[0], self._links[0] = (
             (point.real, point.imag, yaw, 0, gap, 0),
@@ -106,9 +107,12 @@ class _Tree:
 
     def expand(self) -> tuple[int, Array]:
         """How many nodes were expanded, or -1 at the end, and those of them near the target."""
-        state = self._nodes, self._links, self._queue, self._cells, self._bins, self._near
+        # The longer the shots miss, the more nodes each round of them picks from.
+        wanted = min(_SHOOTERS[0] * (1 + int(self._counts[poses.NODES]) // 4000), _SHOOTERS[1])
+        near = np.empty(wanted, np.int32)
+        state = self._nodes, self._links, self._queue, self._cells, self._bins, near
         expanded = poses.expand_poses(*self._ground, self._moves, *state, self._counts, _SLICE)
-        return expanded, self._near[: self._counts[poses.NEAR]]
+        return expanded, near[: self._counts[poses.NEAR]]
 
     def best_ending(
         self, near: Array, goal: complex, yaw: float | None, target: Target

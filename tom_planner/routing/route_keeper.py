@@ -16,8 +16,9 @@ from tom_planner.types import Array, RobotState
 LOOK_AHEAD = 8.0  # m of the route that are checked against the scan and the discs
 
 # A step's share of a search, in settled nodes.
-_DRIVING_WORK, _WAITING_WORK = 20_000, 90_000
-_SMALL_MAP = 16.0**2  # m², on which a new task gets enough work to set off at once
+_DRIVING_WORK, _WAITING_WORK, _HURRIED_WORK = 20_000, 90_000, 270_000
+_LONG_WAIT = 1.0  # s, after which a search is hurried
+_SMALL_MAP = 16.0**2  # m², on which it is hurried from the start, so that the robot sets off at once
 _CHECK_PERIOD = 0.3  # s
 _PAUSE, _BLOCKED_PAUSE = 0.5, 2.0  # s between searches
 _PATIENCE = 30.0  # s of being blocked, after which ways that were closed get another try
@@ -58,7 +59,7 @@ class RouteKeeper(ABC):
             self._surroundings.note_trespass(robot)
             self._searched_at, self._job = t, self._attempt(robot)
         if self._job is not None:
-            budget = self._budget()
+            budget = self._budget(t)
             for amount in self._job:
                 if (budget := budget - amount) <= 0:
                     return
@@ -162,9 +163,10 @@ class RouteKeeper(ABC):
         self.is_retrying = self._retries[1] <= _RETRIES[0]
         self._is_waited_for = self.is_retrying and math.hypot(robot.linear, robot.lateral) < 0.05
 
-    def _budget(self) -> int:
-        if self.state != "planning":
-            return _WAITING_WORK if self._is_waited_for else _DRIVING_WORK
+    def _budget(self, t: float) -> int:
+        if not (self.state == "planning" or self._is_waited_for):
+            return _DRIVING_WORK
         map = self._surroundings.ground.floor.map
         is_small = map is None or map.cells.size * map.resolution**2 <= _SMALL_MAP
-        return _WAITING_WORK * (3 if is_small else 1)
+        is_hurried = (is_small and self.state == "planning") or t - self._searched_at > _LONG_WAIT
+        return _HURRIED_WORK if is_hurried else _WAITING_WORK
