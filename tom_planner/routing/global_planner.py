@@ -99,7 +99,7 @@ class GlobalPlanner(RouteKeeper):
         rules = surroundings.rules(robot)
         self._clutter = rules.clutter
         end, shortfall = yield from self._served(rules, goal)
-        query = Query(rules, surroundings.body, robot, end)
+        query = Query(rules, surroundings.body, robot, end, self.is_retrying)
         way: Way | Route | None
         is_blocked = False
         try:

@@ -146,7 +146,7 @@ class PathFollower(RouteKeeper):
             is_lost = is_lost or not self._can_join(plan.route, robot)
             yield 6000 + 10 * len(plan.path)
         end, shortfall = yield from self._served(rules, goal)
-        query = Query(rules, surroundings.body, robot, end)
+        query = Query(rules, surroundings.body, robot, end, self.is_retrying)
         fault, closure = self._first_fault(plan, robot), ""
         if is_lost and (
             fault is None or plan.route.along[fault] > plan.route.passed + self._lead(plan, fault)

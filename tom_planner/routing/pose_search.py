@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import map_coordinates
@@ -17,7 +18,14 @@ from tom_planner.routing.shortcuts import straightened
 from tom_planner.routing.terrain import Terrain
 from tom_planner.types import Array, RobotState
 
-MARGIN = 0.02  # m that a route keeps between the body and any obstacle
+
+class Care(NamedTuple):
+    margin: float  # m that the route keeps between the body and any obstacle
+    most_nodes: int
+
+
+USUAL = Care(0.02, 600_000)
+WARY = Care(0.05, 60_000)  # tried first, once the robot has balked at a route
 
 _CELL = moves.SHORT / 1.42  # m: every move leaves its cell
 _TIGHT, _TIGHT_COST = 0.25, 3.0  # m of gap below which a move costs more, and how much
@@ -29,16 +37,16 @@ _SHOOTERS = 48, 288  # poses at a time, at first and at most
 _SHOTS = 32  # of the curves from them that are checked
 _ROUNDS_AFTER = 2  # of shots after the first that hit
 _MISS_COST = 4.0  # m for ending at the edge of the target's tolerance
-_MOST_NODES, _MOST_CELLS = 600_000, 60_000
+_MOST_CELLS = 60_000
 _SLICE = 300  # expansions
 _EXPANSION_WORK, _POSE_WORK, _SHOT_WORK = 60, 5, 9000  # in settled nodes
 
 
 def search_poses(
-    terrain: Terrain, values: Array, body: Body, start: RobotState, target: Target
+    terrain: Terrain, values: Array, body: Body, start: RobotState, target: Target, care: Care
 ) -> Work[Route]:
     """A route from the start's pose and gear to the target, over a terrain marched for the hub."""
-    tree = _Tree(terrain, values, body, start)
+    tree = _Tree(terrain, values, body, start, care)
     goal = tree.local(target.point)
     yaw = None if target.yaw is None else target.yaw - terrain.lattice.yaw
     best, ending, rounds = math.inf, None, 0
@@ -63,7 +71,7 @@ def search_poses(
 class _Tree:
     """The arrays of one search, in the lattice's own axes."""
 
-    def __init__(self, terrain: Terrain, values: Array, body: Body, start: RobotState) -> None:
+    def __init__(self, terrain: Terrain, values: Array, body: Body, start: RobotState, care: Care) -> None:
         lattice, (centres, radii) = terrain.lattice, body.discs
         self._body, self._moves, self._lattice = body, moves.moves_of(body), lattice
         point, yaw = self.local(complex(start.x, start.y)), start.yaw - lattice.yaw
@@ -75,8 +83,8 @@ class _Tree:
             spacing=lattice.spacing,
             cell=_CELL,
             reach=body.footprint.reach,
-            margin=MARGIN,
-            wedged_margin=min(gap, MARGIN) - 0.005,
+            margin=care.margin,
+            wedged_margin=min(gap, care.margin) - 0.005,
             tight=_TIGHT,
             tight_cost=_TIGHT_COST,
             roomy=_ROOMY,
@@ -87,9 +95,9 @@ class _Tree:
         )
         discs = np.column_stack([centres.real, centres.imag, radii])
         self._ground = terrain.clearance, values, terrain.costs, discs, np.array(settings)
-        self._nodes = np.empty((_MOST_NODES, 6), np.float32)
-        self._links = np.empty((_MOST_NODES, 3), np.int32)
-        self._queue = np.empty((_MOST_NODES, 2), np.float32)
+        self._nodes = np.empty((care.most_nodes, 6), np.float32)
+        self._links = np.empty((care.most_nodes, 3), np.int32)
+        self._queue = np.empty((care.most_nodes, 2), np.float32)
         cells = [math.ceil(count * lattice.spacing / _CELL) for count in values.shape]
         self._cells = np.zeros(cells, np.int32)
         self._bins = np.zeros((min(self._cells.size + 64, _MOST_CELLS), poses.HEADINGS), np.float32)

@@ -3,6 +3,7 @@
 import cmath
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,7 +14,7 @@ from tom_planner.maps.map_file import UNKNOWN
 from tom_planner.plane import as_complex, as_xy
 from tom_planner.routing.body import Body
 from tom_planner.routing.goals import Target
-from tom_planner.routing.pose_search import search_poses
+from tom_planner.routing.pose_search import USUAL, WARY, search_poses
 from tom_planner.routing.route import Route
 from tom_planner.routing.search import Closed, NoWay, Work, march
 from tom_planner.routing.terrain import NO_CLUTTER, Rules, Terrain
@@ -33,6 +34,7 @@ class Query:
     body: Body
     start: RobotState
     target: Target
+    is_retry: bool = False
     everywhere: bool = False  # the field is to cover all that can be reached
 
     @property
@@ -62,10 +64,9 @@ def find_way(query: Query) -> Work[Field | Route]:
                 break
             if body.is_round:
                 return Field(terrain.lattice, values, end, body.radius)
-            try:
-                return (yield from search_poses(terrain, values, body, start, target))
-            except Closed:
-                continue
+            for care in (WARY, USUAL) if query.is_retry else (USUAL,):
+                with suppress(Closed):
+                    return (yield from search_poses(terrain, values, body, start, target, care))
     raise Closed
 
 
