@@ -191,7 +191,7 @@ class Controller:
         perception, router = self._perception, self._router
         # Where no way leads round a group, it is better to go through than to stand.
         links = _NO_LINKS if router.blocked else perception.links
-        return Surroundings(perception.floor, router.keepout, links, WALL_MARGIN + self._pose_doubt)
+        return Surroundings(perception.floor, router.barrier, links, WALL_MARGIN + self._pose_doubt)
 
     def _note_progress(self, now: Moment, reference: Reference) -> None:
         limits, points = self._base.limits, reference.points

@@ -26,6 +26,8 @@ from tom_planner.types import Array, RobotState
 
 _DRIFT = 1.0, 0.1  # m by which a goal may move and be the same task, or that share of the way left
 _PARKING_LEEWAY = 3.0  # m, for a car that nears a stop: any bound makes it keep to the route
+_MOVED = 0.01  # m
+_HEADWAY, _LEAST_TRAIL = 1.0, 0.2  # s and m behind a goal that is moving
 _STREAM_GAP = 2.5  # s within which a path that comes again is a repeat, and not a new lap
 
 
@@ -42,7 +44,7 @@ class Router:
         self._surroundings = Surroundings(floor, Body.of(config))
         self._keeper: RouteKeeper | None = None
         self._interrupted: PathFollower | None = None  # the last path, to be resumed
-        self._now = self._path_sent_at = -math.inf
+        self._now = self._path_sent_at = self._goal_moved_at = -math.inf
 
     @property
     def state(self) -> str:
@@ -76,6 +78,11 @@ class Router:
     def keepout(self) -> Floor | None:
         return self._zones.keepout
 
+    @property
+    def barrier(self) -> Floor | None:
+        """The zones that the controller must keep out of: none while the route leads out of one."""
+        return None if self._surroundings.is_trespassing else self._zones.keepout
+
     def configure(self, config: PlannerConfig) -> None:
         self._config = config
         self._surroundings.set_ground(
@@ -102,6 +109,8 @@ class Router:
     def set_goal(self, x: float, y: float, yaw: float | None = None) -> None:
         goal, keeper = self._target(x, y, yaw), self._keeper
         if isinstance(keeper, GlobalPlanner) and self._continues(goal):
+            if abs(goal.point - keeper.goal.point) > _MOVED:
+                self._goal_moved_at = self._now
             keeper.goal = goal
         else:
             self._begin(GlobalPlanner(self._surroundings, goal))
@@ -151,6 +160,10 @@ class Router:
                 yaws = np.full(len(yaws), robot.yaw if goal_yaw is None else goal_yaw)
         offset = complex(robot.x, robot.y) - complex(points[0])
         limits = self._zones.speed_limits(points, self._config.max_speed, offset)
+        if abs(self._now - self._goal_moved_at) < _HEADWAY:
+            # Trailing a goal by a fixed time is smooth. Catching it up would be stop and go.
+            left = np.maximum(route.remaining - SPACING * np.arange(len(points)), _LEAST_TRAIL)
+            limits = np.minimum(limits, left / _HEADWAY)
         reverse = route.gear == Gear.REVERSE
         leeway = min(keeper.leeway, _PARKING_LEEWAY) if stops and not body.spins else keeper.leeway
         return Reference(points, yaws, limits, reverse, bool(stops), beyond, leeway)

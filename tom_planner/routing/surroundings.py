@@ -25,7 +25,7 @@ class Surroundings:
     def __init__(self, floor: Floor, body: Body) -> None:
         self.body, self.ground = body, Ground(floor, body.radius)
         self.discs: Array = np.empty((0, 3))
-        self._is_trespassing = False  # the robot is in a keep-out zone
+        self.is_trespassing = False  # the robot is in a keep-out zone
         self.forget()
 
     def forget(self) -> None:
@@ -42,9 +42,9 @@ class Surroundings:
         if keepout is not None:
             pose = np.array([complex(robot.x, robot.y)]), np.array([robot.yaw])
             gap = self.body.gaps(lambda places: uncapped(keepout.clearance(places)), *pose)[0]
-            is_inside = bool(gap < (0.0 if self._is_trespassing else -GRAZE))
-        if is_inside != self._is_trespassing:
-            self._is_trespassing, self.ground = is_inside, replace(self.ground)
+            is_inside = bool(gap < (0.0 if self.is_trespassing else -GRAZE))
+        if is_inside != self.is_trespassing:
+            self.is_trespassing, self.ground = is_inside, replace(self.ground)
 
     def rules(self, robot: RobotState) -> Rules:
         """For a search that begins now."""
@@ -76,7 +76,7 @@ class Surroundings:
         if keepout is None:
             return gaps
         to_zones = self.body.gaps(lambda places: uncapped(keepout.clearance(places)), points, yaws)
-        if self._is_trespassing:
+        if self.is_trespassing:
             to_zones[np.logical_and.accumulate(to_zones < GRAZE)] = np.inf
         return np.minimum(gaps, to_zones)
 
