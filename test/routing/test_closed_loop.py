@@ -76,7 +76,9 @@ def test_backs_out_of_a_dead_end(body):
 @BODIES
 def test_comes_as_near_as_it_can_to_a_goal_against_a_wall(body):
     room = plan(6, 6, (4, 0, 6, 6))
-    trip, decision = drive(heading_for((3.95, 3, 0), room, goal_tolerance=0.05, **body), (1.5, 3, 0))
+    trip, decision = drive(
+        heading_for((3.95, 3, 0), room, goal_tolerance=0.05, **body), (1.5, 3, 0)
+    )
     away = 3.95 - trip.places[-1, 0]
     assert decision.status == "unreachable" and f"{away:.2f} m" in decision.reason
     assert 0 < trip.least_gap(room, **body) < 0.17

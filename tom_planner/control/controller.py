@@ -1,7 +1,7 @@
 """From the router's reference to a command: latency, the optimizer, the safety filter, the goal."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -28,6 +28,7 @@ _STILL = 0.06  # m/s
 _LEAD = 0.3  # s of acceleration, and at least as many m/s, by which a command may lead the base
 _MOST_POSE_DOUBT = 0.1  # m
 _POSE_DOUBT_MEMORY = 20.0  # s
+_COMPANY = 7.0  # m within which a person may be a reason to leave a given path
 _AT_CUSP, _AT_TURN = 0.04, 0.25  # m
 _GIVING_UP = 3.0  # s without progress, at the very end of the route
 _NO_LINKS = np.empty((0, 2), complex)
@@ -147,6 +148,9 @@ class Controller:
             limits,
             mind.weights,
         )
+        if course.leeway < math.inf:
+            has_company = (abs(now.crowd.positions - start.position) < _COMPANY).any()
+            course = replace(course, is_alone=not has_company)
 
         evaluation = evaluate(
             self._sampler, start, course, surroundings, now.crowd, mind, config, limits, now.period

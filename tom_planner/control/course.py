@@ -37,6 +37,7 @@ class Course:
     settle_radius: float  # m from the end, within which the robot only brakes and turns
     turns_at_end: bool  # to face as the last point does
     leeway: float
+    is_alone: bool = False  # nobody is near enough to be a reason to leave it
 
     @property
     def aside(self) -> float:

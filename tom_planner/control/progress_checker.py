@@ -24,17 +24,18 @@ _NONE = np.empty((0, 3))
 class ProgressChecker:
     def __init__(self) -> None:
         self._best, self._best_at = math.inf, math.inf
-        self._revised_at, self._held_up = -math.inf, False
+        self._left, self._revised_at, self._held_up = 0.0, -math.inf, False
         self._still: dict[int, tuple[float, complex]] = {}
 
     def note(self, t: float, left: float) -> None:
         """`left` is the time that the rest of the route would take at full speed."""
+        self._left = left
         if not self._best - _PROGRESS < left < self._best + _DETOUR or t < self._best_at:
             self._best, self._best_at = left, t
 
     def measure_from(self, t: float, left: float) -> None:
         """The route is another one. That is no progress, but getting on along it will be."""
-        self._best, self._revised_at = left, t
+        self._best, self._revised_at = left + max(self._best - self._left, 0), t
 
     def tried_for(self, t: float) -> float:
         """The time without progress on the present route."""

@@ -14,6 +14,7 @@ from tom_planner.maps.floor import Floor
 from tom_planner.plane import as_complex, as_xy
 from tom_planner.routing.body import Body
 from tom_planner.routing.goals import Target, served_goal
+from tom_planner.routing.moves import direct_route
 from tom_planner.routing.route import Route
 from tom_planner.routing.route_keeper import LOOK_AHEAD, RouteKeeper
 from tom_planner.routing.search import Closed, NoWay, Work, completed
@@ -40,8 +41,8 @@ class GlobalPlanner(RouteKeeper):
     def __init__(self, surroundings: Surroundings, goal: Target) -> None:
         super().__init__(surroundings, goal)
         self._way: Way | None = None
-        self._sought = self._end = goal  # of the last search, and where that is served
-        self._clutter = NO_CLUTTER
+        self._sought = goal  # by the last search
+        self._served_for = self._end = goal  # of the present route, and where that ends
         self._must_change = True
 
     def advance(self, t: float, robot: RobotState) -> None:
@@ -67,6 +68,10 @@ class GlobalPlanner(RouteKeeper):
         """How much of a field's route is laid out."""
         return max(self.horizon, LOOK_AHEAD) + _SPARE_LENGTH
 
+    @property
+    def drift(self) -> float:
+        return abs(self.goal.point - self._served_for.point)
+
     def _is_task_changed(self, since_search: float) -> bool:
         if self.goal == self._sought:
             return False
@@ -90,14 +95,15 @@ class GlobalPlanner(RouteKeeper):
         is_staged = abs(end - self._end.point) > 1.0
         is_nearing = abs(complex(*place) - end) < 0.7 * abs(self._searched_from - end)
         self._must_change = is_lost or (is_staged and is_nearing)
-        return self._must_change or self._surroundings.has_cleared(self._clutter, robot)
+        if not (self._must_change or self.blocked or isinstance(self._way, Beeline)):
+            has_clutter = len(self._surroundings.discs) or len(self._rules.ground.floor.obstacles)
+            self._must_change = bool(has_clutter) and self._is_cramped(robot, *self._poses_ahead())
+        return self._must_change or self._surroundings.has_cleared(self._rules.clutter, robot)
 
-    def _search(self, robot: RobotState) -> Work[None]:
+    def _search(self, robot: RobotState, rules: Rules) -> Work[None]:
         surroundings, goal = self._surroundings, self.goal
         may_keep = not self._must_change and goal == self._sought and self.route is not None
         self._sought, self._must_change = goal, False
-        rules = surroundings.rules(robot)
-        self._clutter = rules.clutter
         end, shortfall = yield from self._served(rules, goal)
         query = Query(rules, surroundings.body, robot, end, self.is_retrying)
         way: Way | Route | None
@@ -115,7 +121,7 @@ class GlobalPlanner(RouteKeeper):
                     way = yield from self._find(query.under(clutter=NO_CLUTTER))
                 except Closed:
                     raise NoWay((yield from cause_of_closure(query, goal))) from None
-        self._end, self.shortfall = end, shortfall
+        self._served_for, self._end, self.shortfall = goal, end, shortfall
         if isinstance(way, Route) and abs(way.points[-1] - end.point) > 1.0:
             way.beyond = abs(way.points[-1] - end.point)
         if may_keep and not is_blocked and self._is_as_good(way, robot, rules):
@@ -135,6 +141,13 @@ class GlobalPlanner(RouteKeeper):
         stage = _STAGE_AMONG_ZONES if rules.ground.keepout else _STAGE
         is_staged = not has_map and distance > stage + 2.0
         may_be_straight = body.is_round and (not has_map or distance <= LOOK_AHEAD)
+        if not body.is_round and distance <= LOOK_AHEAD:
+            route = direct_route(body, query.start, end, query.target.yaw)
+            yield 8000
+            if route is not None:
+                points, yaws, _ = route.swept(slice(0, len(route.points)))
+                if body.gaps(rules.clearance, points, yaws).min() >= _BEELINE_ROOM[0]:
+                    return route
         if is_staged or may_be_straight:
             marks = np.append(np.arange(0, min(distance, stage), SPACING), min(distance, stage))
             line = start + marks * cmath.rect(1, yaw)

@@ -11,9 +11,10 @@ from tom_planner.control.reference import SPACING
 from tom_planner.plane import wrap
 from tom_planner.routing.body import Body
 from tom_planner.routing.route import Gear, Route, spin
-from tom_planner.types import Array
+from tom_planner.types import Array, RobotState
 
 SHORT, LONG = 0.1, 0.3  # m of a move among obstacles, and in the open
+GEAR_COST = 1.0  # m for each stop
 
 _STEERING_SPARE = 1.2  # times the least turning radius, which leaves some for corrections
 _EASY_RADIUS = 0.6  # m: a bend that a base which can spin takes without stopping
@@ -135,6 +136,18 @@ def _words(body: Body, ends_with_arc: bool) -> Array:
     signs = (1, -1) if body.limits.reverse_speed else (1,)
     words = itertools.product(signs, arcs, arcs if ends_with_arc else [(1, 0.0)])
     return np.array([(sign, *first, *last) for sign, first, last in words], float).T
+
+
+def direct_route(body: Body, start: RobotState, goal: complex, yaw: float | None) -> Route | None:
+    """The best shot, unless it winds so much that a manoeuvre may be better."""
+    point, goal_yaws = complex(start.x, start.y), None if yaw is None else np.array([yaw])
+    curves = shots(body, np.array([point]), np.array([start.yaw]), np.array([goal]), goal_yaws)[0]
+    stops = (gears_of(body, curves) == Gear.SPIN) & (abs(curves[..., 2]) > _SLIGHT_SPIN)
+    costs = (costs_of(body, curves) + GEAR_COST * stops).sum(axis=1)
+    costs[np.isnan(costs)] = math.inf
+    if costs.min() > 1.2 * abs(goal - point) + GEAR_COST:
+        return None
+    return driven(body, point, start.yaw, curves[costs.argmin()])
 
 
 def driven(body: Body, point: complex, yaw: float, twists: Array) -> Route:

@@ -13,7 +13,7 @@ from tom_planner.routing.route import Gear, Route, unwrapped
 from tom_planner.routing.route_keeper import LOOK_AHEAD, RouteKeeper
 from tom_planner.routing.search import Closed, NoWay, Work
 from tom_planner.routing.surroundings import GRAZE, Surroundings
-from tom_planner.routing.terrain import NO_CLUTTER
+from tom_planner.routing.terrain import NO_CLUTTER, Rules
 from tom_planner.routing.way_finding import Query, cause_of_closure, find_route
 from tom_planner.types import Array, RobotState
 
@@ -100,8 +100,7 @@ class PathFollower(RouteKeeper):
     @property
     def leeway(self) -> float:
         assert self._plan is not None
-        route = self._plan.route
-        used = self._plan.offsets[route.index : route.index_at(route.passed + _NEXT) + 1].max()
+        used = self._plan.offsets[self._plan.route.next(_NEXT)].max()
         return max(self.deviation - float(used), _LEAST_LEEWAY)
 
     @property
@@ -123,6 +122,10 @@ class PathFollower(RouteKeeper):
             rules = surroundings.rules(robot)
             gaps = (surroundings.body.gaps(rules.clearance, *each[:2]) for each in self._avoided)
             self._starts_over = any(each.min() > 2 * _ROOM for each in gaps)
+            points, yaws, index = plan.route.swept(plan.route.next(LOOK_AHEAD))
+            off = plan.is_detour[index]
+            if off.any() and self._is_cramped(robot, points[off], yaws[off]):
+                self._starts_over = True
         elif not self.blocked:
             surroundings.forget()
         offset, is_round = plan.route.offset, surroundings.body.is_round
@@ -133,14 +136,13 @@ class PathFollower(RouteKeeper):
             self._note_retry(robot)
         return self._starts_over or self._is_lost
 
-    def _search(self, robot: RobotState) -> Work[None]:
+    def _search(self, robot: RobotState, rules: Rules) -> Work[None]:
         surroundings, goal, plan = self._surroundings, self.goal, self._plan
         is_new, is_lost = self._task != self._sought or self.route is None, self._is_lost
         starts_over = is_new or self._starts_over or self.blocked
         if plan is not None and self._ground is not surroundings.ground:
             starts_over |= not plan.is_detour[plan.route.index] and bool(plan.is_detour.any())
         self._sought, self._is_lost, self._starts_over = self._task, False, False
-        rules = surroundings.rules(robot)
         if plan is None or starts_over:
             plan, self._avoided = self._fresh_plan(robot), []
             is_lost = is_lost or not self._can_join(plan.route, robot)
@@ -200,9 +202,7 @@ class PathFollower(RouteKeeper):
         ]
 
     def _first_fault(self, plan: _Plan, robot: RobotState) -> int | None:
-        route = plan.route
-        last = route.index_at(route.passed + LOOK_AHEAD)
-        faults = self._faults(plan, robot, slice(route.index, last + 1))
+        faults = self._faults(plan, robot, plan.route.next(LOOK_AHEAD))
         return int(faults[0]) if len(faults) else None
 
     def _rejoining_index(self, plan: _Plan, fault: int, robot: RobotState) -> tuple[int, int]:

@@ -30,7 +30,6 @@ WARY = Care(0.05, 60_000)  # tried first, once the robot has balked at a route
 _CELL = moves.SHORT / 1.42  # m: every move leaves its cell
 _TIGHT, _TIGHT_COST = 0.25, 3.0  # m of gap below which a move costs more, and how much
 _ROOMY = 0.3  # m
-_GEAR_COST = 1.0  # m for each stop
 _GREED = 1.3
 _SHOT_RANGE = 3.0  # m from the target, and two turning radii, within which shots are tried
 _SHOOTERS = 48, 288  # poses at a time, at first and at most
@@ -71,7 +70,9 @@ def search_poses(
 class _Tree:
     """The arrays of one search, in the lattice's own axes."""
 
-    def __init__(self, terrain: Terrain, values: Array, body: Body, start: RobotState, care: Care) -> None:
+    def __init__(
+        self, terrain: Terrain, values: Array, body: Body, start: RobotState, care: Care
+    ) -> None:
         lattice, (centres, radii) = terrain.lattice, body.discs
         self._body, self._moves, self._lattice = body, moves.moves_of(body), lattice
         point, yaw = self.local(complex(start.x, start.y)), start.yaw - lattice.yaw
@@ -88,7 +89,7 @@ class _Tree:
             tight=_TIGHT,
             tight_cost=_TIGHT_COST,
             roomy=_ROOMY,
-            gear_cost=_GEAR_COST,
+            gear_cost=moves.GEAR_COST,
             turn_cost=turning,
             greed=_GREED,
             near=_SHOT_RANGE + 2 * body.turning_radius,
@@ -131,12 +132,14 @@ class _Tree:
         goal_yaws = None if yaw is None else np.array([yaw])
         curves = moves.shots(body, points, yaws, np.array([goal]), goal_yaws)
         ranks = nodes[:, poses.COST, None] + 2 * moves.costs_of(body, curves).sum(axis=-1)
-        ranks += _GEAR_COST * ((curves[..., 0] == 0) & (abs(curves[..., 2]) > 0.1)).sum(axis=-1)
+        ranks += moves.GEAR_COST * ((curves[..., 0] == 0) & (abs(curves[..., 2]) > 0.1)).sum(
+            axis=-1
+        )
         order = ranks.argsort(axis=None)[:_SHOTS]
         rows, words = np.unravel_index(order[ranks.flat[order] < 1e6], ranks.shape)
         curves = curves[rows, words]
         prices, work = self.price(nodes[rows], curves)
-        prices += nodes[rows, poses.COST] + _GEAR_COST * self._stops(near[rows], curves)
+        prices += nodes[rows, poses.COST] + moves.GEAR_COST * self._stops(near[rows], curves)
 
         misses = abs(points - goal) / target.tolerance
         if yaw is not None:

@@ -72,6 +72,10 @@ class Route:
         """The first pose that lies so far along the route, or else the last of all."""
         return min(int(self.along.searchsorted(metres)), len(self.along) - 1)
 
+    def next(self, length: float) -> slice:
+        """The poses from the robot's own to that many metres on."""
+        return slice(self.index, max(self.index_at(self.passed + length), self.index) + 1)
+
     def skip_to(self, index: int) -> None:
         self.index, self.passed = index, float(self.along[index])  # the pose last passed, and m
         self._leg = min(bisect_right(self._stops, index), len(self._stops) - 1) - 1

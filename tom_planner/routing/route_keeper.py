@@ -18,10 +18,13 @@ LOOK_AHEAD = 8.0  # m of the route that are checked against the scan and the dis
 # A step's share of a search, in settled nodes.
 _DRIVING_WORK, _WAITING_WORK, _HURRIED_WORK = 20_000, 90_000, 270_000
 _LONG_WAIT = 1.0  # s, after which a search is hurried
-_SMALL_MAP = 16.0**2  # m², on which it is hurried from the start, so that the robot sets off at once
+_SMALL_MAP = (
+    16.0**2
+)  # m², on which it is hurried from the start, so that the robot sets off at once
 _CHECK_PERIOD = 0.3  # s
 _PAUSE, _BLOCKED_PAUSE = 0.5, 2.0  # s between searches
 _PATIENCE = 30.0  # s of being blocked, after which ways that were closed get another try
+_CRAMPED = 0.15  # m
 _RETRIES = 8, 2.0  # that count as a new start, within so many metres and two turning circles
 _STALL = 2.5, 0.05  # s in which the robot must gain this many metres
 
@@ -41,7 +44,7 @@ class RouteKeeper(ABC):
         self._retries, self._is_waited_for = (0j, 0), False  # where they began, and how many
         self._surroundings = surroundings
         self._ground: Ground | None = None  # of the last search
-        self._searched_from = 0j
+        self._rules, self._searched_from = Rules(surroundings.ground), 0j
         self._job: Work[None] | None = None
         self._checked_at = self._searched_at = self._open_at = -math.inf
         self._gained: tuple[float, float] | None = None  # the most progress so far, and its time
@@ -50,6 +53,11 @@ class RouteKeeper(ABC):
     def leeway(self) -> float:
         """How far the robot may stray from the next part of the route."""
         return math.inf
+
+    @property
+    def drift(self) -> float:
+        """How far the goal has moved since the route was found."""
+        return 0.0
 
     def advance(self, t: float, robot: RobotState) -> None:
         """Note the robot's progress, and do one step's share of the work."""
@@ -84,7 +92,7 @@ class RouteKeeper(ABC):
         """Whether a route that is open should be searched for again all the same."""
 
     @abstractmethod
-    def _search(self, robot: RobotState) -> Work[None]:
+    def _search(self, robot: RobotState, rules: Rules) -> Work[None]:
         """End with `_accept`, or raise NoWay."""
 
     def _accept(self, route: Route | None, closure: str) -> None:
@@ -101,19 +109,30 @@ class RouteKeeper(ABC):
             served = nudged or served
         return replace(served, tolerance=max(goal.tolerance - shortfall, 0.02)), shortfall
 
+    def _is_cramped(self, robot: RobotState, points: Array, yaws: Array) -> bool:
+        """Whether something that the last search knew nothing of is close beside these poses."""
+        gaps = self._surroundings.gaps(robot, points, yaws)
+        if not (is_near := gaps < _CRAMPED).any():
+            return False
+        expected = self._surroundings.body.gaps(
+            self._rules.clearance, points[is_near], yaws[is_near]
+        )
+        return bool((expected - gaps[is_near] > _CRAMPED).any())
+
     def _poses_ahead(self, length: float = LOOK_AHEAD) -> tuple[Array, Array]:
         assert self.route is not None
-        part = slice(self.route.index, self.route.index_at(self.route.passed + length) + 1)
-        return self.route.swept(part)[:2]
+        return self.route.swept(self.route.next(length))[:2]
 
     def _attempt(self, robot: RobotState) -> Work[None]:
+        is_revision = self.is_retrying or self._is_task_changed(math.inf)
         ground, self._searched_from = self._surroundings.ground, complex(robot.x, robot.y)
+        self._rules = self._surroundings.rules(robot)
         try:
-            yield from self._search(robot)
+            yield from self._search(robot, self._rules)
         except NoWay as error:
             self.state, self.reason, self.blocked = "unreachable", str(error), False
             self.route, self.shortfall = None, 0.0
-        self._ground, self.revision = ground, self.revision + self.is_retrying
+        self._ground, self.revision = ground, self.revision + is_revision
         self.is_retrying = self._is_waited_for = False
 
     def _is_search_due(self, t: float, robot: RobotState) -> bool:

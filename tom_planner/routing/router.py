@@ -45,6 +45,7 @@ class Router:
         self._keeper: RouteKeeper | None = None
         self._interrupted: PathFollower | None = None  # the last path, to be resumed
         self._now = self._path_sent_at = self._goal_moved_at = -math.inf
+        self._goal_step = 0.0, math.inf  # its last, in metres and seconds
 
     @property
     def state(self) -> str:
@@ -66,12 +67,12 @@ class Router:
 
     @property
     def revision(self) -> int:
-        """Changes with each leg, and for the first few new routes of a robot that misses one."""
+        """Changes with each leg, each change to the task, and the first few retries of a route."""
         return self._keeper.revision if self._keeper else 0
 
     @property
     def is_searching(self) -> bool:
-        """Whether a search for such a new route is under way."""
+        """Whether a search for such a retry is under way."""
         return bool(self._keeper and self._keeper.is_retrying)
 
     @property
@@ -109,8 +110,9 @@ class Router:
     def set_goal(self, x: float, y: float, yaw: float | None = None) -> None:
         goal, keeper = self._target(x, y, yaw), self._keeper
         if isinstance(keeper, GlobalPlanner) and self._continues(goal):
-            if abs(goal.point - keeper.goal.point) > _MOVED:
-                self._goal_moved_at = self._now
+            if (moved := abs(goal.point - keeper.goal.point)) > _MOVED:
+                interval = abs(self._now - self._goal_moved_at)
+                self._goal_moved_at, self._goal_step = self._now, (moved, interval)
             keeper.goal = goal
         else:
             self._begin(GlobalPlanner(self._surroundings, goal))
@@ -160,9 +162,11 @@ class Router:
                 yaws = np.full(len(yaws), robot.yaw if goal_yaw is None else goal_yaw)
         offset = complex(robot.x, robot.y) - complex(points[0])
         limits = self._zones.speed_limits(points, self._config.max_speed, offset)
-        if abs(self._now - self._goal_moved_at) < _HEADWAY:
+        if (age := abs(self._now - self._goal_moved_at)) < _HEADWAY:
             # Trailing a goal by a fixed time is smooth. Catching it up would be stop and go.
-            left = np.maximum(route.remaining - SPACING * np.arange(len(points)), _LEAST_TRAIL)
+            moved, interval = self._goal_step
+            ahead = route.remaining + keeper.drift + moved * (min(age / (interval + 1e-9), 1) - 1)
+            left = np.maximum(ahead - SPACING * np.arange(len(points)), _LEAST_TRAIL)
             limits = np.minimum(limits, left / _HEADWAY)
         reverse = route.gear == Gear.REVERSE
         leeway = min(keeper.leeway, _PARKING_LEEWAY) if stops and not body.spins else keeper.leeway

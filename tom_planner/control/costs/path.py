@@ -1,4 +1,7 @@
-"""Path: ∫ off_path · d dt at a distance d from a given path, and a wall at `max_path_deviation`."""
+"""Path: ∫ off_path · d dt at a distance d from a given path, and a wall at `max_path_deviation`.
+
+With nobody near, off_path_alone takes its place: time alone is no reason to leave the path.
+"""
 
 import math
 
@@ -15,5 +18,6 @@ def cost(scene: Scene) -> Array | None:
     if leeway == math.inf:
         return None
     beyond = np.maximum(off.max(axis=0) - max((1 - _INSIDE) * leeway, off[0].max()), 0)
-    straying = (weights.off_path * scene.fade * scene.motions.steps) @ off
+    price = weights.off_path_alone if scene.course.is_alone else weights.off_path
+    straying = (price * scene.fade * scene.motions.steps) @ off
     return straying + weights.wall_touch / (_INSIDE * leeway) * beyond
