@@ -99,7 +99,7 @@ def test_keeps_to_a_path_that_is_sent_every_second(name, body, late_steps):
 
     trip, decision = drive(planner, each_step=resend, late_steps=late_steps)
     strayed, missed = apart(trip, path)
-    assert decision.status == "arrived" and strayed < 0.25 and missed < 0.36
+    assert decision.status == "arrived" and strayed < 0.2 and missed < 0.3
     assert trip.length < 1.05 * polyline.lengths(np.array(path, float))[-1]
 
 
@@ -120,7 +120,7 @@ def test_leaves_a_path_for_what_stands_on_it_and_rejoins(body, obstacle):
 
     if obstacle == "box":
         trip, decision = drive(planner, (1, 3, 0), each_step=look)
-        assert trip.least_gap(box, **body) > 0.05
+        assert trip.least_gap(box, **body) > 0.02
     else:
         trip, decision = drive(planner, (1, 3, 0), people=[(6, 3)])
         footprint = footprint_of(planner.config)
@@ -158,7 +158,7 @@ def test_follows_a_leader(body):
 
     trip, _ = drive(planner, seconds=12, each_step=lambda t, _: planner.set_goal(*leader(t)))
     assert len(trip.robots) > 120 and math.dist(trip.places[-1], leader(12)) < 1.2
-    assert min(robot.linear for robot in trip.robots[20:]) > 0.3
+    assert min(robot.linear for robot in trip.robots[20:]) > 0.5
 
 
 @BODIES

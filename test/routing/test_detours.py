@@ -31,7 +31,7 @@ def test_goes_round_a_trap_that_only_the_scan_shows(map, route, body):
     router = router_on(floor, max_path_deviation=2.5, **body)
     router.set_route([(0.6, 4), (8, 4)]) if route else router.set_goal(8, 4)
     trip = walk(router, (0.6, 4), before=scanning(floor, world))
-    assert trip.has_ended and trip.least_gap(world, **body) > -0.04 and trip.length < 17
+    assert trip.has_ended and trip.least_gap(world, **body) > -0.04 and trip.length < 19
 
 
 def test_remembers_a_shut_door_that_is_out_of_sight():
@@ -42,8 +42,13 @@ def test_remembers_a_shut_door_that_is_out_of_sight():
     def glimpse(t, robot):
         floor.set_obstacles(scan(Floor(world), np.array([robot.x, robot.y])) if t < 0.2 else [])
 
-    trip = walk(router, (2, 2), before=glimpse, discs=lambda t: [(7, 7 + t % 0.9, 0.1)])
-    assert trip.has_ended and trip.least_gap(world) > 0
+    def restless(t):
+        return [(7, 7 + t % 0.9, 0.1)]
+
+    trip = walk(router, (2, 2), 15, glimpse, restless)
+    assert settled(router, trip.places[-1], [], 2)[:, 1].max() > 5.5
+    router.forget_obstacles()
+    assert settled(router, (2, 2), [], 6)[:, 1].max() < 2.2
 
 
 @BODIES

@@ -46,7 +46,7 @@ def test_drives_all_of_a_path_and_no_more(name, resent):
             router.set_route(path + (resent == "shifted") * 0.01 * np.sin(t))
 
     trip = walk(router, (0, 0), before=resend)
-    assert trip.has_ended and router.task == task and straying(trip, path).max() < 0.06
+    assert trip.has_ended and router.task == task and straying(trip, path).max() < 0.13
     assert trip.length == pytest.approx(length_of(path), rel=0.04)
 
 
@@ -78,7 +78,7 @@ def test_a_cancelled_path_is_resumed_where_it_was_left():
     robot = walk(router, (0, 0), ticks=190).robots[-1]
     router.cancel()
     router.set_route(PATHS["two laps"])
-    assert walk(router, (robot.x, robot.y), t=50).length == pytest.approx(13, abs=0.6)
+    assert walk(router, (robot.x, robot.y), t=50).length == pytest.approx(12.5, abs=0.6)
 
 
 @pytest.mark.parametrize(
@@ -147,6 +147,21 @@ def test_is_blocked_where_the_way_round_is_farther_than_allowed(deviation, is_bl
     if is_blocked:
         assert router.reason == "standing people close the way within 1.5 m of the path"
         assert walk(router, trip.places[-1], t=15).has_ended
+
+
+@pytest.mark.parametrize("gap", [0.02, -0.15])
+def test_a_patrol_along_the_walls_is_eased_off_them_and_not_cut_short(gap):
+    room, low, high = plan(8, 8), 0.3 + gap, 7.7 - gap
+    path = [(4, low), (high, low), (high, high), (low, high), (low, low), (4, low)]
+    trip = walk(following(path, room), (4, 0.4))
+    assert trip.has_ended and trip.least_gap(room) > 0.01
+    assert trip.length > 27 and straying(trip, path).max() < 0.4
+
+
+def test_rows_that_end_against_a_wall_are_driven_to_it():
+    room = plan(4.2, 4, origin=(0, -1, 0))
+    trip = walk(following([(1, 0), (4, 0), (4, 0.5), (1, 0.5)], room), (1, 0))
+    assert trip.has_ended and trip.least_gap(room) > 0.02 and trip.places[:, 0].max() > 3.65
 
 
 def test_a_path_through_a_wall_is_mended():

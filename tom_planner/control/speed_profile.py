@@ -20,6 +20,7 @@ _GENTLE = 0.7  # share of the braking limit that the profile counts on
 _LATE = 0.25  # share of the latency that adds to the room needed
 _SLOWEST = 0.15  # m/s, in the tightest place
 _PATH_CUT = 0.12  # m by which a bend of a given path, or of a car's route, may be cut
+_PATH_TURN = 0.7  # share of the top turn rate that its bends take, so as not to swing wide
 _PATH_AIM = 1.5  # s at top speed, and at least as many metres: the longest look-ahead there
 
 
@@ -53,6 +54,8 @@ def course_for(
     how = Pursuit(turn_rate=limits.turn_rate, decel=_GENTLE * limits.decel, slowest=slowest)
     if reference.leeway < math.inf or limits.curvature < TURNS_ON_THE_SPOT:
         how = how._replace(widest_cut=_PATH_CUT, farthest_aim=_PATH_AIM * max(limits.speed, 1))
+    if reference.leeway < math.inf:
+        how = how._replace(turn_rate=_PATH_TURN * limits.turn_rate)
     if ending.yaw is not None:
         yaws = np.append(yaws[:-1], ending.yaw)
     table = course_table(points - start.position, yaws, room, speeds, how)

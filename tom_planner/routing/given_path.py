@@ -21,6 +21,7 @@ _SPAN = 2  # points to either side from which a direction is taken, so that a gr
 _CUSP = math.radians(125)  # of turning at one point
 _SHORT_LEG = 2.0  # m, which a base that could turn round would rather reverse
 _SLIGHT_TURN = 0.5  # rad at a stop, which needs no spin of its own
+_FULLY_ROUNDED = 0.4  # m of allowed deviation from which a right angle is cut by all of 0.1 m
 _ON_PATH = 1.0  # m
 _SAME_PLACE = 0.3  # m between the points of two versions of a path
 
@@ -62,12 +63,14 @@ def lay_out(
     yaw: float,
     goal_yaw: float | None,
     clearance: Callable[[Array], Array],
+    deviation: float,
 ) -> tuple[Route, Array]:
     """Poses along the path for a robot that faces `yaw`, and the path's index at each."""
     ends = [0, *_cusps(path), len(path) - 1]
-    parts = []
+    points, parts = path.copy(), []
     for first, last in pairwise(ends):
-        leg = path[first : last + 1]
+        leg = points[first : last + 1]
+        leg += min(deviation / _FULLY_ROUNDED, 1) * (polyline.blurred(leg, "odd") - leg)
         yaws = tangents(leg, _SPAN) if abs(leg - leg[0]).max() > 0.01 else np.full(len(leg), yaw)
         is_last = last == ends[-1]
         backs = _reverses(body, leg, yaws, yaw, first == 0, is_last, goal_yaw, clearance)
@@ -84,7 +87,7 @@ def lay_out(
             _part(ends[-1], spin(yaw, math.remainder(goal_yaw - yaw, math.tau)), Gear.SPIN)
         )
     stations, yaws, gears = (np.concatenate(column) for column in zip(*parts, strict=True))
-    return Route(path[stations], yaws, gears), stations
+    return Route(points[stations], yaws, gears), stations
 
 
 def too_sharp(route: Route, body: Body, goal_yaw: float | None, tolerance: float) -> Array:

@@ -1,8 +1,12 @@
 """Paths as points[N, 2]."""
 
+from typing import Literal
+
 import numpy as np
 
 from tom_planner.types import Array
+
+_BLUR = np.array([1, 2, 3, 4, 3, 2, 1]) / 16
 
 
 def lengths(path: Array) -> Array:
@@ -24,3 +28,9 @@ def smooth(path: Array) -> Array:
     for _ in range(2):
         path[1:-1] = (path[:-2] + path[1:-1] + path[2:]) / 3
     return path
+
+
+def blurred(values: Array, mirror: Literal["even", "odd"]) -> Array:
+    """A weighted mean over seven values. An "odd" mirror keeps both ends in place."""
+    mirrored = np.pad(values, len(_BLUR) // 2, "reflect", reflect_type=mirror)
+    return np.convolve(mirrored, _BLUR, "valid")

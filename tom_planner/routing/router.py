@@ -1,6 +1,7 @@
 """From a goal or a given path to the reference that the controller tracks."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -132,6 +133,11 @@ class Router:
             deviation = self._config.max_path_deviation
             self._begin(PathFollower(self._surroundings, goal, path, deviation, known))
         self.goal, self._path_sent_at = (x, y, yaw), self._now
+
+    def forget_obstacles(self) -> None:
+        """Drop the scan points that are remembered to have closed a way."""
+        self._surroundings.forget()
+        self._surroundings.ground = replace(self._surroundings.ground)
 
     def cancel(self) -> None:
         self._begin(None)

@@ -83,6 +83,7 @@ class Role:
         if self._must_clear:
             self._must_clear = False
             self._pipeline.planner._perception.forget_obstacles()
+            self._pipeline.planner._router.forget_obstacles()
         with self._server.lock:
             goal = self._server.goal
             if goal:
