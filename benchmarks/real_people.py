@@ -9,7 +9,7 @@ from tom_planner.analysis.study.checks import Study
 from tom_planner.analysis.study.folds import LEFT_OUT
 from tom_planner.errors import InputError
 
-CHECKS = "placebo", "scenes", "depth", "forecasts"
+CHECKS = "placebo", "scenes", "depth", "look_aheads", "forecasts"
 
 
 def print_table(rows: Iterable[Iterable[str]]) -> None:

@@ -13,13 +13,13 @@ class PersonModel:
         0.27, "Gap between bodies that a person tries to keep", "m", limits=(0.05, 2.0)
     )
     effort: float = setting(
-        2.1, "Cost of changing velocity, against that of a touch", "s²/m²", limits=(0.1, 100.0)
+        2.6, "Cost of changing velocity, against that of a touch", "s²/m²", limits=(0.1, 100.0)
     )
     look_ahead: float = setting(
         3.2, "How long before a passing a person starts to react", "s", limits=(0.5, 10.0)
     )
     noise: float = setting(
-        0.12, "Drift of a wandering walker's velocity in a second", "m/s", limits=(0.01, 2.0)
+        0.105, "Drift of a wandering walker's velocity in a second", "m/s", limits=(0.01, 2.0)
     )
     sidestep_speed: float = setting(
         0.15, "Speed of a typical first step aside", "m/s", limits=(0.05, 0.6)

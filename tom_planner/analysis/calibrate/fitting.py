@@ -16,18 +16,19 @@ TRIALS = 100  # of both fits together, at most
 
 _ALONE_TRIALS = 14
 _MOST_MEAN_LEVEL = 6.0
+# The centre of the prior. It is not the defaults, which are a result of this fit.
+_GUESS = PersonModel(comfort_distance=0.3, effort=2, look_ahead=3.2, noise=0.15, sidestep_speed=0.2)
 _PULL = 0.5  # the prior's standard deviation, for the logarithm of each quantity
 
 
 def fit(
     meetings: Sequence[RecordedMeeting],
     on_trial: Callable[[], object] = lambda: None,
-    start: PersonModel | None = None,
     held: Collection[str] = (),
 ) -> tuple[Walkers, Walkers]:
     """The hierarchy, and everyone at level 0 with the noise that suits that best.
 
-    What `held` names keeps its value of `start`.
+    What `held` names keeps its default.
     """
 
     def account(person: PersonModel, heeding: bool) -> tuple[float, Walkers]:
@@ -36,7 +37,7 @@ def fit(
         mean = best_mean_level(logs) if heeding else 0.0
         return log_likelihood(logs, mean), Walkers(person, mean)
 
-    start = start or PersonModel()
+    start = replace(_GUESS, **{name: getattr(PersonModel(), name) for name in held})
     names = [name for name in settings_of(start) if name not in held]
     noise = [name for name in names if name == "noise"]
     alone = _search(lambda person: account(person, False), start, noise, _ALONE_TRIALS)

@@ -10,6 +10,7 @@ import numpy as np
 
 from tom_planner.analysis.calibrate.forecasts import forecast_errors
 from tom_planner.analysis.calibrate.meetings import find_meetings
+from tom_planner.analysis.calibrate.scoring import level_logs
 from tom_planner.analysis.study.folds import FITTED_SCENES, Folds
 from tom_planner.analysis.study.ghosts import haunted, must_give_way, shuttles, walks_freely
 from tom_planner.analysis.study.reading import (
@@ -137,6 +138,17 @@ class Study:
             alone = (others.max(axis=1) < _STRONG).sum()
             share = f"{shares[level]:.2f} ({low:.2f} to {high:.2f})"
             yield f"Level {level}", share, str(alone), f"{lost:.1f}"
+
+    def look_aheads(self) -> Iterator[Row]:
+        """Would one level that starts later do as well as two? By the defaults, on all trials."""
+        trials = self._trials([blunt for kind in FITTED_SCENES for _, blunt in SCENES[kind]])
+        meetings = [met for t in trials for met in find_meetings(t.tracks(), ROBOT, CONFIG)]
+        yield "Look-ahead", "Nats over walking alone: levels 0 and 1", "Levels 0, 1 and 2"
+        for look_ahead in (PersonModel.look_ahead, 2.5, 2.0, 1.5, 1.0):
+            logs = level_logs(meetings, PersonModel(look_ahead=look_ahead))
+            odds = np.exp(logs - logs[:, :1])
+            gains = (np.log(some @ _best_shares(some)).sum() for some in (odds[:, :2], odds))
+            yield f"{look_ahead:.1f} s", *(f"{gain:.0f}" for gain in gains)
 
     def forecasts(self) -> Iterator[Row]:
         """Where will they be in 2 s? By the game's answer to the robot's true motion, or not."""

@@ -16,8 +16,6 @@ from tom_planner.games.person_model import PersonModel
 FITTED_SCENES = "frontal", "crossing", "corner"
 
 _FIRST_JACKAL_SCENE = 15
-# Where each fit starts. The defaults would not do, since they have seen every trial.
-_GUESS = PersonModel(comfort_distance=0.3, effort=2, look_ahead=3.2, noise=0.15, sidestep_speed=0.2)
 _DEFAULT_MEAN_LEVEL = 1.0
 
 
@@ -58,5 +56,5 @@ class Folds:
         fold = self._fold_of(trial)
         if fold not in self.fits:
             others = [meeting for own, meeting in self._meetings if own != fold]
-            self.fits[fold] = fit(others, start=_GUESS, held=["look_ahead"])[0]
+            self.fits[fold] = fit(others, held=["look_ahead"])[0]
         return self.fits[fold]
