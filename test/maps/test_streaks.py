@@ -4,9 +4,11 @@ from _native.twins import both
 from maps.floor_plans import plan
 from tracking.laser_scenes import ranges_to
 
+from tom_planner.config import PlannerConfig
 from tom_planner.maps.floor import Floor
 from tom_planner.maps.occupancy import OccupancyMap
 from tom_planner.maps.streaks import without_streaks
+from tom_planner.tracking.perception import Perception
 
 
 def first_map(half_side, boxes=()):
@@ -54,3 +56,14 @@ def test_the_reference_frees_the_same_cells(shares):
     cells = np.random.default_rng(0).choice([-1, 20, 100], (61, 83), p=shares)
     compiled, reference = both(lambda: without_streaks(OccupancyMap(cells, 0.1)).cells)
     assert (compiled == reference).all() and (compiled != cells).any()
+
+
+def test_unknown_specks_are_obstacles_until_a_laser_looks_too():
+    map = plan(4, 4, (2, 2, 2.05, 2.05), value=-1)
+    perception = Perception(map, PlannerConfig())
+    perception.set_map(map)
+    assert perception.floor.clearance((2, 2)) <= 0.001
+    perception.set_obstacles([(3.9, 0.1)])
+    assert perception.floor.clearance((2, 2)) > 1.9
+    perception.set_map(map)
+    assert perception.floor.clearance((2, 2)) > 1.9

@@ -33,7 +33,7 @@ class Floor:
         self.map = map
         self.hits = Sites(_NO_POINTS)  # the whole scan
         # The map as kernels take it: its cells, of which an open floor has none, and their frame.
-        self.grid = (
+        self.grid: tuple[Array, Array] = (
             (np.empty((0, 0), np.int8), Lattice(0, 0, 0, 1).frame)
             if map is None
             else (map.cells, Lattice(*map.origin, map.resolution).frame)

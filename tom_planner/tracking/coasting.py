@@ -51,4 +51,4 @@ def _is_hidden(place: complex, others: Array, grid: tuple[Array, Array], view: A
     others = (others - eye) * cmath.rect(1, -yaw - bearing)
     shade = (others.real > 0) & (others.real < away - SHADOW) & (abs(others.imag) < SHADOW)
     is_outside = away > farthest or abs(bearing) > half_angle
-    return is_outside or shade.any() or wall_between(*grid, eye, place)
+    return bool(is_outside or shade.any()) or wall_between(*grid, eye, place)

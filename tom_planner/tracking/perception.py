@@ -26,12 +26,13 @@ _NO_PAIRS = np.empty((0, 2), np.int32)
 class Perception:
     """Turns the map, the scans and the detections into a `Floor` and tracks.
 
-    `floor` is replaced by `set_map`, and changed in place by scans.
+    `floor` is replaced by `set_map`, and by the first scan if that frees streaks of the map.
+    Otherwise scans change it in place.
     """
 
     def __init__(self, map: OccupancyMap | None, config: PlannerConfig) -> None:
-        self.floor = Floor(map and without_streaks(map))
-        self._config = config
+        self.floor = Floor(map)
+        self._config, self._has_laser = config, False
         self._tracker, self._movers = Tracker(config.person_radius), Movers(config.person_radius)
         self._scans = Scans()
         self._scan: Scan | None = None
@@ -59,8 +60,8 @@ class Perception:
         self._config = config
 
     def set_map(self, map: OccupancyMap | None) -> None:
-        hits, self.floor = self.floor.hits.points, Floor(map and without_streaks(map))
-        self.floor.set_obstacles(hits)
+        # An unknown speck may be a chair leg, so it counts as free only while a laser looks too.
+        self._lay_floor(without_streaks(map) if map and self._has_laser else map)
 
     def set_obstacles(
         self,
@@ -77,6 +78,10 @@ class Perception:
         scan = Scan(hits, tuple(scanners or ()), observed_at)
         scan.check()
         self._scan = scan
+        if len(hits) and not self._has_laser:
+            self._has_laser, map = True, self.floor.map
+            if map and (mended := without_streaks(map)) is not map:
+                self._lay_floor(mended)
 
     def forget_obstacles(self) -> None:
         """Drop every scanned point, seen or remembered, until the next scan."""
@@ -130,6 +135,10 @@ class Perception:
         They are the door mouths and corners within 4 m, all round: at most 6, the nearest first.
         """
         return blind_spots(self.floor, complex(robot.x, robot.y))
+
+    def _lay_floor(self, map: OccupancyMap | None) -> None:
+        hits, self.floor = self.floor.hits.points, Floor(map)
+        self.floor.set_obstacles(hits)
 
     def _take(self, scan: Scan, t: float, robot: RobotState) -> None:
         age = 0.0 if scan.observed_at is None else t - scan.observed_at

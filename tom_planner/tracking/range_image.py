@@ -50,10 +50,11 @@ class Laser:
         image, reach = self.images[0], self.reach
         image[:] = np.inf
         np.minimum.at(image, _bins(turns), ranges.astype(np.float32))
-        reach["nearest"] = ranges.min(initial=min(reach["nearest"] + BLIND_GROWTH * dt, BLIND_ZONE))
-        reach["farthest"] = ranges.max(initial=reach["farthest"])
-        reach["ahead"] = abs(turns).max(initial=reach["ahead"])
-        reach["behind"] = (0.5 - abs(turns)).max(initial=reach["behind"])
+        nearest, farthest, ahead, behind = reach.item()
+        reach["nearest"] = ranges.min(initial=min(nearest + BLIND_GROWTH * dt, BLIND_ZONE))
+        reach["farthest"] = ranges.max(initial=farthest)
+        reach["ahead"] = abs(turns).max(initial=ahead)
+        reach["behind"] = (0.5 - abs(turns)).max(initial=behind)
         filled = np.flatnonzero(image < np.inf)
         gaps = (np.roll(filled, -1) - filled - 1) % BINS
         nearer = np.minimum(image[filled], image[np.roll(filled, -1)])

@@ -100,7 +100,7 @@ def scan_step(*arguments: Array) -> int:
 
 def _thinned(points: Array) -> Array:
     grains = np.floor(points / GRAIN)
-    is_kept = (abs(points) < 1e9).all(axis=1)
+    is_kept = np.asarray((abs(points) < 1e9).all(axis=1))
     is_kept[1:] &= (grains[1:] != grains[:-1]).any(axis=1)
     return points[is_kept].view(complex)[:, 0]
 

@@ -140,10 +140,10 @@ class Tracker:
 
     def _report(self) -> list[Track]:
         estimates, numbers, least = self.estimates, self._numbers, self._least_radius
-        (keys, names, radii, groups, velocity_stds, position_stds, ages, seen_at) = estimates[
-            :, 8:16
-        ].T.tolist()
-        measured, confirmed, doubtful = (estimates[:, 16:].T != 0).tolist()
+        # The columns are those of ESTIMATE. Reading them by name would cost more than the kernel.
+        figures, flags = estimates[:, 8:16].T.tolist(), (estimates[:, 16:].T != 0).tolist()
+        keys, names, radii, groups, velocity_stds, position_stds, ages, seen_at = figures
+        measured, confirmed, doubtful = flags
         if len(numbers) > 4 * len(keys) + 8:
             numbers.keep(names + groups)
         keys = list(map(int, keys))
