@@ -160,8 +160,8 @@ class Controller:
         verdict = self._checked(commands, start, surroundings, now)
         trunk = int(ranking[verdict.choice or 0])
         tails = evaluation.choice.best_tails(trunk)
-        self._sampler.keep(trunk, tails)
         why, command = evaluation.explain(trunk, tails[0]), verdict.command
+        self._sampler.keep(trunk, tails, why.path)
 
         if router.goal and reference.stops and not reference.beyond:
             end, velocity = complex(reference.points[-1]), Velocity.of(now.robot)

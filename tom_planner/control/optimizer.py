@@ -89,7 +89,12 @@ class Evaluation:
     def _hypotheses(self, times: Array) -> Hypotheses:
         scene, weights = self.scene, self.scene.weights
         doubt = Doubt(
-            weights.spread, weights.drift, weights.straying, weights.turn_off, weights.walk_on
+            weights.spread,
+            weights.drift,
+            weights.straying,
+            weights.turn_off,
+            weights.walk_on,
+            weights.briskness,
         )
         # A wider personal space brings people to matter from farther off.
         reach = scene.footprint.reach + max(
@@ -132,10 +137,10 @@ def evaluate(
     tree = sampler.tree(horizon, course, start, limits.speed)
     aligned = _ALIGNED * config.heading_tolerance
     motions = roll_out(tree, horizon.steps, start, limits, course, aligned)
-    fade = 1 / (1 + (horizon.times[1:] / float(mind.weights.foresight * horizon.stretch)) ** 2)
+    fade = np.exp(-horizon.times[1:] / float(mind.weights.foresight * horizon.stretch))
     scene = Scene(
         *(config, mind.weights, footprint_of(config), surroundings, course, start),
-        *(tree, sampler.last_trunk, motions, fade),
+        *(tree, sampler.last_trunk, sampler.last_path, motions, fade),
     )
     return Evaluation(scene, crowd, mind, horizon.times, limits)
 

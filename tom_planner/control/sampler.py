@@ -48,7 +48,7 @@ class Sampler:
     """Trunk 0 with tail 0 just follows the course."""
 
     def __init__(self) -> None:
-        self.last_trunk = _ON
+        self.last_trunk, self.last_path = _ON, np.empty((0, 2))
         self._kept = np.zeros((_TRAITS, _KEPT), np.float32)
         self._kept[_PACE] = 1
         self._turn = 0
@@ -77,10 +77,10 @@ class Sampler:
         base *= draws.uncarried
         return Tree(trunks, base, draws.carry, tails[:_PACE] * (1 + _DRIVEN[:_PACE] * (stride - 1)))
 
-    def keep(self, trunk: int, tails: list[int]) -> None:
-        """Remember the chosen trunk, and its best tails."""
+    def keep(self, trunk: int, tails: list[int], path: Array) -> None:
+        """Remember the chosen trunk, its best tails, and the path of the first."""
         self.last_trunk, self._kept = self._trunks[:2, trunk], self._tails[:, tails]
-        points, tangents = self._marks()
+        self.last_path, (points, tangents) = path, self._marks()
         self._lanes = points + 1j * tangents * self._kept[:_CHANGES]
 
     def _marks(self) -> tuple[Array, Array]:

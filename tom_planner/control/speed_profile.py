@@ -51,9 +51,14 @@ def course_for(
     top = limits.reverse_speed if reference.reverse else limits.speed
     speeds = np.minimum(np.minimum(speeds, reference.speed_limits), top)
 
-    how = Pursuit(turn_rate=limits.turn_rate, decel=_GENTLE * limits.decel, slowest=slowest)
+    how = Pursuit(
+        turn_rate=weights.cornering * limits.turn_rate,
+        decel=_GENTLE * limits.decel,
+        slowest=slowest,
+    )
     if reference.leeway < math.inf or limits.curvature < TURNS_ON_THE_SPOT:
-        how = how._replace(widest_cut=_PATH_CUT, farthest_aim=_PATH_AIM * max(limits.speed, 1))
+        aim = _PATH_AIM * max(limits.speed, 1)
+        how = how._replace(turn_rate=limits.turn_rate, widest_cut=_PATH_CUT, farthest_aim=aim)
     if reference.leeway < math.inf:
         how = how._replace(turn_rate=_PATH_TURN * limits.turn_rate)
     if ending.yaw is not None:
