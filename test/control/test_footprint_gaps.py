@@ -76,3 +76,11 @@ def test_the_reference_gives_the_same_gaps(body):
 def test_gaps_have_the_shape_of_the_poses(name, shape):
     points = np.full(shape, 1 + 1j, np.complex64)
     assert BODIES[name].wall_gaps(Floor(plan(3, 3)), points, points / 1.4142, CAP).shape == shape
+
+
+def test_the_distance_to_an_outline_is_below_zero_inside():
+    points = np.array([0.4, 0.4 + 0.35j, -0.1, -0.7 + 0.8j, 0.9 + 0.3j, -0.5 + 0.3j])
+    for found in both(lambda: BODIES["forked"].distance(points)):
+        np.testing.assert_allclose(found, [0.3, -0.05, -0.1, 0.5, 0.1, 0.1], atol=1e-6)
+    around = poses(BODIES["forked"])[0].reshape(3, -1) - 6 - 6j
+    np.testing.assert_allclose(*both(lambda: BODIES["forked"].distance(around)), atol=1e-6)

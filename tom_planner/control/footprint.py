@@ -7,10 +7,11 @@ from typing import Protocol
 
 import numpy as np
 
+from tom_planner._native.polygon import polygon_distance
 from tom_planner.config import PlannerConfig
 from tom_planner.maps.floor import MAX_CLEARANCE, Floor
 from tom_planner.outline import parse_outline
-from tom_planner.plane import as_xy, swept_distance
+from tom_planner.plane import as_xy
 from tom_planner.types import Array, RobotState
 
 # A floor knows no clearance beyond MAX_CLEARANCE, so no larger circle than this is tested at once.
@@ -90,10 +91,11 @@ class Polygon:
         return float(np.abs(self.corners.imag).max())
 
     def distance(self, points: Array) -> Array:
-        starts = self.corners - np.asarray(points)[..., None]
-        ends = np.roll(starts, -1, axis=-1)
-        winding = np.angle(ends * starts.conj()).sum(axis=-1)
-        return swept_distance(starts, ends - starts).min(axis=-1) * np.where(winding > np.pi, -1, 1)
+        corners, distances = np.ascontiguousarray(self.corners, complex), np.empty(np.shape(points))
+        polygon_distance(
+            corners, np.ascontiguousarray(points, complex).ravel(), distances.reshape(-1)
+        )
+        return distances
 
     def wall_gaps(self, floor: Floor, points: Array, headings: Array, cap: float) -> Array:
         return floor.outline_clearance(*self._shape, self.reach, points, headings, cap)
