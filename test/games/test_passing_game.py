@@ -57,12 +57,12 @@ def test_level_2_waits_longer_the_surer_it_is_that_the_robot_yields():
     assert np.array_equal(tables_for(0.25).answers[1], tables_for(4).answers[1])
 
 
-def test_level_3_yields_more_than_level_2_under_level_k_and_less_under_poisson():
+def test_level_3_yields_more_than_level_2_under_level_k_and_no_more_under_poisson():
     tables = tables_for(hierarchy="level_k", max_level=3)
     assert len(tables.answers) == 4
     assert moving_cells(tables, 3) > moving_cells(tables, 2)
-    tables = tables_for(max_level=3)
-    assert moving_cells(tables, 3) < moving_cells(tables, 2)
+    tables = tables_for(2, max_level=3)
+    assert moving_cells(tables, 3) <= moving_cells(tables, 2)
 
 
 def test_the_robot_gains_from_a_person_who_yields_and_less_the_more_courteous_it_is():

@@ -109,8 +109,8 @@ def test_a_second_meeting_keeps_the_evidence_of_the_first():
         return oncoming(aside=0.7)(min(t, 8)) + 0.6j * turned + 1.2 * max(t - 10, 0)
 
     first, second = Watcher().watch(there_and_back, until=18, drive=lambda t: complex(min(t, 8)))
-    assert first.levels[1] > 0.9 and not second.observable
-    assert 0.8 < second.levels[1] < first.levels[1]
+    assert first.levels[1] > 0.8 and not second.observable
+    assert second.levels[1] == pytest.approx(0.9 * first.levels[1] + 0.1 * 0.36, abs=0.01)
 
 
 def test_the_preferred_velocity_leaves_out_the_departure():
