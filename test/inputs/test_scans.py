@@ -105,3 +105,12 @@ def test_a_named_laser_is_waited_for_and_one_that_does_not_unpack_is_no_clear_fl
     rig.pipeline.refuse("scan", "it is damaged", rig.now, "/rear")
     assert is_stopped(run(rig, 1), "scan: nothing usable: it is damaged")
     assert run(rig, 1, (NOTHING, {"topic": "/rear"})).status == "idle"
+
+
+def test_the_planner_knows_that_a_fault_kept_its_commands_from_the_base(rig):
+    rig.goal(5.0, 0.0)
+    overruled = rig.record("_overruled")
+    assert run(rig, 2, (NOTHING, {})).linear > 0
+    assert not overruled
+    assert is_stopped(run(rig, 6), "scan: stale")
+    assert overruled[-1] == ((0, 0, 0),)

@@ -59,6 +59,16 @@ def test_a_slow_trackers_person_outlasts_a_quick_ones_empty_lists(rig, way):
         assert [places(run(rig, 1, ([], rear))) for _ in range(3)] == [[(3, 0)]] * 3
 
 
+def test_a_slow_trackers_list_is_one_measurement_but_is_repeated_before_its_tracks_end():
+    rig = Rig(input_timeout=1.5)
+    slow, quick = ([(3, 0)], {"topic": "slow"}), ([], {"topic": "quick"})
+    given = []
+    for sources in [(slow, quick)] + [(quick,)] * 9:
+        run(rig, 1, *sources)
+        given.append(len(rig.pipeline.people))
+    assert given == [1, 0, 0, 0, 1, 0, 0, 0, 1, 0]
+
+
 def test_two_who_stand_close_stay_two_though_each_tracker_sees_both(rig):
     pair, shifted = [(3, 0), (3, 0.45)], [(3, 0.15), (3, 0.6)]
     run(rig, 1, (pair, {"topic": "a"}), (shifted, {"topic": "b"}))

@@ -83,8 +83,7 @@ def read_people(message: Any, type_name: str, options: InputOptions) -> Listing:
         elif person.label and not _is_person(person.label, options):
             listing.other_classes.add(person.label)
         else:
-            own = person.frame or frame or frame_of(entry)
-            listing.people.append(Detection(*person[:3], own, *person[4:]))
+            listing.people.append(person._replace(frame=person.frame or frame or frame_of(entry)))
     return listing
 
 

@@ -5,20 +5,21 @@ It reads no clock, so the same calls give the same decisions.
 
 import logging
 import math
-from collections import Counter
-from collections.abc import Callable, Hashable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Hashable, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from tom_planner.config import PlannerConfig
 from tom_planner.control.footprint import footprint_of
+from tom_planner.control.motion_models import Velocity
 from tom_planner.errors import InputError
 from tom_planner.inputs.costmap_filters import CostmapFilters
 from tom_planner.inputs.detection import Alarm
-from tom_planner.inputs.feed import Feed
+from tom_planner.inputs.faults import MALFORMED, Faults
 from tom_planner.inputs.geometry import IDENTITY, frame_name, stamp_of, transform_of
-from tom_planner.inputs.locator import Locator, MissingTransform
+from tom_planner.inputs.locator import Locator
 from tom_planner.inputs.options import InputOptions
 from tom_planner.inputs.people import ROS4HRI, full_type_name
 from tom_planner.inputs.scans import Scans
@@ -32,9 +33,6 @@ from tom_planner.planner import Planner
 from tom_planner.types import Decision, Person, RobotState
 
 CLOCK_JUMP = 0.3  # s backwards that count as a restart of the clock
-
-# What a message with other fields than its type's name promises can raise, beside InputError.
-_MALFORMED = (ValueError, AttributeError, TypeError, IndexError, OverflowError)
 
 _log = logging.getLogger(__name__)
 
@@ -52,8 +50,8 @@ class InputPipeline:
         self.robot: RobotState | None = None
         self.people: list[Person] = []  # as last given to the planner
         self.seen_at = -math.inf  # when they were seen
-        self.problems: dict[str, str] = {}  # by input: all that stopped the last tick
-        self.dropped: Counter[str] = Counter()  # by input: messages that could not be used
+        self._faults = Faults()
+        self.dropped = self._faults.dropped  # by input: messages that could not be used
         self.unheard: dict[str, str] = {}  # by input: why a publisher cannot be listened to
         self.on_heard: Callable[[str, float], None] | None = None  # an input's name, and when
         self.locator = Locator(options)
@@ -62,7 +60,6 @@ class InputPipeline:
         self.options = options
         self._sightings = Sightings(options, self.locator)
         self._scans = Scans(options, self.locator)
-        self._refused: dict[tuple[str, str], str] = {}  # by input and topic, until a good one comes
         self._correction = IDENTITY  # as of the last step
         self._frame_of_map: str | None = None
         self._now = self._stepped_at = -math.inf
@@ -78,6 +75,11 @@ class InputPipeline:
         return self.tasks.goal
 
     @property
+    def problems(self) -> dict[str, str]:
+        """By input: all that stopped the last tick."""
+        return self._faults.problems
+
+    @property
     def warnings(self) -> dict[str, str]:
         """By input: what looks wrong, and does not stop the robot."""
         return {"people": text} if (text := self._sightings.warning) else {}
@@ -89,7 +91,9 @@ class InputPipeline:
     def on_odometry(self, message: Any, now: float) -> None:
         """Take in a nav_msgs/Odometry."""
         self._set_clock(now)
-        self._stream("odom", now, self.locator.odometry, self.locator.on_odometry, message)
+        feed, take = self.locator.odometry, self.locator.on_odometry
+        if not self._faults.streaming("odom", feed, take, message, now):
+            self._note_heard("odom", now)
 
     def on_people(
         self, message: Any, type_name: str, now: float, topic: str = "", publisher: Hashable = None
@@ -101,9 +105,11 @@ class InputPipeline:
             return
         self._set_clock(now)
         tracker = self._sightings.source_of(message, topic, publisher, now)
-        take = self._sightings.on_list
-        error = self._stream("people", now, tracker.feed, take, tracker, message, kind, topic)
+        take = partial(self._sightings.on_list, tracker)
+        error = self._faults.streaming("people", tracker.feed, take, message, kind, topic, now)
         tracker.alarm = str(error) if isinstance(error, Alarm) else ""
+        if not error:
+            self._note_heard("people", now)
 
     def on_scan(
         self, message: Any, now: float, topic: str = "", publisher: Hashable = None
@@ -111,9 +117,9 @@ class InputPipeline:
         """Take in a sensor_msgs/LaserScan. From the first one on, that laser is needed."""
         self._set_clock(now)
         laser = self._scans.source_of(message, topic, publisher, now)
-        self._stream(
-            "scan", now, laser.feed, self._scans.on_scan, laser, message, publisher is None
-        )
+        take = partial(self._scans.on_scan, laser)
+        if not self._faults.streaming("scan", laser.feed, take, message, publisher is None, now):
+            self._note_heard("scan", now)
 
     def on_tf(self, message: Any, static: bool, now: float) -> None:
         """Take in a tf2_msgs/TFMessage."""
@@ -124,7 +130,7 @@ class InputPipeline:
                 stamp = stamp_of(link.header) or now
                 pose = transform_of(link.transform.translation, link.transform.rotation)
                 self.locator.transforms.add(parent, child, stamp, pose, static)
-            except _MALFORMED:
+            except MALFORMED:
                 self.dropped["tf"] += 1
                 continue
             if not static and self._sightings.hri.on_frame(child, stamp, pose.translation, now):
@@ -191,7 +197,7 @@ class InputPipeline:
 
     def assign(self, tasks: Sequence[Task]) -> None:
         """Replace the goal with these, to be done in order."""
-        self._refused.pop(("goal", ""), None)
+        self._faults.forgive("goal")
         self.tasks.assign(self.planner, tasks)
 
     def tick(self, now: float) -> Decision:
@@ -199,7 +205,7 @@ class InputPipeline:
         self._set_clock(now)
         self.locator.odometry.note_tick(now)
         self._sightings.sources.note_tick(now)
-        self.problems = {name: text for (name, _), text in self._refused.items()} | self.unheard
+        self._faults.begin_tick(self.unheard)
         try:
             decision = self._step(now)
         except Exception as error:  # whatever it is, the robot must get its zero
@@ -212,6 +218,8 @@ class InputPipeline:
         if decision and not self.problems:
             reason = "; ".join(filter(None, (decision.reason, *notes)))
             return replace(decision, reason=reason) if notes else decision
+        if decision:  # or it would learn that the base ignores it
+            self.planner._overruled(Velocity())
         reason = "; ".join(notes)
         stop = Decision(0.0, 0.0, "stopped", reason)
         # A bad goal or map does not keep it from watching people.
@@ -227,22 +235,22 @@ class InputPipeline:
         patience = self._patience(self.options.input_timeout)
         locator.prepare(now, self._patience(self.options.transform_timeout), self._frame_of_map)
         t = sighting = None
-        with self._needing("odom"):
+        with self._faults.needing("odom"):
             locator.require_odometry(now, patience)
             step_time = self._step_time(now)
             self.robot, t = locator.robot(step_time), step_time
         if t is None:
-            with self._needing("people"):
+            with self._faults.needing("people"):
                 self._sightings.live(now, patience)
             return None
-        with self._needing("goal"):
+        with self._faults.needing("goal"):
             self.tasks.pass_on(self.planner, now)
-        with self._needing("mask"):
+        with self._faults.needing("mask"):
             self.filters.pass_on(self.planner, now)
-        with self._needing("people"):
+        with self._faults.needing("people"):
             sighting = self._sightings.people(now, patience, body.half_width, config.tracker_range)
         if self._scans.sources.is_needed:
-            with self._needing("scan"):
+            with self._faults.needing("scan"):
                 self.planner.set_obstacles(*self._scans.obstacles(now, patience, body))
         if sighting is None or self.robot is None:
             return None
@@ -284,41 +292,6 @@ class InputPipeline:
         if self.on_heard:
             self.on_heard(name, now)
 
-    def _stream(
-        self, name: str, now: float, feed: Feed[Any], take: Callable[..., None], *what: Any
-    ) -> Exception | None:
-        """Skip a bad message of a stream, which goes stale if that lasts. Returns its fault."""
-        feed.seen = True
-        try:
-            take(*what, now)
-        except _MALFORMED as error:
-            self.dropped[name] += 1
-            feed.complaint = _complaint(error)
-            return error
-        self._note_heard(name, now)
-        return None
-
-    @contextmanager
-    def _receiving(self, name: str, now: float, topic: str = "") -> Iterator[None]:
-        """A bad message of those that come once stops the robot until a good one follows."""
+    def _receiving(self, name: str, now: float, topic: str = "") -> AbstractContextManager[None]:
         self._set_clock(now)
-        self._refused.pop((name, topic), None)
-        try:
-            yield
-        except _MALFORMED as error:
-            self.dropped[name] += 1
-            self._refused[name, topic] = _complaint(error)
-
-    @contextmanager
-    def _needing(self, name: str) -> Iterator[None]:
-        """Turn an input's failure into a problem of this tick."""
-        try:
-            yield
-        except MissingTransform as error:
-            self.problems["tf"] = f"{error}, needed for {name}"
-        except InputError as error:
-            self.problems.setdefault(name, str(error))
-
-
-def _complaint(error: Exception) -> str:
-    return str(error) if isinstance(error, InputError) else f"unexpected fields ({error})"
+        return self._faults.receiving(name, topic)

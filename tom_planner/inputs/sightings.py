@@ -28,7 +28,7 @@ from tom_planner.inputs.sources import Origin, Source, Sources
 from tom_planner.types import Person
 
 LONGEST_WAIT = 0.25  # s for tf to catch up with a message, before it is extrapolated
-REPEAT_AFTER = 0.3  # s; a slow source's people are given again before their tracks end
+REPEAT_AFTER = 0.35  # s; a slow source's people are given again before their tracks end
 # A whole list beyond this is in pixels or millimetres. A building's tracker sees further.
 FARTHEST = {True: 100.0, False: 250.0}  # m, by whether the sensor is on the robot
 FARTHEST_IN_RANGES = 5  # of `tracker_range`, if that is more
