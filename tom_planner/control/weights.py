@@ -20,7 +20,7 @@ class Weights:
     new_pace: float = setting(0.1, "Cost of an action's pace unlike the last", "s")
     new_way: float = setting(0.06, "Cost of passing beside the last plan", "s/m")
     off_path: float = setting(0.5, "Cost of each second away from a given path", "1/m")
-    off_path_alone: float = setting(4.0, "The same, with nobody near", "1/m")
+    off_path_alone: float = setting(10.0, "The same, with nobody near", "1/m")
     wall_touch: float = setting(30.0, "Cost of coming within the margin of a wall", "s")
     wall_closeness: float = setting(0.04, "Cost of each second at no gap to a wall")
     wall_gap: float = setting(0.22, "Gap to walls from which there is no cost", "m")

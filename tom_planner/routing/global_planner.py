@@ -25,6 +25,7 @@ from tom_planner.routing.ways import Beeline, Field, Way
 from tom_planner.types import Array, RobotState
 
 _STAGE, _STAGE_AMONG_ZONES = 14.0, 100.0  # m of a floor with no map that one search covers
+_LEAST_REST = 2.0  # m that such a stage leaves
 _BEELINE_ROOM = 0.45, 0.2  # m round a straight line that make it the way, and that keep it so
 _SPARE_LENGTH = 3.0  # m
 _OFF_TRACE = 0.05  # m from its route at which a round body gets a new one from the field
@@ -32,7 +33,7 @@ _OFF_ROUTE = 0.5  # m at which any other gets a new search
 _OTHER_WAY = 0.6  # m between two ways that are not the same
 _WORTH_CHANGING = 0.85  # of the length of a way that is still open
 _TAUT = 0.4  # the cost of nearness to walls in `disc_way`, which thus brushes corners
-_GOAL_PAUSE = 0.2, 2.0  # s, least and most, between the searches for a goal that moves
+_GOAL_PAUSE = 0.2, 4.0  # s, least and most, between the searches for a goal that moves
 
 
 class GlobalPlanner(RouteKeeper):
@@ -79,7 +80,10 @@ class GlobalPlanner(RouteKeeper):
         return since_search >= min(max(time_left / 5, _GOAL_PAUSE[0]), _GOAL_PAUSE[1]) - 1e-6
 
     def _is_obstructed(self, robot: RobotState) -> bool:
-        least = _BEELINE_ROOM[1] if isinstance(self._way, Beeline) and not self.blocked else -GRAZE
+        is_beeline = isinstance(self._way, Beeline)
+        if not (is_beeline or self._surroundings.has_clutter):
+            return False
+        least = _BEELINE_ROOM[1] if is_beeline and not self.blocked else -GRAZE
         return bool(self._surroundings.gaps(robot, *self._poses_ahead()).min() < least)
 
     def _is_outdated(self, robot: RobotState, is_stalled: bool) -> bool:
@@ -92,12 +96,12 @@ class GlobalPlanner(RouteKeeper):
                 self._note_retry(robot)
         else:
             is_lost, end = not self._way.serves(place), complex(*self._way.target)
-        is_staged = abs(end - self._end.point) > 1.0
+        is_staged = abs(end - self._end.point) > _LEAST_REST / 2
         is_nearing = abs(complex(*place) - end) < 0.7 * abs(self._searched_from - end)
         self._must_change = is_lost or (is_staged and is_nearing)
         if not (self._must_change or self.blocked or isinstance(self._way, Beeline)):
-            has_clutter = len(self._surroundings.discs) or len(self._rules.ground.floor.obstacles)
-            self._must_change = bool(has_clutter) and self._is_cramped(robot, *self._poses_ahead())
+            has_clutter = self._surroundings.has_clutter
+            self._must_change = has_clutter and self._is_cramped(robot, *self._poses_ahead())
         return self._must_change or self._surroundings.has_cleared(self._rules.clutter, robot)
 
     def _search(self, robot: RobotState, rules: Rules) -> Work[None]:
@@ -122,7 +126,7 @@ class GlobalPlanner(RouteKeeper):
                 except Closed:
                     raise NoWay((yield from cause_of_closure(query, goal))) from None
         self._served_for, self._end, self.shortfall = goal, end, shortfall
-        if isinstance(way, Route) and abs(way.points[-1] - end.point) > 1.0:
+        if isinstance(way, Route) and abs(way.points[-1] - end.point) > _LEAST_REST / 2:
             way.beyond = abs(way.points[-1] - end.point)
         if may_keep and not is_blocked and self._is_as_good(way, robot, rules):
             way = self._way or self.route
@@ -139,7 +143,7 @@ class GlobalPlanner(RouteKeeper):
         start, has_map = complex(*query.place), rules.ground.floor.map is not None
         distance, yaw = cmath.polar(end - start)
         stage = _STAGE_AMONG_ZONES if rules.ground.keepout else _STAGE
-        is_staged = not has_map and distance > stage + 2.0
+        is_staged = not has_map and distance > stage + _LEAST_REST
         may_be_straight = body.is_round and (not has_map or distance <= LOOK_AHEAD)
         if not body.is_round and distance <= LOOK_AHEAD:
             route = direct_route(body, query.start, end, query.target.yaw)

@@ -36,7 +36,7 @@ _SHOOTERS = 48, 288  # poses at a time, at first and at most
 _SHOTS = 32  # of the curves from them that are checked
 _ROUNDS_AFTER = 2  # of shots after the first that hit
 _MISS_COST = 4.0  # m for ending at the edge of the target's tolerance
-_MOST_CELLS = 60_000
+_FIRST_ROOM = 16_384  # nodes; it doubles when it runs short
 _SLICE = 300  # expansions
 _EXPANSION_WORK, _POSE_WORK, _SHOT_WORK = 60, 5, 9000  # in settled nodes
 
@@ -96,19 +96,17 @@ class _Tree:
         )
         discs = np.column_stack([centres.real, centres.imag, radii])
         self._ground = terrain.clearance, values, terrain.costs, discs, np.array(settings)
-        self._nodes = np.empty((care.most_nodes, 6), np.float32)
-        self._links = np.empty((care.most_nodes, 3), np.int32)
-        self._queue = np.empty((care.most_nodes, 2), np.float32)
+        self._nodes = np.empty((_FIRST_ROOM, 6), np.float32)
+        self._links = np.empty((_FIRST_ROOM, 3), np.int32)
+        self._queue = np.empty((_FIRST_ROOM, 2), np.float32)
         cells = [math.ceil(count * lattice.spacing / _CELL) for count in values.shape]
         self._cells = np.zeros(cells, np.int32)
-        self._bins = np.zeros((min(self._cells.size + 64, _MOST_CELLS), poses.HEADINGS), np.float32)
+        self._bins = np.zeros((_FIRST_ROOM // 4, poses.HEADINGS), np.float32)
+        self._most_nodes = care.most_nodes
         self._counts = np.array([1, 1, 0, 0], np.int64)
         last_move = -1 if abs(start.linear) < 0.05 else int(start.linear < 0)
-        self._nodes[0], self._links[0] = (
-            (point.real, point.imag, yaw, 0, gap, 0),
-            (-1, last_move, 0),
-        )
-        self._queue[0] = 0
+        self._nodes[0] = point.real, point.imag, yaw, 0, gap, 0
+        self._links[0], self._queue[0] = (-1, last_move, 0), 0
 
     def local(self, point: complex) -> complex:
         lattice = self._lattice
@@ -116,8 +114,16 @@ class _Tree:
 
     def expand(self) -> tuple[int, Array]:
         """How many nodes were expanded, or -1 at the end, and those of them near the target."""
+        spare, (nodes, _, cells, _) = _SLICE * (len(self._moves) // 2 + 2), self._counts.tolist()
+        if nodes > self._most_nodes:
+            return -1, np.empty(0, np.int32)
+        if nodes + spare > len(self._nodes):
+            self._nodes, self._links = _doubled(self._nodes), _doubled(self._links)
+            self._queue = _doubled(self._queue)
+        while cells + spare > len(self._bins):
+            self._bins = _doubled(self._bins)
         # The longer the shots miss, the more nodes each round of them picks from.
-        wanted = min(_SHOOTERS[0] * (1 + int(self._counts[poses.NODES]) // 4000), _SHOOTERS[1])
+        wanted = min(_SHOOTERS[0] * (1 + nodes // 4000), _SHOOTERS[1])
         near = np.empty(wanted, np.int32)
         state = self._nodes, self._links, self._queue, self._cells, self._bins, near
         expanded = poses.expand_poses(*self._ground, self._moves, *state, self._counts, _SLICE)
@@ -181,3 +187,9 @@ class _Tree:
             stops += is_real & (following != gear) & (gear >= 0)
             gear = np.where(is_real, following, gear)
         return stops
+
+
+def _doubled(rows: Array) -> Array:
+    more = np.zeros((2 * len(rows), rows.shape[1]), rows.dtype)
+    more[: len(rows)] = rows
+    return more

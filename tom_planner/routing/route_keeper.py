@@ -24,6 +24,7 @@ _SMALL_MAP = (
 _CHECK_PERIOD = 0.3  # s
 _PAUSE, _BLOCKED_PAUSE = 0.5, 2.0  # s between searches
 _PATIENCE = 30.0  # s of being blocked, after which ways that were closed get another try
+_MISS = 0.02, 0.3  # m, least and most, by which a route may end beside its goal
 _CRAMPED = 0.15  # m
 _RETRIES = 8, 2.0  # that count as a new start, within so many metres and two turning circles
 _STALL = 2.5, 0.05  # s in which the robot must gain this many metres
@@ -104,10 +105,11 @@ class RouteKeeper(ABC):
         body = self._surroundings.body
         served = yield from served_goal(rules.ground, body, goal)
         shortfall = abs(served.point - goal.point)
-        if rules.clutter and not body.is_round and shortfall < goal.tolerance:
-            nudged = yield from nearest_fit(rules.clearance, body, served, goal.tolerance)
+        tolerance = min(max(goal.tolerance - shortfall, _MISS[0]), _MISS[1])
+        if rules.clutter and not body.is_round:
+            nudged = yield from nearest_fit(rules.clearance, body, served, tolerance)
             served = nudged or served
-        return replace(served, tolerance=max(goal.tolerance - shortfall, 0.02)), shortfall
+        return replace(served, tolerance=tolerance), shortfall
 
     def _is_cramped(self, robot: RobotState, points: Array, yaws: Array) -> bool:
         """Whether something that the last search knew nothing of is close beside these poses."""

@@ -28,6 +28,10 @@ class Surroundings:
         self.is_trespassing = False  # the robot is in a keep-out zone
         self.forget()
 
+    @property
+    def has_clutter(self) -> bool:
+        return bool(len(self.discs) or len(self.ground.floor.obstacles))
+
     def forget(self) -> None:
         """Drop the scan points that earlier searches met."""
         self._memory = ObstacleMemory()
