@@ -24,6 +24,7 @@ from tom_planner.types import Array, RobotState
 _MAP_MARGINS = (50.0, math.inf)  # m around the robot and the target, tried in turn
 _OPEN_MARGINS = (4.0, 20.0)
 _BEHIND = 4.0  # m that the march goes on after it has come to the robot
+_JUST_INSIDE = 0.3  # m into a keep-out zone, from which the way out is back over the nearest edge
 _OFF_MAP = 10.0  # m from which a robot may still drive onto the map
 _AROUND = np.exp(1j * np.arange(16) * math.tau / 16)
 
@@ -118,8 +119,8 @@ def _terrains(query: Query, ends: Array, manoeuvring: float) -> Iterator[Terrain
     if (floor.occupancy(around) == UNKNOWN).any():
         unknown.add(True)
     keepout = {rules.through_keepout}
-    if rules.ground.keepout and rules.ground.keepout.clearance(ends[0]) < 0.02:
-        keepout = {*keepout, True} if body.is_round else {True}
+    if rules.ground.keepout and (room := rules.ground.keepout.clearance(ends[0])) < 0.02:
+        keepout = {*keepout, True} if body.is_round and room > -_JUST_INSIDE else {True}
     margins: tuple[float, ...] = _OPEN_MARGINS if floor.map is None else _MAP_MARGINS
     if floor.map is None and rules.ground.keepout:
         margins += _MAP_MARGINS[:1]

@@ -14,6 +14,7 @@ from tom_planner.routing import polyline
 from tom_planner.types import Array
 
 _RISE = 3.0  # of the cost to go, for each metre into a place where the disc does not fit
+_LONGEST_SLANT = 8  # nodes
 _SURROUND = 20  # nodes around a tile from which values are carried into its walls
 _LONGEST_STEP = 12.0  # in value between neighbours; more means that a wall parts them
 
@@ -99,6 +100,9 @@ class Field(Way):
         steps = min(length / self._lattice.spacing, self._values[round(entry[1]), round(entry[0])])
         nodes = descend(self._values, entry, int(2 * steps) + 8)
         line = self._lattice.place(nodes)
+        # From beside the field it slants in: square to it, there would be a hook to steer round.
+        aside = math.dist(line[0], place) / self._lattice.spacing
+        line = line[min(int(2 * aside), len(line) - 1, _LONGEST_SLANT) :]
         if math.dist(line[-1], self.target) < self._lattice.spacing:
             line[-1] = self.target
         return polyline.smooth(line)
