@@ -79,7 +79,7 @@ class Shuttle:
             heard.clear()
         bench.publish_step()
         now = bench.header().stamp
-        bench.wait_for(lambda: any(c.header.stamp == now for c in bench.heard["cmd_vel"]))
+        bench.await_step(lambda: any(c.header.stamp == now for c in bench.heard["cmd_vel"]))
         latency = 1000 * (time.perf_counter() - self._sent_at)
         bench.catch_up()
         bench.world.step(*bench.command, bench.period)
@@ -168,6 +168,8 @@ def watch_memory(folder: Path, hours: float) -> None:
     """Print the node's memory sixteen times, with a scan each second beside the tracker."""
     node = Shuttle(folder, 3600 * hours, control_period=LONGEST_PERIOD)
     bench = node.bench
+    for topic in "tom_planner/belief", "tom_planner/action":  # unpacking them would slow the run
+        bench.stop_listening(topic)
 
     def scan() -> Any:
         people = [(person.x, person.y, 0.2) for person in bench.world.crowd.people()]

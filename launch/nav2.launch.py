@@ -5,6 +5,7 @@ ros2 launch tom_planner nav2.launch.py map:=floor.yaml params_file:=nav2_params.
 
 import json
 import os
+import re
 import tempfile
 from pathlib import Path
 
@@ -21,7 +22,9 @@ from tom_planner.errors import InputError
 from tom_planner.ros import launching
 from tom_planner.ros.launching import argument, existing, flag
 from tom_planner.ros.nav2.parameter_file import Nav2File
-from tom_planner.textfiles import check_outputs, parse_yaml, read_text, read_yaml
+from tom_planner.textfiles import check_outputs, parse_yaml, read_yaml
+from tom_planner.textfiles.plain import decode, read_bytes
+from tom_planner.textfiles.strict_yaml import MAX_YAML_BYTES
 
 DISTRIBUTION = os.environ.get("ROS_DISTRO", "")
 TF = [("/tf", "tf"), ("/tf_static", "tf_static")]
@@ -53,7 +56,8 @@ def processes(context):
     given = context.launch_configurations
     namespace = given["namespace"].strip("/") if is_true(given["use_namespace"]) else ""
     source = existing("params_file", given["params_file"] or bringup("params", "nav2_params.yaml"))
-    content = parse_yaml(filled_in(read_text(source), namespace, context), source, TEXT_KEYS)
+    text = decode(source, read_bytes(source, MAX_YAML_BYTES), "replace")
+    content = parse_yaml(filled_in(text, namespace, context), source, TEXT_KEYS)
     nav2 = Nav2File(content, namespace)
     # Held by the context, so that it is removed only when the launch is over.
     folder = tempfile.TemporaryDirectory(prefix="tom_planner_nav2_")
@@ -71,7 +75,7 @@ def processes(context):
     return [
         GroupAction(
             [
-                *([PushRosNamespace(namespace)] if namespace else []),
+                *([PushRosNamespace(f"/{namespace}")] if namespace else []),
                 SetParameter("use_sim_time", is_true(given["use_sim_time"])),
                 *localisation(given, namespace, plain),
                 planner(given, nav2, source, namespace),
@@ -104,6 +108,9 @@ def bringup(*parts):
 def filled_in(text, namespace, context):
     """A parameter file with the placeholders and substitutions that nav2_bringup fills in."""
     text = text.replace("<robot_namespace>", f"/{namespace}" if namespace else "")
+    if DISTRIBUTION == "humble":  # where each section has its own
+        on_simulated_time = is_true(context.launch_configurations["use_sim_time"])
+        text = re.sub(r"(?<=use_sim_time:) *\w+", f" {on_simulated_time}", text)
     for zone in ZONES:
         has_mask = bool(context.launch_configurations[f"{zone}_mask"])
         text = text.replace(f"{zone.upper()}_ZONE_ENABLED", str(has_mask))
@@ -120,23 +127,24 @@ def planner(given, nav2, source, namespace):
         parameters = nav2.planner_parameters(DISTRIBUTION)
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
-    scan, *more_scans = nav2.scan_topics() or ["scan"]
-    parameters |= {"require_people": bool(given["people"]), "scan_topics": more_scans}
+    lasers = nav2.scan_topics()  # being listed, each is required from the start
+    parameters |= {"require_people": bool(given["people"]), "scan_topics": lasers}
     fixed = {"nav2_role": "controller", "autostart": False}
     fixed["stamped_cmd_vel"] = parameters["stamped_cmd_vel"]
-    fixed["use_sim_time"] = is_true(given["use_sim_time"])
+    controller = nav2.of("controller_server")
+    fixed["use_sim_time"] = bool(controller.get("use_sim_time", is_true(given["use_sim_time"])))
     own, inputs = nav2.of("tom_planner", wildcards=False), [source]
     if given["planner_params_file"]:
         inputs.append(launching.parameter_file("planner_params_file", given["planner_params_file"]))
-        own |= Nav2File(read_yaml(inputs[-1], TEXT_KEYS), namespace).of("tom_planner")
+        own |= Nav2File(read_yaml(inputs[-1], TEXT_KEYS, "merge"), namespace).of("tom_planner")
     if "robot_radius" in own:  # which Nav2's footprint would otherwise outrank
         parameters.pop("footprint", None)
     parameters |= own | fixed
     check_outputs({name: parameters.get(name) for name in ("belief_file", "report_file")}, inputs)
     topics = {
-        "odom": nav2.of("controller_server").get("odom_topic", "odom"),
-        "speed_limit": nav2.of("controller_server").get("speed_limit_topic", "speed_limit"),
-        "scan": scan,
+        "odom": controller.get("odom_topic", "odom"),
+        "speed_limit": controller.get("speed_limit_topic", "speed_limit"),
+        "scan": lasers[0] if lasers else "scan",
         "people": given["people"] or "people",
     }
     return Node(

@@ -104,6 +104,9 @@ class Bench:
         self._subscriptions[topic] = self.node.create_subscription(kind, topic, heard.append, qos)
         return heard
 
+    def stop_listening(self, topic):
+        self.node.destroy_subscription(self._subscriptions.pop(topic))
+
     def call(self, name, kind, **fields):
         """Call one of the node's own services or, given a name with a slash, any."""
         if name not in self._clients:
@@ -163,6 +166,15 @@ class Bench:
             (self._publishers.get(topic) or self.advertise(topic, type(message))).publish(message)
         self._clock.publish(Clock(clock=self.header().stamp))
 
+    def await_step(self, condition):
+        """As `wait_for`. `/clock` is best effort, and a busy machine may lose a message."""
+        for _ in range(PATIENCE):
+            if self.wait_for(condition, 1) or not self.planner.is_running:
+                break
+            self._clock.publish(Clock(clock=self.header().stamp))
+        assert condition(), f"there was no step; the planner said:\n{self.planner.output}"
+        return True
+
     def step(self, seconds=None):
         """Returns the planner's action, or None if it gave none within `seconds`."""
         actions, now = (
@@ -175,7 +187,7 @@ class Bench:
         def answers():
             return [a for a in actions[earlier:] if not self.lockstep or a.header.stamp == now]
 
-        if not self.wait_for(answers, seconds):
+        if not (self.wait_for(answers, seconds) if seconds else self.await_step(answers)):
             return None
         self.catch_up()  # the command was sent before the action
         self.world.step(*self.command, self.period, self.lateral)

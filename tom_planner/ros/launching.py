@@ -82,7 +82,7 @@ def parameter_files(given: dict[str, str]) -> list[str]:
     if not given[name]:
         return []
     path = parameter_file(name, given[name])
-    content = Nav2File(read_yaml(path), given.get("namespace", ""))
+    content = Nav2File(read_yaml(path, repeats="merge"), given.get("namespace", ""))
     is_nav2s = content.names("controller_server") and not content.of("tom_planner")
     return [] if is_nav2s else [path]
 

@@ -70,17 +70,6 @@ OUTPUTS = {
     ),
 }
 
-NAV2_OUTPUTS = {
-    "costmap": Topic(
-        "local_costmap/costmap_raw",
-        "nav2_msgs/Costmap",
-        "Latched, 5 Hz: walls, scans, people and keep-out zones within 1.5 m of the footprint",
-    ),
-    "footprint": Topic(
-        "local_costmap/published_footprint", "geometry_msgs/PolygonStamped", "5 Hz: the footprint"
-    ),
-}
-
 SERVICES = {
     "cancel": Topic("~/cancel", "std_srvs/Trigger", "Drop the goal for good, and brake"),
     "reset_belief": Topic(

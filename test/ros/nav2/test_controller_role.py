@@ -119,19 +119,23 @@ def test_wheels_that_get_nowhere_fail_even_though_the_path_is_sent_again(bench):
     bench.run(15)
     status, result = client.outcome(client.follow(FAR), steps=15)
     assert (status, result.error_code) == (ABORTED, CODES.FAILED_TO_MAKE_PROGRESS)
+    retry = client.follow(FAR)  # at once, as Nav2's tree does: it has its full time
+    bench.run(15)
+    bench.spin(0.1)
+    assert not retry.future.done()
 
 
 def test_waiting_for_a_person_is_no_failure_until_the_patience_ends(bench):
     cells = np.full((40, 120), 100, np.int8)
     cells[14:26, 1:-1] = 0
     corridor = OccupancyMap(cells, 0.1, (-2.0, -2.0, 0.0))
-    people = (PersonSpec("1", "standing", ((1.3, 0),)),)
+    people = (PersonSpec("1", "standing", ((4, 0),)),)
     scenario = replace(OPEN_FLOOR, map=corridor, people=people)
     client = controller(bench, scenario, progress_timeout=1.0, people_patience=4.0)
     bench.send("map", messages.grid(bench.header(), corridor))
     bench.connect(lambda action: bench.spin(0.05) or True)
     began = bench.steps
-    status, result = client.outcome(client.follow(line((0, 0), (8, 0))), steps=120)
+    status, result = client.outcome(client.follow(line((0, 0), (8, 0))), steps=200)
     assert (status, result.error_code) == (ABORTED, CODES.PATIENCE_EXCEEDED)
     assert (bench.steps - began) * PERIOD > 4
     assert bench.world.contacts == 0

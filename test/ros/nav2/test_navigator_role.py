@@ -97,6 +97,9 @@ def test_a_goal_is_aborted_by_whatever_takes_its_place(bench):
     assert status == ABORTED and "goal_pose" in result.error_msg
     assert bench.run(3)[-1].status == "driving"
 
+    assert client.cancel(client.go_to(-5, 0))  # both before the next step
+    assert bench.step().status == "idle"
+
     third = under_way(client)
     assert bench.call("cancel", Trigger).success
     assert client.outcome(third)[0] == ABORTED

@@ -15,7 +15,6 @@ from tom_planner.inputs.pipeline import InputPipeline
 from tom_planner.plane import as_xy
 from tom_planner.ros import messages
 from tom_planner.ros.inlets import latched
-from tom_planner.ros.topics import NAV2_OUTPUTS
 from tom_planner.types import Array, Decision
 
 FREE, INSCRIBED, LETHAL = 0, 253, 254
@@ -31,8 +30,10 @@ class LocalCostmap:
 
     def __init__(self, node: Node, pipeline: InputPipeline) -> None:
         self._node, self._pipeline = node, pipeline
-        self._grid = node.create_publisher(Costmap, NAV2_OUTPUTS["costmap"].name, latched())
-        self._outline = node.create_publisher(PolygonStamped, NAV2_OUTPUTS["footprint"].name, 1)
+        self._grid = node.create_publisher(Costmap, "local_costmap/costmap_raw", latched())
+        self._outline = node.create_publisher(
+            PolygonStamped, "local_costmap/published_footprint", 1
+        )
         self._body = footprint_of(pipeline.planner.config)
         self._corners = (
             self._body.corners if len(self._body.corners) > 1 else _DISC * self._body.reach

@@ -45,7 +45,7 @@ class Role:
         self._goal: Goal | None = None  # the one that the pipeline has
         self._patience = Patience()
         self._began = self._fed_back = math.inf
-        self._must_clear = False
+        self._has_ended = self._must_clear = False  # set by the responder, for the next step
 
         served: list[actions.Action] = (
             [actions.FollowPath()]
@@ -71,12 +71,10 @@ class Role:
         """Abort the goal, and reject others."""
         self._server.shut(Ending(Cause.WITHDRAWN, "the node was deactivated"))
         self._bond.end()
-        self._drop()
 
     def withdraw(self) -> None:
         """Abort the goal, which someone other than its client has cancelled."""
         self._server.end(self._server.goal, Ending(Cause.WITHDRAWN, "cancelled by ~/cancel"))
-        self._drop()
 
     def before_step(self, now: float) -> None:
         """Hand the pipeline what has come since the last step."""
@@ -85,14 +83,14 @@ class Role:
             self._pipeline.planner._perception.forget_obstacles()
             self._pipeline.planner._router.forget_obstacles()
         with self._server.lock:
-            goal = self._server.goal
+            goal, has_ended, self._has_ended = self._server.goal, self._has_ended, False
             if goal:
                 self._watchdog.is_muted = False
-        if goal is None:
+        if has_ended:
             self._drop()
-        elif goal is not self._goal:
+        if goal and goal is not self._goal:
             self._take(goal, now)
-        else:
+        elif goal:
             self._pass_waypoints(goal)
 
     def after_step(self, header: Header, now: float, decision: Decision) -> Decision:
@@ -133,8 +131,6 @@ class Role:
             self._costmap.close()
 
     def _take(self, goal: Goal, now: float) -> None:
-        if self._goal is None:
-            self._patience = Patience()
         self._goal, self._began, self._fed_back = goal, now, math.inf
         self._topics.forget()
         try:
@@ -147,12 +143,13 @@ class Role:
         self._server.end(
             self._server.goal, Ending(Cause.REPLACED, "replaced by a goal on goal_pose")
         )
-        self._goal = None
+        self._goal, self._has_ended, self._patience = None, False, Patience()
 
     def _drop(self) -> None:
-        if self._goal:
-            self._goal = None
-            self._pipeline.cancel()
+        """Also a topic's goal, which an action's has replaced even if no step came between."""
+        self._goal, self._patience = None, Patience()
+        self._topics.forget()
+        self._pipeline.cancel()
 
     def _pass_waypoints(self, goal: Goal) -> None:
         robot, target = self._pipeline.robot, self._pipeline.goal
@@ -177,6 +174,7 @@ class Role:
         goal.handle.publish_feedback(goal.action.feedback(goal.handle.request, progress))
 
     def _on_end(self, ending: Ending) -> None:
+        self._has_ended = True
         if self._is_controller:  # Nav2's velocity smoother does the braking
             self._watchdog.sign_off()
         if ending.text:
