@@ -1,6 +1,7 @@
 """A careless robot drives in the simulator. What replay makes of its bag must be what happened."""
 
 import csv
+import json
 import math
 import re
 from types import SimpleNamespace
@@ -10,6 +11,7 @@ import pytest
 from analysis.made_up_bags import START, tf, write_bag
 
 from tom_planner.analysis import messages
+from tom_planner.cli import main
 from tom_planner.config import PlannerConfig
 from tom_planner.control.footprint import distance_from, footprint_of
 from tom_planner.simulation.scenarios.scenario import PersonSpec, Scenario
@@ -153,3 +155,23 @@ def test_an_input_that_never_comes_back_is_missed_until_the_bag_ends(replay, tmp
     run = replay(write_bag(tmp_path / "bag", entries), "--levels-only")
     (gap,) = (each for each in run.summary["incidents"] if each["kind"] == "input_gap")
     assert gap["end"] - gap["start"] == pytest.approx(6.9, abs=0.05)
+
+
+def test_a_simulation_reports_its_own_truth_and_its_failure(tmp_path):
+    scenario = tmp_path / "rammed.yaml"
+    scenario.write_text(
+        "version: 1\n"
+        "robot: {start: [0, 0, 0], goal: [9, 0]}\n"
+        "planner: {max_speed: 0.05, max_reverse_speed: 0}\n"
+        "people: [{kind: blind, route: [[-3, 0.1], [9, 0.1]]}]\n"
+        "time_limit: 4\nnoise: 0.1\n"
+    )
+    assert main(["simulate", str(scenario), "--out", str(tmp_path)]) == 1
+    summary, shown = (
+        json.loads((tmp_path / "summary.json").read_text()),
+        figures_on(tmp_path / "report.html"),
+    )
+    assert shown["Goal"][0] == "failed"
+    assert shown["Contacts"] == (str(summary["contacts"]), "simulator&#x27;s truth")
+    assert summary["contacts"] == 1 and summary["incidents"][0]["kind"] == "contact"
+    assert float(shown["Closest gap"][0][:-2]) == pytest.approx(summary["closest_gap"], abs=0.01)
