@@ -8,7 +8,7 @@ import numpy as np
 
 from tom_planner.analysis.packing import Frame, Step, pack
 
-_BUDGET = 20_000_000  # bytes
+_BUDGET = 22_000_000  # bytes
 _MOST_PEOPLE, _FEWEST_PEOPLE = 96, 12
 _SMOOTH_SPACING = 0.4  # s; distant people are dropped before playback gets coarser than this
 _BEFORE, _AFTER = 2.0, 0.5  # s round an incident in which every step is kept

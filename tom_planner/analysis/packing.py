@@ -15,7 +15,7 @@ STATUSES: tuple[str, ...] = get_args(Status)
 GUARDED = 1 << len(STATUSES)  # in `Frame.seen`, after one bit for each status
 # What a body is: seen just now, carried on unseen, a moving thing, or a simulator's own truth.
 SEEN, UNSEEN, THING, TRUTH = range(4)
-PATH_POINTS = 6
+PATH_POINTS = 10
 ABSENT = -32768  # in place of a path's points
 
 # Offsets from the robot in cm, the velocity in steps of 5 cm/s, the radius in cm, and the kind.

@@ -72,6 +72,8 @@ def run(arguments: argparse.Namespace) -> int:
     steps = _until_done(drive(world, planner))
     last = _record(_bagged(steps, bag, scenario) if bag else steps, world, planner, recording)
     recording.facts, recording.failure = _facts(world), _failure(last, scenario)
+    if world.wall_touches:
+        recording.note(None, f"The robot touched walls or obstacles; times: {world.wall_touches}")
     write_report(recording, report)
     write_atomically(
         summary, json.dumps(_summary(world, planner, recording, last), indent=2) + "\n"

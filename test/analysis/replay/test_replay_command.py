@@ -88,6 +88,20 @@ def test_the_planner_starts_from_what_the_robot_did_and_not_from_its_own_wishes(
     assert choice.command[0] == pytest.approx(0.8 - 0.1)
 
 
+def test_a_simulated_run_replays_to_its_own_commands(tmp_path):
+    assert main(["simulate", "corridor", "--people", "blind", "--out", str(tmp_path), "--bag"]) == 0
+    frames = recording_of(tmp_path / "bag").frames.kept[:40]
+    for frame in frames:
+        assert frame.choice.command == pytest.approx(frame.recorded, abs=0.01)
+    assert len({frame.recorded for frame in frames}) > 10
+
+
+def test_while_the_odometry_is_stale_the_robot_s_speed_is_not_known(tmp_path):
+    entries = [e for e in meeting_entries(seconds=3) if e[1] != "/odom" or not 1 < e[0] - START < 2]
+    frames = recording_of(write_bag(tmp_path / "bag", entries), levels_only=True).frames.kept
+    assert [frames[n].measured for n in (5, 17, 25)] == [(0.8, 0), None, (0.8, 0)]
+
+
 def test_a_recorded_goal_and_map_are_used(tmp_path):
     opening = [
         (START - 3, "/map", messages.grid(0, room())),

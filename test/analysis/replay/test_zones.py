@@ -53,9 +53,9 @@ def test_a_recorded_speed_zone_or_limit_slows_it_and_is_no_map(tmp_path, entries
 
 
 def test_a_recorded_keep_out_zone_closes_the_goal(tmp_path):
-    recording, _ = played(tmp_path, costmap_filter(0, "closed", mask(100, from_x=1.2)))
+    recording, choice = played(tmp_path, costmap_filter(0, "closed", mask(100, from_x=1.2)))
     assert recording.keepout.cells.max() == 100
-    assert recording.frames.kept[-1].path_points()[0, -1, 0] < 1.2
+    assert choice.status == "unreachable" and "keep-out" in choice.reason
 
 
 def test_a_filter_whose_mask_was_not_recorded_is_left_out_with_a_warning(tmp_path):

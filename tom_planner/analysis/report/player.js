@@ -118,7 +118,8 @@ class Player {
     const direction = { ArrowLeft: -1, ArrowRight: 1 }[key];
     const skip = { n: [run.encounters, 1], p: [run.encounters, -1], j: [run.incidents, 1], k: [run.incidents, -1] }[key.toLowerCase()];
     if (direction && event.shiftKey) this.seek(this.t + 10 * direction);
-    else if (direction) this.seek(steps[clamp(stepAt(this.t).index + direction, 0, steps.length - 1)].t);
+    else if (direction < 0) this.seek(stepAt(this.t - 0.005).t);
+    else if (direction > 0) this.seek((steps[stepAt(this.t).index + 1] ?? steps.at(-1)).t);
     else if (key === " " && !target.matches("button, summary, [type=checkbox]")) this.setPlaying(!this.isPlaying);
     else if (skip) this.skip(...skip);
     else return;

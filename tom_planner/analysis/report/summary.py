@@ -34,7 +34,7 @@ def headline(recording: Recording) -> str:
     sentences = [f"The robot covered {distance:,.1f} m in {duration(seconds)}.", _ending(recording)]
     sentences.append(sum_up(recording.incident_counts(), recording.shadow))
     if recording.shadow and "decisions" not in recording.lacks:
-        sentences.append("It was not this planner that drove: it only watched.")
+        sentences.append("The planner only watched.")
     return " ".join(sentences)
 
 

@@ -99,7 +99,7 @@ class Why {
   show({ step, choices, inGap, people }, chosen, choose) {
     this.panels.forEach((panel, side) => panel.show(choices[side], inGap));
     const known = (values, absence) => (inGap || Number.isNaN(values[0]) ? absence : velocityText(values));
-    setText(byId("recorded-title"), `The ${run.shadow ? "recorded " : ""}robot${inGap ? "" : `, at the step of ${clockText(step.t)}`}`);
+    setText(byId("recorded-title"), `The ${run.shadow ? "recorded " : ""}robot${inGap ? "" : ` at ${clockText(step.t)}`}`);
     setText(byId("now-measured"), known(step.measured, "not known"));
     setText(byId("now-recorded"), known(step.recorded, run.hasCommands ? "none at this time" : "no commands were recorded"));
     this.listNearby(people.filter((person) => person.kind !== THING), chosen, choose, inGap || step.isLost);

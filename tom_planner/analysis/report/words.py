@@ -55,7 +55,7 @@ def describe_incident(incident: Incident, shadow: bool) -> tuple[str, str]:
         "stall": ("Stall", f"stood for {lasted}{nearest}"),
         "override": (
             "Safety filter would override" if shadow else "Safety filter override",
-            f"{'this planner, not the recorded robot, ' * shadow}for {lasted}{cause}{nearest}",
+            f"{'this planner, ' * shadow}for {lasted}{cause}{nearest}",
         ),
         "input_gap": (f"Input gap of {lasted}", incident.cause),
     }[incident.kind]
