@@ -51,9 +51,8 @@ test-ros: ## the nodes' tests, on the sourced ROS 2 or else on the Kilted wheels
 test-kilted test-jazzy: test-%: ## the nodes' tests on those wheels
 	ROS_WHEELS=$* $(isolated_ros) $(pytest_ros) $(ros_tests)
 
-test-gazebo: ## the closed loop under Gazebo's physics
-	test/gazebo/setup-classic
-	$(isolated_ros) $(pytest_ros) test/gazebo/closed_loop.py
+test-gazebo: ## the closed loop in Gazebo Harmonic, which it installs if need be
+	scripts/with-gazebo $(isolated_ros) $(pytest_ros) test/gazebo/closed_loop.py
 
 interface: ## write docs/interface.md and config/planner.yaml from the declarations
 	$(current) scripts/write-interface

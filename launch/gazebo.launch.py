@@ -3,18 +3,17 @@
 import tempfile
 from pathlib import Path
 
-from launch import LaunchDescription
 from launch.actions import (
     ExecuteProcess,
-    OpaqueFunction,
     SetEnvironmentVariable,
     Shutdown,
 )
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 
-from tom_planner.ros.launching import argument, flag, isolation, rviz
+from tom_planner.ros.launching import argument, description, flag, isolation, rviz
 from tom_planner.settings import settings_of
+from tom_planner.simulation.gazebo.installation import require_gazebo
 from tom_planner.simulation.gazebo.run import EXECUTABLES, RunOptions, prepare_run
 
 
@@ -25,6 +24,7 @@ def processes(context):
     folder = tempfile.TemporaryDirectory(prefix="tom_planner_gazebo_")
     context.extend_globals({"gazebo_folder": folder})
     files = prepare_run(options, Path(folder.name), given["sdf"])
+    require_gazebo()  # after an earlier pass in `out` has been withdrawn
 
     def end_launch(event, context):
         if event.action is nodes["gazebo_referee"]:
@@ -53,7 +53,7 @@ def processes(context):
 
 
 def generate_launch_description():
-    return LaunchDescription(
+    return description(
         [
             *(
                 argument(name, str(declared.default).lower(), declared.text)
@@ -65,6 +65,6 @@ def generate_launch_description():
             *isolation(),
             SetEnvironmentVariable("GZ_IP", "127.0.0.1"),
             SetEnvironmentVariable("GZ_PARTITION", ["tom_planner_", LaunchConfiguration("domain")]),
-            OpaqueFunction(function=processes),
-        ]
+        ],
+        processes,
     )

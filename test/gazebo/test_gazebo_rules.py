@@ -4,7 +4,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from tom_planner.inputs.geometry import Transform
+from tom_planner.simulation.conditions import TrackerSpec
 from tom_planner.simulation.gazebo.crowd import OFFSTAGE, PERIOD, BodyCrowd, Pose, homes
+from tom_planner.simulation.gazebo.localisation import Localiser
 from tom_planner.simulation.gazebo.verdict import Judge
 from tom_planner.simulation.pedestrians.crowd import Crowd
 from tom_planner.simulation.scenarios.scenario import PersonSpec, Scenario
@@ -24,7 +27,7 @@ def glide(scenario, steps, yaw=0.0, dt=PERIOD):
             Pose(p.position + complex(x, y) * cmath.rect(PERIOD, yaw), p.height + z * PERIOD, yaw)
             for p, (x, y, z) in zip(poses, commands, strict=True)
         ]
-        yield seen, poses
+        yield seen.people, poses
 
 
 @pytest.mark.parametrize("kind", ["blind", "yielding"])
@@ -60,6 +63,31 @@ def test_recorded_people_come_and_go_but_never_rise_beside_the_robot():
     assert heights == pytest.approx([0, OFFSTAGE, OFFSTAGE], abs=0.05)
 
 
+def test_the_tracker_reports_its_own_view_from_where_the_robot_was():
+    spots = {"ahead": 2j, "hidden": 4j, "beside": 3 + 0j}
+    people = [PersonSpec(name, "standing", ((at.real, at.imag),)) for name, at in spots.items()]
+    tracker = TrackerSpec(fov=1.5, occlusion=True, delay=0.2)
+    crowd = BodyCrowd(replace(OPEN, people=tuple(people), tracker=tracker))
+    for step in range(6):
+        robot = RobotState(0, step / 10, cmath.pi / 2)
+        seen, _ = crowd.step(PERIOD, robot, [Pose(at, 0, 0) for at in spots.values()])
+    (person,) = seen.from_the_robot()
+    assert person.id == "ahead"
+    assert (seen.age, person.x, person.y) == pytest.approx((0.2, 1.7, 0))
+
+
+def test_localisation_is_exact_once_a_second_though_one_source_is_late():
+    localiser, errors = Localiser(), []
+    left = (0, 0, 0.5**0.5, 0.5**0.5)
+    for t in np.arange(0, 3, 1 / 32):
+        localiser.on_odometry(t, counted := Transform((1.1 * t, 0, 0)))
+        if t >= 1 / 16:
+            localiser.on_truth(t - 1 / 16, Transform((5, t - 1 / 16, 0), left))
+            errors.append((localiser.correction @ counted).translation[1] - t)
+    assert errors[::32] == pytest.approx([0.1 / 16] * 3)
+    assert max(errors) == pytest.approx(0.1, abs=0.01)
+
+
 @pytest.fixture
 def judge():
     judge = Judge(OPEN)
@@ -72,9 +100,27 @@ def test_arrival_needs_the_planners_word_the_true_place_and_rest(judge):
     judge.on_status(106, "arrived", "")
     judge.on_robot(106, RobotState(3, 0, 0))
     judge.on_robot(107, RobotState(4, 0, 0, linear=0.5))
+    judge.on_robot(107, RobotState(4, 0, 0, lateral=0.5))
     assert not judge.reason
     judge.on_robot(108, RobotState(4, 0, 0))
     assert judge.line == "PASS: arrived in 8.0 s and touched nothing"
+
+
+@pytest.mark.parametrize(
+    ("result", "line"),
+    [
+        ((True, ""), "PASS: arrived in 8.0 s and touched nothing"),
+        ((False, "no way"), "FAIL: navigate_to_pose did not succeed: no way"),
+    ],
+)
+def test_an_action_is_judged_by_its_result(judge, result, line):
+    judge.awaits_result = True
+    judge.on_status(106, "arrived", "")
+    judge.on_robot(106, RobotState(4, 0, 0))
+    judge.on_status(107, "idle", "")
+    judge.on_result(*result)
+    judge.on_robot(108, RobotState(4, 0, 0))
+    assert judge.line == line
 
 
 def test_a_contact_fails_the_run_for_good(judge):

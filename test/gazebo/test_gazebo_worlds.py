@@ -12,6 +12,7 @@ import yaml
 from tom_planner.cli import main
 from tom_planner.errors import InputError
 from tom_planner.maps.occupancy import OccupancyMap
+from tom_planner.simulation.conditions import FIELD_BASE
 from tom_planner.simulation.gazebo import world as gazebo_world
 from tom_planner.simulation.gazebo.run import RunOptions, prepare_run
 from tom_planner.simulation.scenarios.file import load_scenario
@@ -140,7 +141,10 @@ def test_worlds_pass_the_sdf_validator(office, tmp_path):
         )
 
     world(office, "--out", tmp_path)
-    for path in [*(WORLDS / f"{name}.sdf" for name in NAMES), tmp_path / "office.sdf"]:
+    for scenario in WORLDS.glob("scenarios/*_base.yaml"):
+        world(scenario, "--out", tmp_path)
+    others = [*tmp_path.glob("*_base.sdf"), tmp_path / "office.sdf"]
+    for path in [*(WORLDS / f"{name}.sdf" for name in NAMES), *others]:
         assert is_valid(path), path
     broken = tmp_path / "broken.sdf"
     broken.write_text(path.read_text().replace("<child>left_wheel", "<child>lost_wheel"))
@@ -185,13 +189,12 @@ def test_a_users_file_is_never_overwritten(office, tmp_path, name):
     assert (tmp_path / name).read_text() == "mine"
 
 
-def test_the_robot_is_built_to_the_scenarios_limits():
-    scenario = load_scenario("doorway")
-    config = replace(scenario.config, robot_radius=0.2, max_accel=0.7)
-    root = ElementTree.fromstring(gazebo_world.world_text(replace(scenario, config=config)))
-    robot = root.find(".//model[@name='robot']")
-    assert robot.findtext("link/collision[@name='body']//radius") == "0.2"
-    assert robot.findtext(".//max_linear_acceleration") == "0.7"
+def test_obstacles_stand_in_the_world_and_what_gazebo_lacks_is_named(tmp_path):
+    scenario = replace(load_scenario("doorway"), obstacles=(Disc(2, 1, 0.3),), base=FIELD_BASE)
+    with pytest.warns(UserWarning, match=r"leaves out the scenario's base\.delay, base\.lag$"):
+        files = gazebo_world.write_world(scenario, tmp_path, "field")
+    obstacle = ElementTree.parse(files.world).find(".//model[@name='obstacles']//collision")
+    assert obstacle.findtext("pose").startswith("2 1 ")
 
 
 def test_launch_arguments_are_read_from_text():
@@ -201,7 +204,7 @@ def test_launch_arguments_are_read_from_text():
     assert RunOptions.from_text(words).check is True
 
 
-@pytest.mark.parametrize("name", ["seed", "noise", "check", "people", "world", "sdf"])
+@pytest.mark.parametrize("name", ["seed", "noise", "check", "people", "goal_via", "world", "sdf"])
 def test_a_bad_launch_argument_is_named_before_anything_starts(name, tmp_path):
     words = {"sdf": "", name: "wrong"}
     with pytest.raises(InputError, match="wrong"):

@@ -11,7 +11,7 @@ from tom_planner.ros import messages, parameters
 from tom_planner.ros.running import run
 from tom_planner.ros.sim.gazebo_truth import body_at, robot_of, time_of
 from tom_planner.simulation.gazebo import bridge as names
-from tom_planner.simulation.gazebo.crowd import PERIOD, BodyCrowd
+from tom_planner.simulation.gazebo.crowd import PERIOD, BodyCrowd, Sighting
 from tom_planner.simulation.gazebo.run import RunOptions
 from tom_planner.simulation.gazebo.verdict import has_task
 
@@ -24,7 +24,8 @@ class PeopleNode(Node):
     def __init__(self) -> None:
         super().__init__("gazebo_people")
         parameters.declare(self, [RunOptions])
-        self._crowd = BodyCrowd(parameters.read(self, RunOptions).scenario())
+        scenario = parameters.read(self, RunOptions).scenario()
+        self._crowd, self._drifts = BodyCrowd(scenario), names.drifts(scenario)
         count = len(self._crowd.ids)
         self._bodies: dict[str, Odometry] = {}
         self._stepped_at = -math.inf
@@ -38,7 +39,7 @@ class PeopleNode(Node):
         }
         queue = names.people_queue(count)
         self.create_subscription(Odometry, names.PEOPLE_ODOMETRY_TOPIC, self._on_body, queue)
-        self.create_subscription(Odometry, names.ODOMETRY_TOPIC, self._on_robot, 1)
+        self.create_subscription(Odometry, names.truth_topic(scenario), self._on_robot, 1)
         self.create_subscription(Action, "tom_planner/action", self._on_action, 10)
 
     def close(self) -> None:
@@ -67,9 +68,15 @@ class PeopleNode(Node):
                 return
         poses = [body_at(t, self._bodies[name]) for name in self._commands]
         seen, velocities = self._crowd.step(elapsed * self._has_begun, robot_of(odometry), poses)
-        self._people.publish(messages.people(messages.header(t, names.MAP_FRAME), seen))
+        self._report(max(t - seen.age, 0.0), seen)
         for command, velocity in zip(self._commands.values(), velocities, strict=True):
             command.publish(Twist(linear=messages.vector(*velocity)))
+
+    def _report(self, seen_at: float, seen: Sighting) -> None:
+        # A robot that is unsure of its place cannot know theirs on the map.
+        frame = names.BASE_FRAME if self._drifts else names.MAP_FRAME
+        people = seen.from_the_robot() if self._drifts else seen.people
+        self._people.publish(messages.people(messages.header(seen_at, frame), people))
 
 
 def _round_of(t: float) -> int:

@@ -3,22 +3,21 @@
 import math
 import time
 
-from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import OccupancyGrid, Odometry
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from ros_gz_interfaces.msg import Contacts
-from tf2_msgs.msg import TFMessage
 
 from tom_planner.inputs.geometry import stamp_of
 from tom_planner.msg import Action
 from tom_planner.ros import messages, parameters
 from tom_planner.ros.inlets import latched
 from tom_planner.ros.running import Finished, run
+from tom_planner.ros.sim.gazebo_frames import Frames
+from tom_planner.ros.sim.gazebo_goal import GoalAction, GoalSender, GoalTopic
 from tom_planner.ros.sim.gazebo_truth import robot_of, time_of
 from tom_planner.simulation.gazebo import bridge as names
 from tom_planner.simulation.gazebo.crowd import homes
-from tom_planner.simulation.gazebo.models import laser_height
 from tom_planner.simulation.gazebo.run import RunOptions
 from tom_planner.simulation.gazebo.verdict import Judge
 
@@ -46,10 +45,11 @@ class RefereeNode(Node):
         if scenario.map is not None:
             grid = messages.grid(messages.header(0, names.MAP_FRAME), scenario.map)
             self.create_publisher(OccupancyGrid, "map", latched()).publish(grid)
-        self.create_publisher(TFMessage, "/tf_static", latched()).publish(self._fixed_frames())
-        self._goal = self.create_publisher(PoseStamped, "goal_pose", latched())
+        self._frames = Frames(self, scenario)
+        is_topic = self._options.goal_via == "goal_pose"
+        self._goal: GoalSender = GoalTopic(self) if is_topic else GoalAction(self, self._judge)
         self.create_subscription(Contacts, names.CONTACTS_TOPIC, self._on_contacts, 10)
-        self.create_subscription(Odometry, names.ODOMETRY_TOPIC, self._on_robot, 10)
+        self.create_subscription(Odometry, names.truth_topic(scenario), self._on_robot, 10)
         self.create_subscription(Action, "tom_planner/action", self._on_action, 10)
         self.create_timer(0.1, self._review, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
@@ -60,26 +60,13 @@ class RefereeNode(Node):
         if self._options.check and not self._judge.passed:
             raise Finished(1)
 
-    def _fixed_frames(self) -> TFMessage:
-        mount = messages.pose(0, 0)
-        mount.position.z = laser_height(self._scenario.config)
-        links = [
-            (names.MAP_FRAME, names.ODOM_FRAME, messages.pose(0, 0)),
-            (names.BASE_FRAME, names.LASER_FRAME, mount),
-        ]
-        return TFMessage(
-            transforms=[
-                messages.transform(messages.header(0, parent), child, pose)
-                for parent, child, pose in links
-            ]
-        )
-
     def _on_contacts(self, message: Contacts) -> None:
         # Names read MODEL::LINK::COLLISION, and the sensor's own comes first.
         models = [contact.collision2.name.split("::")[0] for contact in message.contacts]
         self._judge.on_contact([self._people.get(model, model or "something") for model in models])
 
     def _on_robot(self, odometry: Odometry) -> None:
+        self._frames.on_truth(odometry)
         self._judge.on_robot(time_of(odometry), robot_of(odometry))
         if self._judge.set_off is not None:
             self._progress_at = time.monotonic()
@@ -111,12 +98,12 @@ class RefereeNode(Node):
                 return f"nothing publishes {topic}"
         status, reason = self._action.status, self._action.reason
         if status == "idle" and not self._is_goal_sent:
-            return ""
+            return "" if self._goal.is_ready else f"nothing serves {self._options.goal_via}"
         return f"the planner is {status}" + (f" ({reason})" if reason else "")
 
     def _send_goal(self) -> None:
         header = messages.header(0, names.MAP_FRAME)
-        self._goal.publish(messages.goal(header, *self._scenario.goal, self._scenario.goal_yaw))
+        self._goal.send(messages.goal(header, *self._scenario.goal, self._scenario.goal_yaw))
         self._is_goal_sent = True
 
     def _announce(self) -> None:

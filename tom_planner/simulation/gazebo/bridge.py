@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from tom_planner.simulation.scenarios.scenario import Scenario
+
 MAP_FRAME = "map"
 ODOM_FRAME = "odom"
 BASE_FRAME = "base_link"
@@ -12,6 +14,16 @@ SCAN_TOPIC = "/scan"
 COMMAND_TOPIC = "/cmd_vel"
 CONTACTS_TOPIC = "/contacts"
 PEOPLE_ODOMETRY_TOPIC = "/people_odom"
+
+
+def drifts(scenario: Scenario) -> bool:
+    """Whether odometry is counted from the wheels. Otherwise it is the true pose."""
+    return scenario.base.slip > 0
+
+
+def truth_topic(scenario: Scenario) -> str:
+    """Where the robot's true pose is reported."""
+    return "/true_odom" if drifts(scenario) else ODOMETRY_TOPIC
 
 
 def person_name(index: int) -> str:
@@ -29,12 +41,13 @@ def people_queue(people: int) -> int:
     return 10 + 2 * people
 
 
-def bridge_entries(people: int) -> list[dict[str, Any]]:
+def bridge_entries(scenario: Scenario, people: int) -> list[dict[str, Any]]:
     """The bridge's `config_file` for a world with this many people."""
+    poses = dict.fromkeys((ODOMETRY_TOPIC, truth_topic(scenario)))
     burst = {"publisher_queue": people_queue(people)}
     return [
         _entry("/clock", "rosgraph_msgs/msg/Clock", "Clock", "GZ_TO_ROS"),
-        _entry(ODOMETRY_TOPIC, "nav_msgs/msg/Odometry", "Odometry", "GZ_TO_ROS"),
+        *(_entry(topic, "nav_msgs/msg/Odometry", "Odometry", "GZ_TO_ROS") for topic in poses),
         _entry("/tf", "tf2_msgs/msg/TFMessage", "Pose_V", "GZ_TO_ROS"),
         _entry(SCAN_TOPIC, "sensor_msgs/msg/LaserScan", "LaserScan", "GZ_TO_ROS"),
         _entry(CONTACTS_TOPIC, "ros_gz_interfaces/msg/Contacts", "Contacts", "GZ_TO_ROS"),

@@ -2,12 +2,14 @@
 
 import cmath
 import math
+from collections import deque
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from tom_planner.config import MAX_PEOPLE
+from tom_planner.control.footprint import footprint_of
 from tom_planner.errors import InputError
 from tom_planner.simulation.contacts import SURPRISE_GAP
 from tom_planner.simulation.pedestrians.crowd import Crowd
@@ -29,6 +31,20 @@ class Pose(NamedTuple):
     position: complex
     height: float
     yaw: float
+
+
+class Sighting(NamedTuple):
+    """What the tracker reports: people on the map, and when and from where they were seen."""
+
+    people: list[Person]
+    age: float
+    robot: RobotState
+
+    def from_the_robot(self) -> list[Person]:
+        """The people in the robot's own axes."""
+        here, turn = complex(self.robot.x, self.robot.y), cmath.rect(1, -self.robot.yaw)
+        places = {p.id: (complex(p.x, p.y) - here) * turn for p in self.people}
+        return [Person(name, place.real, place.imag) for name, place in places.items()]
 
 
 def homes(scenario: Scenario) -> dict[str, Vector]:
@@ -55,10 +71,11 @@ class BodyCrowd:
         self.ids = list(starts)
         self._onstage = {name for name, (_, _, height) in starts.items() if height == 0}
         self._spots = {name: complex(x, y) for name, (x, y, _) in starts.items()}
+        self._viewpoints: deque[tuple[float, RobotState]] = deque()
 
     def step(
         self, dt: float, robot: RobotState, poses: Sequence[Pose]
-    ) -> tuple[list[Person], list[Vector]]:
+    ) -> tuple[Sighting, list[Vector]]:
         """What a tracker sees now, and each body's next velocity in its own frame.
 
         `dt` is the time since the last step. While it is 0, everyone stands still.
@@ -72,7 +89,7 @@ class BodyCrowd:
             for name, body in bodies.items()
             if name in present and (name in self._onstage or self._may_enter(name, body, robot))
         }
-        seen = [person for person in self._crowd.detections() if person.id in self._onstage]
+        seen = self._look(robot)
         self._spots |= {str(name): complex(p.x, p.y) for name, p in present.items()}
         self._crowd.step(dt, robot)
         velocities = {
@@ -81,11 +98,20 @@ class BodyCrowd:
         }
         return seen, [self._command(name, bodies[name], velocities.get(name, 0)) for name in bodies]
 
+    def _look(self, robot: RobotState) -> Sighting:
+        crowd, viewpoints = self._crowd, self._viewpoints
+        crowd.robot = robot
+        people = [person for person in crowd.detections() if person.id in self._onstage]
+        viewpoints.append((crowd.t, robot))
+        while len(viewpoints) > 1 and viewpoints[1][0] <= max(crowd.observed_at, 0) + 1e-6:
+            viewpoints.popleft()
+        return Sighting(people, crowd.t - crowd.observed_at, viewpoints[0][1])
+
     def _may_enter(self, name: str, body: Pose, robot: RobotState) -> bool:
         """Nobody rises through the floor where the robot would have no chance to avoid them."""
         config = self._scenario.config
         distance = math.dist((robot.x, robot.y), (body.position.real, body.position.imag))
-        is_clear = distance > config.robot_radius + config.person_radius + SURPRISE_GAP
+        is_clear = distance > footprint_of(config).reach + config.person_radius + SURPRISE_GAP
         return is_clear and abs(self._spots[name] - body.position) < _IN_PLACE
 
     def _command(self, name: str, body: Pose, velocity: complex) -> Vector:

@@ -31,6 +31,9 @@ class RunOptions:
     )
     seed: int = setting(0, "Draws the scenario's ranges and the noise", limits=(0, 2**31 - 1))
     noise: float = setting(-1.0, "Tracker noise; -1 keeps the scenario's", "m", limits=(-1.0, 1.0))
+    goal_via: str = setting(
+        "goal_pose", "How the goal is given", choices=("goal_pose", "navigate_to_pose")
+    )
     check: bool = setting(False, "End at the verdict, with exit code 0 only for a pass")
     out: str = setting("out/gazebo", "Folder for report.html and verdict.json; empty for none")
 
@@ -82,8 +85,10 @@ def prepare_run(options: RunOptions, folder: Path, sdf: str = "") -> RunFiles:
     files = write_world(scenario, folder, "world")
     Judge(scenario).save(options.out)  # an earlier pass must not outlive a run that is killed
     report = str(Path(options.out, "report.html")) if options.out else ""
+    role = "navigator" if options.goal_via == "navigate_to_pose" else "none"
+    node_options = {"use_sim_time": True, "report_file": report, "nav2_role": role}
     values = {
-        "tom_planner": asdict(scenario.config) | {"use_sim_time": True, "report_file": report},
+        "tom_planner": asdict(scenario.config) | node_options,
         "gazebo_people": asdict(options),
         "gazebo_referee": asdict(options),
     }

@@ -1,5 +1,10 @@
 """Pieces of SDF text that the bodies of a Gazebo world share."""
 
+from collections.abc import Iterable, Mapping
+
+GROUND_MASK = 0x0001
+WALL_MASK = 0x0002  # each person gets one of the other fourteen bits
+
 SLIPPERY = "<friction><ode><mu>0</mu><mu2>0</mu2></ode></friction>"
 
 
@@ -28,6 +33,40 @@ def inertial(mass: float, inertia: float, height: float) -> str:
           {pose(0, 0, height)}<mass>{numbers(mass)}</mass>
           <inertia>{moments}</inertia>
         </inertial>"""
+
+
+def rollers(grip: complex, link: str) -> str:
+    """The friction of a mecanum wheel, which holds only along `grip`, in the axes of `link`."""
+    frame = f'xmlns:gz="http://gazebosim.org/schema" gz:expressed_in="{link}"'
+    direction = f"<fdir1 {frame}>{numbers(grip.real, grip.imag, 0)}</fdir1>"
+    return f"<friction><ode><mu>1</mu><mu2>0</mu2>{direction}</ode></friction>"
+
+
+def system(name: str, settings: Mapping[str, str | float]) -> str:
+    """A model's plugin, by its library's name, such as `diff-drive`."""
+    texts = {key: v if isinstance(v, str) else numbers(v) for key, v in settings.items()}
+    kind = name.title().replace("-", "")
+    return "\n".join(
+        [
+            f'      <plugin filename="gz-sim-{name}-system" name="gz::sim::systems::{kind}">',
+            *(f"        <{key}>{text}</{key}>" for key, text in texts.items()),
+            "      </plugin>",
+        ]
+    )
+
+
+def odometry_publisher(parent: str, child: str, topic: str, tf_topic: str, rate: float) -> str:
+    """The plugin that reports a model's true pose in the world, whatever `parent` is called."""
+    topics = {"odom_topic": topic, "tf_topic": tf_topic}
+    frames = {"odom_frame": parent, "robot_base_frame": child}
+    settings = {"odom_publish_frequency": rate, "dimensions": 3}
+    return system("odometry-publisher", {**topics, **frames, **settings})
+
+
+def prism(corners: Iterable[complex], height: float) -> str:
+    """A polygon, drawn upwards."""
+    points = "".join(f"<point>{numbers(corner.real, corner.imag)}</point>" for corner in corners)
+    return f"<polyline>{points}<height>{numbers(height)}</height></polyline>"
 
 
 def box(length: float, width: float, height: float) -> str:

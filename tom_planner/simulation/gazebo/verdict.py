@@ -32,6 +32,8 @@ class Judge:
         self._hindered_since: float | None = None
         self._seconds = 0.0
         self._status = ""
+        self.awaits_result = False  # of an action, which is then the planner's word
+        self._has_succeeded = False
 
     def on_status(self, t: float, status: str, reason: str) -> None:
         """Take what the planner says of itself."""
@@ -45,6 +47,12 @@ class Judge:
         elif t - self._hindered_since > PATIENCE:
             self.fail(f"the planner was {status} for {PATIENCE:g} s{reason and ': '}{reason}")
 
+    def on_result(self, has_succeeded: bool, error: str) -> None:
+        """Take the result of `navigate_to_pose`."""
+        self._has_succeeded = has_succeeded
+        if not has_succeeded:
+            self.fail(f"navigate_to_pose did not succeed{error and ': '}{error}")
+
     def on_robot(self, t: float, robot: RobotState) -> None:
         """Take the robot's true state. The planner's word alone is no arrival."""
         if self.reason or self.set_off is None:
@@ -52,7 +60,8 @@ class Judge:
         self._seconds = max(t - self.set_off, 0.0)
         distance = math.dist((robot.x, robot.y), self._scenario.goal)
         is_there = distance <= self._scenario.config.goal_tolerance + _SLACK
-        if is_there and self._status == "arrived" and abs(robot.linear) < _AT_REST:
+        claims_it = self._has_succeeded if self.awaits_result else self._status == "arrived"
+        if is_there and claims_it and math.hypot(robot.linear, robot.lateral) < _AT_REST:
             self.passed, self.reason = True, f"arrived in {self._seconds:.1f} s and touched nothing"
         elif self._seconds > self._scenario.time_limit:
             limit = self._scenario.time_limit

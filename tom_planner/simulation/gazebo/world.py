@@ -1,6 +1,7 @@
 """Turn a scenario into the files that Gazebo and the bridge read."""
 
 import math
+import warnings
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from tom_planner.maps.occupancy import OccupancyMap
 from tom_planner.simulation.gazebo import models
 from tom_planner.simulation.gazebo.bridge import bridge_entries
 from tom_planner.simulation.gazebo.crowd import homes
+from tom_planner.simulation.gazebo.robot import robot
 from tom_planner.simulation.scenarios.scenario import Scenario
 from tom_planner.simulation.scenarios.shapes import Box
 from tom_planner.textfiles import check_writable, write_atomically
@@ -34,8 +36,10 @@ def write_world(scenario: Scenario, folder: Path, name: str) -> WorldFiles:
     files = WorldFiles(folder / f"{name}.sdf", folder / f"{name}_bridge.yaml", map_file)
     _check_replaceable(files)
     check_writable([*files, map_file and map_file.with_suffix(".pgm")])
+    if left_out := _left_out(scenario):
+        warnings.warn(f"Gazebo leaves out the scenario's {', '.join(left_out)}", stacklevel=2)
     write_atomically(files.world, world_text(scenario))
-    entries = yaml.safe_dump(bridge_entries(len(homes(scenario))), sort_keys=False)
+    entries = yaml.safe_dump(bridge_entries(scenario, len(homes(scenario))), sort_keys=False)
     write_atomically(files.bridge, f"# For ros_gz_bridge. {models.SIGNATURE}\n{entries}")
     if map_file and scenario.map:
         scenario.map.save(map_file)
@@ -45,8 +49,9 @@ def write_world(scenario: Scenario, folder: Path, name: str) -> WorldFiles:
 def world_text(scenario: Scenario) -> str:
     """The scenario's walls, robot and people as one SDF file that names no other."""
     shapes = scenario.shapes or (wall_boxes(scenario.map) if scenario.map else ())
-    bodies = [models.walls(shapes)] if shapes else []
-    bodies.append(models.robot(scenario.start, scenario.config))
+    scenery = {"walls": shapes, "obstacles": scenario.obstacles}
+    bodies = [models.walls(name, parts) for name, parts in scenery.items() if parts]
+    bodies.append(robot(scenario))
     for index, home in enumerate(homes(scenario).values()):
         bodies.append(models.person(index, home, scenario.config.person_radius))
     return models.world(bodies, (scenario.start.x, scenario.start.y))
@@ -77,6 +82,12 @@ def _box(map: OccupancyMap, columns: tuple[int, int], rows: tuple[int, int]) -> 
     length, width = ((high - low) * map.resolution for low, high in (columns, rows))
     cos, sin = math.cos(yaw), math.sin(yaw)
     return Box(x + along * cos - across * sin, y + along * sin + across * cos, length, width, yaw)
+
+
+def _left_out(scenario: Scenario) -> list[str]:
+    """The keys that only the built-in simulator plays."""
+    base = [f"base.{key}" for key, value in vars(scenario.base).items() if value and key != "slip"]
+    return base + [key for key in ("keepout", "speed_zones") if getattr(scenario, key) is not None]
 
 
 def _check_replaceable(files: WorldFiles) -> None:

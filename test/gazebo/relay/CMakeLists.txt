@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.16)
+project(gz_pipe C CXX)
+find_package(gz-transport13 REQUIRED)
+add_executable(gz_pipe gz_pipe.cc)
+target_link_libraries(gz_pipe gz-transport13::core)
