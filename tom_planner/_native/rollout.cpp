@@ -140,7 +140,8 @@ INLINE void steer(const Settings s, const Lanes lanes, float step) {
             const float share = 1 / greater(excess, 1);
             linear *= share, lateral *= share;
         } else {
-            const float share = greater(1 - (1 - bx * s.gear) * (0.8f + nearness * nearness), least_share);
+            const float care = 0.5f + lanes[PLAN + 3][i] * (0.3f + nearness * nearness);
+            const float share = greater(1 - (1 - bx * s.gear) * care, least_share);
             linear = s.gear * speed * pick(pace < 0, 1, share);
             ex = pick(is_settled, ex, bx * s.gear), ey = pick(is_settled, ey, by * s.gear);
         }

@@ -4,8 +4,8 @@ A tree of plans has trunks and tails: at step k the plan of trunk a and tail b i
 
     base[k, :, b] + carry[k, :, b] · trunks[:, a]
 
-With a course, a plan is (pace, heading offset, hold) about pure pursuit of that course, which also
-brakes at its end and there turns to its last heading. While the hold is 1 the robot keeps to the
+With a course, a plan is (pace, heading offset, hold, care) about pure pursuit of that course, which
+also brakes at its end and there turns to its last heading. While the hold is 1 the robot keeps to the
 tail's way. With no course, a plan is a wanted (linear, lateral, angular) velocity and a curvature,
 which adds a turn in proportion to the speed.
 """
@@ -256,8 +256,8 @@ class _Pursuit:
             move = move / np.maximum(excess, 1)
         else:
             ahead = bearing * how.gear
-            # The nearer the aim, the better it must face it before it drives on.
-            share = 1 - (1 - ahead.real) * (0.8 + nearness**2)
+            # With care, the nearer the aim, the better it must face it before it drives on.
+            share = 1 - (1 - ahead.real) * (0.5 + plan[3] * (0.3 + nearness**2))
             share = np.where(pace < 0, 1, np.maximum(share, 0.5 * is_car))
             move = how.gear * speed * share + 0j
             error = _angle(np.where(self._is_settled, self._facing, ahead))

@@ -39,6 +39,7 @@ _NUDGES = [
     *((0, side * turn) for turn in (0.04, 0.14) for side in (1, -1)),
 ]
 _RETURNS = (0.7,)  # shares of the last trunk's departure that are left
+_CAREFUL_TRUNKS, _CAREFUL_TAILS = 2, 1  # the first so many turn before they drive on
 _DRAWN_TRUNKS = 2
 _DRAWS = 97  # they repeat, so that a step costs no random numbers
 _STEP_STARTS = np.arange(STEPS, dtype=np.float32)[:, None]
@@ -124,6 +125,7 @@ def _draws() -> _Draws:
     carry = np.tile((held + TRUNK_STEPS > _STEP_STARTS)[:, None], (1, 4, 1))
     from_own_lane = (order >= -_FRESH) & (order < _FROM_OWN_LANE - _FRESH)
     base = np.tile([[1], [0], [1], [0]], (STEPS, 1, TAILS))
+    base[:, 3, :_CAREFUL_TAILS] = trunks[:, 3, :_CAREFUL_TRUNKS] = 1
     arrays = trunks, shares, tails, tail_shares, from_own_lane, base, carry, ~carry
     return _Draws(*(np.ascontiguousarray(array, np.float32) for array in arrays))
 
