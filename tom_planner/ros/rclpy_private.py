@@ -38,7 +38,7 @@ def take_serialized(subscription: Any) -> tuple[bytes, dict[str, Any]] | None:
 @contextmanager
 def as_c_struct(message: Any) -> Iterator[int]:
     """The address of a copy of the message, as the middleware holds it."""
-    kind = type(type(message))
+    kind: Any = type(type(message))
     kind.__import_type_support__()
     create = _function(kind._CREATE_ROS_MESSAGE, ctypes.c_void_p)
     address = create()

@@ -165,8 +165,9 @@ def _motion(controller: Parameters, smoother: Parameters) -> Parameters:
         if not isinstance(speeds, list) or len(speeds) < 3:
             raise InputError(f"velocity_smoother's {vector} must be three numbers, not {speeds!r}")
         given.append(_number(vector, {vector: speeds[axis]}))
-        sign = -1 if name == "max_reverse_speed" else 0
-        ours[name] = _in_range(name, min(max(sign * v, 0) if sign else abs(v) for v in given))
+        if name == "max_reverse_speed":  # a least speed above 0 forbids reversing
+            given = [min(speed, 0.0) for speed in given]
+        ours[name] = _in_range(name, min(map(abs, given)))
     if not ({"vx_min", "min_vel_x"} & controller.keys() or controller.get("allow_reversing")):
         ours["max_reverse_speed"] = 0.0
 
