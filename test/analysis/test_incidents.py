@@ -87,6 +87,16 @@ def test_a_late_tracker_hides_no_contact_and_a_lost_track_makes_none(lateness, l
     assert kinds(recording) == [("contact", "1")] * found
 
 
+def test_a_contact_during_which_the_person_is_lost_is_one():
+    recording = Recording("A drive", None, PlannerConfig())
+    for step in range(100):
+        people = (standing("1", 1, 0),) * (abs(step - 50) > 10)
+        decision = Decision(0, 0, "idle", people=people)
+        recording.add(step / 10, RobotState(step / 50, 0, 0, 0.2), decision, PRIOR)
+    (contact,) = recording.incidents()
+    assert (contact.start, contact.end) == pytest.approx((2.25, 7.75), abs=0.1)
+
+
 def test_each_encounter_with_one_person_has_its_own_closest_instant():
     recording = Recording("Twice", None, PlannerConfig())
     for t in np.arange(121) / 10:

@@ -28,7 +28,6 @@ def test_totals_of_a_known_run():
     assert (recording.start, recording.end, recording.steps) == (100, 110, 101)
     assert recording.odometer.distance == pytest.approx(10)
     assert recording.closest_gap == pytest.approx(1 - 0.3 - 0.25)
-    assert recording.guarded_seconds == pytest.approx(0.5)
     assert [t for t, _ in recording.beliefs] == [100, 107]
     assert [meeting[1:4] for meeting in recording.meetings] == [(102, 107, 105)]
 

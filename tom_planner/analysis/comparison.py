@@ -35,7 +35,7 @@ class Comparison:
         self.speed_step = config.max_accel * config.control_period / 2
         self.turn_step = config.max_turn_accel * config.control_period / 2
         self.beliefs: list[tuple[float, GammaBelief]] = []
-        self.steps = self.differing_steps = self.guarded_steps = 0
+        self.steps = self.differing_steps = 0
         self._found: list[Difference] = []
 
     @property
@@ -46,7 +46,6 @@ class Comparison:
 
     def add(self, t: float, first: Decision, second: Decision) -> None:
         self.steps += 1
-        self.guarded_steps += second.guarded
         speed = math.hypot(first.linear - second.linear, first.lateral - second.lateral)
         size = max(speed / self.speed_step, abs(first.angular - second.angular) / self.turn_step)
         choices = first.action or first.status, second.action or second.status

@@ -12,7 +12,6 @@ import numpy as np
 from tom_planner.types import Array, Decision, Person, PersonEstimate, RobotState, Status
 
 STATUSES: tuple[str, ...] = get_args(Status)
-GUARDED = 1 << len(STATUSES)  # in `Frame.seen`, after one bit for each status
 # What a body is: seen just now, carried on unseen, a moving thing, or a simulator's own truth.
 SEEN, UNSEEN, THING, TRUTH = range(4)
 PATH_POINTS = 10
@@ -45,8 +44,7 @@ class Step(NamedTuple):
 
     @property
     def seen(self) -> int:
-        first = self.decisions[0]
-        return 1 << STATUSES.index(first.status) | GUARDED * bool(first.guarded)
+        return 1 << STATUSES.index(self.decisions[0].status)
 
 
 @dataclass(slots=True)
@@ -85,7 +83,7 @@ class Frame:
     t: float
     motion: bytes  # float64: the pose, the goal, 3 measured speeds, the recorded command; or NaN
     choices: tuple[Choice, ...]
-    seen: int  # a bit for each status, and GUARDED, over all the steps that it stands for
+    seen: int  # a bit for each status over all the steps that it stands for
     ids: tuple[str, ...]  # the players first, then the nearest
     levels: bytes  # uint8 [body, level]
     bodies: bytes  # BODY [body]

@@ -71,7 +71,6 @@ class Recording:
         self.start = self.end = 0.0
         self.steps = 0
         self.status_seconds: defaultdict[str, float] = defaultdict(float)
-        self.guarded_seconds = 0.0
         self.has_commands = self.has_truth = False
         self.arrivals, self.odometer = Arrivals(), Odometer()
         self._found = Incidents(self._pin)
@@ -191,7 +190,6 @@ class Recording:
             before, self.end = self.end, t + self._clock_shift
             if elapsed <= _LONGEST_STEP:
                 self.status_seconds[self._decision.status] += elapsed
-                self.guarded_seconds += elapsed * self._decision.guarded
             else:
                 self.gaps += [(before, self.end)] * (len(self.gaps) < _MOST_GAPS)
                 self._interrupt()

@@ -20,6 +20,7 @@ _RELEASE = 0.05  # m by which a gap must open again for a contact or a close pas
 _NEAR = 4.0  # m of gap within which each person's closest instant is kept
 _PARTING = 1.0  # m by which a gap must grow for the next approach to be a new one
 _MEMORY = 1.0  # s for which someone who is not seen is taken to be still at it
+_CONTACT_MEMORY = 10.0  # s; trackers lose whoever is right against the robot
 _LONGEST_SWEEP = 0.65, 1.5  # s and m; a longer step is no straight line, or not one person
 _SWEEP = np.linspace(0, 1, 9)[1:]
 _FORGET = 60.0  # s
@@ -120,8 +121,8 @@ class Proximity:
     def _follow(self, name: str, t: float, offset: complex, now: Closest, speed: float) -> None:
         who = self._neighbours.get(name) or self._neighbours.setdefault(name, _Neighbour(t, offset))
         if t - who.seen > _MEMORY:
-            who.contact = who.close_pass = None
-            who.has_touched, who.is_parting = False, False
+            who.contact = who.contact if t - who.seen < _CONTACT_MEMORY else None
+            who.close_pass, who.has_touched, who.is_parting = None, False, False
             who.approaches.append(now)
         who.seen, who.offset = t, offset
         _note_approach(who, now)

@@ -2,7 +2,6 @@
 
 const run = JSON.parse(byId("data").textContent);
 const { words } = run.frames;
-const GUARDED = 1 << run.statuses.length;
 const [SEEN, UNSEEN, THING, TRUTH] = [0, 1, 2, 3];
 const ABSENT = -32768;
 const lacks = (name) => run.lacks.includes(name);

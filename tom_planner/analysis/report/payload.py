@@ -36,7 +36,6 @@ def payload(recording: Recording) -> dict[str, Any]:
         "shadow": recording.shadow,
         "lacks": sorted(recording.lacks),
         "hasCommands": recording.has_commands,
-        "hasTruth": recording.has_truth,
         "speedSource": speed_source(recording),
         "corners": [_rounded([corner.real, corner.imag]) for corner in footprint.corners],
         "robotRadius": footprint.reach,
