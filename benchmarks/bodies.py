@@ -1,6 +1,6 @@
 """Each base and outline on the public maps, in drives that a state lattice finds possible.
 
-python -m benchmarks.bodies [--drives N] [--seed S] [--maps NAME…] [--bodies NAME…]
+python -m benchmarks.bodies [--drives N] [--delay S] [--seed N] [--maps NAME…] [--bodies NAME…]
 """
 
 import argparse
@@ -10,6 +10,7 @@ import math
 import time
 import warnings
 import zlib
+from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -75,11 +76,17 @@ class Walls:
 
 
 def drive(
-    map: OccupancyMap, walls: Walls, config: PlannerConfig, start: tuple, goal: tuple
+    map: OccupancyMap,
+    walls: Walls,
+    config: PlannerConfig,
+    start: tuple,
+    goal: tuple,
+    delay: float = 0.0,
 ) -> Drive:
     planner, base, dt = Planner(map, config), motion_model_of(config), config.control_period
     planner.set_goal(*goal)
     result, blocked = Drive("", [RobotState(*start)], 0.0, []), 0.0
+    commands = deque([Velocity()] * round(delay / dt))
     for t in np.arange(0, TIME_LIMIT, dt).tolist():
         robot, began = result.robots[-1], time.process_time()
         decision = planner.step(t, robot)
@@ -88,7 +95,8 @@ def drive(
         blocked += dt * (decision.status == "blocked")
         if decision.status in ("arrived", "unreachable") or blocked > 20:
             break
-        wanted = Velocity(decision.linear, decision.lateral, decision.angular)
+        commands.append(Velocity(decision.linear, decision.lateral, decision.angular))
+        wanted = commands.popleft()
         result.robots.append(advance(robot, base.reachable(Velocity.of(robot), wanted, dt), dt))
     away = math.dist((robot.x, robot.y), goal[:2])
     turned = abs(math.remainder(robot.yaw - goal[2], math.tau)) if len(goal) > 2 else 0.0
@@ -119,7 +127,8 @@ def tasks(map: OccupancyMap, body: str, seed: int) -> Iterator[tuple[tuple, tupl
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--drives", type=int, default=15, help="for each body and map")
+    parser.add_argument("--drives", type=int, default=17, help="for each body and map")
+    parser.add_argument("--delay", type=float, default=0.0, help="of the base, in seconds")
     parser.add_argument("--seed", type=int, default=40_000)
     parser.add_argument("--maps", nargs="+", default=MAPS)
     usual = [body for body in BODIES if "off_centre" not in body]
@@ -131,7 +140,7 @@ def main() -> None:
         walls = Walls(map)
         for body, drives in results.items():
             for start, goal in itertools.islice(tasks(map, body, options.seed), options.drives):
-                drives.append(drive(map, walls, BODIES[body], start, goal))
+                drives.append(drive(map, walls, BODIES[body], start, goal, options.delay))
                 if trouble := drives[-1].trouble:
                     print(f"{name} {body} {start} {goal}: {trouble}", flush=True)
     print("| Base and outline | Arrived untouched | Touched | Mean speed, m/s ", end="")
