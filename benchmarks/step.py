@@ -14,7 +14,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.maps import far_ends
+from benchmarks.routes import far_ends
 from tom_planner import OccupancyMap, Person, Planner, PlannerConfig, RobotState
 from tom_planner.analysis.public_data import data_folder
 from tom_planner.control.motion_models import Velocity, advance
