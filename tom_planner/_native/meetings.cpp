@@ -57,6 +57,7 @@ INLINE void answer(const Gauges by, const Table table, const float* walk, float 
     const float per_time = 1 / by.time_step, per_miss = 1 / by.miss_step;
     const float per_departure = 1 / by.departure_step, horizon = table.times * by.time_step;
     const float first = step.index ? 0 : INFINITY;
+    const float clear = std::fabs(by.middle_y) + by.half_width + by.rounding + radius;
     const int widest = table.misses / 2;
     INDEPENDENT
     for (int64_t i = 0; i < step.count; ++i) {
@@ -91,7 +92,9 @@ INLINE void answer(const Gauges by, const Table table, const float* walk, float 
                 const float room = walk[column] - radius, next_room = walk[column + 6] - radius;
                 swerve = lesser(std::fabs(after) - room, swerve * after) > 0 ? 0 : swerve;
                 const float narrowing = lesser(std::fabs(aside), room) - SQUEEZE - next_room;
-                walks = narrowing - first > 0 ? 1 - coming : 1;
+                walks = lesser(narrowing - first, std::fabs(miss) - clear) > 0 ? 1 - coming : 1;
+                const float excess = between(std::fabs(aside) - greater(next_room, 0) - SQUEEZE, 0, step.dt);
+                swerve = pick(excess * walks > 0, -std::copysign(excess, aside), swerve);
                 lanes[ASIDE][i] = aside + swerve;
                 lanes[STRIDE][i] += walks;
                 measures[WAITED][i] += (1 - walks) * step.dt;

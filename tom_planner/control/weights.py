@@ -10,14 +10,14 @@ from tom_planner.settings import setting
 
 @dataclass(frozen=True, kw_only=True)
 class Weights:
-    hurry: float = setting(0.25, "How much more it costs to lose time soon than late")
-    turning: float = setting(0.02, "Cost of turning", "s²/rad²")
+    hurry: float = setting(0.2, "How much more it costs to lose time soon than late")
+    turning: float = setting(0.025, "Cost of turning", "s²/rad²")
     jerk: float = setting(
-        0.2, "Cost of changing the turn rate from one command to the next", "s³/rad²"
+        0.4, "Cost of changing the turn rate from one command to the next", "s³/rad²"
     )
-    reversing: float = setting(0.3, "Cost of driving against the route's gear", "s/m")
+    reversing: float = setting(0.2, "Cost of driving against the route's gear", "s/m")
     new_heading: float = setting(0.08, "Cost of an action's heading unlike the last", "s/rad²")
-    new_pace: float = setting(0.1, "Cost of an action's pace unlike the last", "s")
+    new_pace: float = setting(0.15, "Cost of an action's pace unlike the last", "s")
     new_way: float = setting(0.06, "Cost of passing beside the last plan", "s/m")
     off_path: float = setting(0.5, "Cost of each second away from a given path", "1/m")
     off_path_alone: float = setting(10.0, "The same, with nobody near", "1/m")
@@ -25,12 +25,12 @@ class Weights:
     wall_closeness: float = setting(0.04, "Cost of each second at no gap to a wall")
     wall_gap: float = setting(0.22, "Gap to walls from which there is no cost", "m")
 
-    closeness: float = setting(4.5, "Cost of each metre passed at no gap to a person", "s/m")
-    comfort_reach: float = setting(2.2, "Gap at which that cost ends, in `personal_space`s")
+    closeness: float = setting(5.0, "Cost of each metre passed at no gap to a person", "s/m")
+    comfort_reach: float = setting(2.45, "Gap at which that cost ends, in `personal_space`s")
     lingering: float = setting(0.5, "Staying near counts like passing at this speed", "m/s")
-    contact: float = setting(24.0, "Cost of each metre passed at a predicted gap of 0", "s/m")
-    haste: float = setting(5.0, "Cost of each metre passed at 1 m/s too fast", "s²/m²")
-    close_gap: float = setting(0.85, "Gap within which it keeps to `close_speed`, likewise")
+    contact: float = setting(20.0, "Cost of each metre passed at a predicted gap of 0", "s/m")
+    haste: float = setting(8.0, "Cost of each metre passed at 1 m/s too fast", "s²/m²")
+    close_gap: float = setting(0.92, "Gap within which it keeps to `close_speed`, likewise")
     close_speed: float = setting(0.42, "Speed allowed there", "m/s")
     speed_for_gap: float = setting(8.0, "Speed allowed for each metre more", "1/s")
     blur: float = setting(0.8, "Share of a prediction's drift by which that rule is softened")
@@ -44,7 +44,7 @@ class Weights:
     wrong_side: float = setting(0.6, "Cost of meeting someone against `passing_side`", "s")
     game_value: float = setting(0.15, "Share of the game's value that counts, beyond the horizon")
 
-    foresight: float = setting(1.03, "Time ahead at which a cost counts half", "s")
+    foresight: float = setting(1.35, "Time ahead at which a cost counts half", "s")
     spread: float = setting(0.04, "Error of a person's place, beyond the tracker's own", "m")
     drift: float = setting(0.01, "Growth of a prediction's error", "m/s")
     straying: float = setting(0.05, "Share of a person's usual change of velocity added to that")

@@ -1,8 +1,8 @@
 """Run each hypothesis against each motion of the robot, and measure the meeting.
 
 A person of level 1 or more looks up their departure in the solved passing game at every step, at
-the state that this very motion brings about. They step aside only as far as the walls allow, and
-where they cannot keep their distance through a door they wait before it.
+the state that this very motion brings about. They step aside only as far as the walls allow. At a
+door, one who is already out of the robot's way waits before it, and any other swings in.
 """
 
 from dataclasses import dataclass
@@ -103,6 +103,7 @@ def _meet(
     points, headings = (array.view(np.complex64)[..., 0] for array in (poses, facings))
     level, radius, spread, drift = traits.T[:4, :, None]
     level, zeros = level.astype(int), np.zeros(measures.shape[1:])
+    clear = abs(gauges.middle_y) + gauges.half_width + gauges.rounding + radius
     _, times, misses, owns, others = answers.shape
     person = walks[:, :1, 0] + 1j * walks[:, :1, 1] + zeros
     departure = traits[:, 4:5] + 1j * traits[:, 5:] + zeros
@@ -135,10 +136,12 @@ def _meet(
         room, next_room = (walks[rows, stride + n, column] - radius for n in (0, 1))
         is_stopped = (np.abs(aside + swerve) > room) & (swerve * (aside + swerve) > 0)
         is_narrowing = (np.abs(aside) > next_room + _SQUEEZE) & (next_room < room - _SQUEEZE)
-        waits = is_coming & is_narrowing & (k > 0)
-        aside = aside + swerve * ~is_stopped
+        waits = is_coming & is_narrowing & (np.abs(miss) > clear) & (k > 0)
+        excess = np.clip(np.abs(aside) - np.maximum(next_room, 0) - _SQUEEZE, 0, dt) * ~waits
+        swerve = np.where(excess > 0, -np.copysign(excess, aside), swerve * ~is_stopped)
+        aside = aside + swerve
         onward = (walking + _dot(departure, facing) * facing) * dt * ~waits
-        move = onward + 1j * facing * swerve * ~is_stopped
+        move = onward + 1j * facing * swerve
 
         time += dt
         blur = gauges.blur * drift * time / gauges.top_speed
