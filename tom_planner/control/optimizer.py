@@ -94,7 +94,7 @@ class Evaluation:
             weights.straying,
             weights.turn_off,
             weights.walk_on,
-            weights.briskness,
+            weights.tracker_error,
         )
         # A wider personal space brings people to matter from farther off.
         reach = scene.footprint.reach + max(

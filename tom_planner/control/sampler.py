@@ -200,4 +200,4 @@ def _change(random: np.random.Generator) -> Array:
         ]
     )
     chosen = ways[random.choice(len(ways), random.integers(1, 4), replace=False)]
-    return random.standard_normal(len(chosen)) @ chosen
+    return random.standard_normal(len(chosen)) @ chosen * random.choice([0.25, 0.5, 1.2])

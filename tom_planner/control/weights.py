@@ -29,7 +29,7 @@ class Weights:
     comfort_reach: float = setting(2.45, "Gap at which that cost ends, in `personal_space`s")
     lingering: float = setting(0.5, "Staying near counts like passing at this speed", "m/s")
     contact: float = setting(20.0, "Cost of each metre passed at a predicted gap of 0", "s/m")
-    haste: float = setting(8.0, "Cost of each metre passed at 1 m/s too fast", "s²/m²")
+    haste: float = setting(12.0, "Cost of each metre passed at 1 m/s too fast", "s²/m²")
     close_gap: float = setting(0.92, "Gap within which it keeps to `close_speed`, likewise")
     close_speed: float = setting(0.42, "Speed allowed there", "m/s")
     speed_for_gap: float = setting(8.0, "Speed allowed for each metre more", "1/s")
@@ -45,12 +45,12 @@ class Weights:
     game_value: float = setting(0.15, "Share of the game's value that counts, beyond the horizon")
 
     foresight: float = setting(1.35, "Time ahead at which a cost counts half", "s")
-    spread: float = setting(0.04, "Error of a person's place, beyond the tracker's own", "m")
+    spread: float = setting(0.06, "Error of a person's place, beyond the tracker's own", "m")
     drift: float = setting(0.01, "Growth of a prediction's error", "m/s")
     straying: float = setting(0.05, "Share of a person's usual change of velocity added to that")
     turn_off: float = setting(0.15, "Chance that a walker turns into a door beside them")
     walk_on: float = setting(0.1, "Chance that someone who has halted walks on at once")
-    briskness: float = setting(0.02, "Share added to a walker's speed, against cutting in front")
+    tracker_error: float = setting(1.0, "Standard deviations of a track added to its radius")
 
     cornering: float = setting(1.7, "Turn rate that a bend may seem to need, in `max_turn_rate`s")
     narrow_reaction: float = setting(0.09, "Room to walls needed for each m/s", "s")

@@ -36,7 +36,7 @@ class Doubt(NamedTuple):
     from_straying: float
     turn_off_chance: float
     walk_on_chance: float  # of someone who has just halted
-    briskness: float  # share added to each walker's speed
+    from_tracker: float  # standard deviations of their place that are added to each radius
 
 
 @dataclass(frozen=True)
@@ -87,18 +87,17 @@ def hypotheses_of(
         if least_gaps[index] > _MATTERING_GAP:
             continue
         track, gait, start = crowd.tracks[index], crowd.gaits[index], complex(starts[index])
-        expected = gait.expected * (1 + doubt.briskness)
-        velocity = _steadied(expected, start)
-        spread = doubt.spread + min(track.position_std, _MOST_SPREAD)
+        velocity = _steadied(gait.expected, start)
+        radius = track.radius + doubt.from_tracker * min(track.position_std, _MOST_SPREAD)
         drift = doubt.drift + doubt.from_straying * gait.straying
-        place, size = (index, start.real, start.imag), (track.radius, spread, drift)
+        place, size = (index, start.real, start.imag), (radius, doubt.spread, drift)
         plain = *place, velocity.real, velocity.imag
         has_room = count < _MOST_PLAYERS and depth ** (count + 1) <= max(MOST_JOINT_LEVELS, depth)
         if answers and has_room and track.is_person and least_gaps[index] < _PLAYING_GAP:
             count += 1
             chances = crowd.levels[index].tolist()
             departing = complex(crowd.velocities[index] - crowd.preferred[index])
-            own = _steadied(expected - _DEPARTING * departing, start)
+            own = _steadied(gait.expected - _DEPARTING * departing, start)
             answering = *place, own.real, own.imag, 0, 1
             departure = departing.real, departing.imag
             players.append((chances[0], *plain, 0, 0, 0, *size, 0, 0))
