@@ -10,13 +10,12 @@ namespace {
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
 constexpr double kTau = 6.283185307179586;
 constexpr double kUnitCost = 32;
-constexpr double kStride = 0.06;
 constexpr double kSqueeze = 6;
 constexpr float kClosed = -1;
 constexpr int kHeadings = 72, kCoarseCells = 3, kCoarseHeadings = 2;
 
 struct Settings {
-  double spacing, cell, reach, margin, wedged_margin, tight, tight_cost, roomy, gear_cost,
+  double spacing, cell, reach, stride, margin, wedged_margin, slack, tight, tight_cost, roomy, gear_cost,
       turn_cost, greed, near;
 };
 struct Disc { double x, y, radius; };
@@ -81,7 +80,8 @@ struct Ground {
   }
 
   double least_gap(double before) const {
-    return before < settings.margin ? settings.wedged_margin : settings.margin;
+    if (before >= settings.margin) return settings.margin;
+    return std::max(settings.wedged_margin, before - settings.slack);
   }
 
   // Exact unless it is below `least`.
@@ -121,7 +121,7 @@ struct Ground {
 double price(const Ground& ground, Pose start, const Twist* parts, int64_t count, int64_t& checked) {
   double total = 0, gap = ground.gap(start, -kInfinity);
   for (const Twist* part = parts; part < parts + count; ++part) {
-    const double steps = std::ceil(ground.sweep(*part) / kStride);
+    const double steps = std::ceil(ground.sweep(*part) / ground.settings.stride);
     for (double step = 1; step <= steps; ++step) {
       const Pose pose = start.moved(*part, step / steps);
       const double least = ground.least_gap(gap);
@@ -185,9 +185,15 @@ int64_t expand_poses(const int64_t* sizes, const float* clearance, const float* 
       }
       const double gap = ground.gap(pose, least);
       if (gap < least) continue;
-      const bool is_doubtful = node.gap + gap - ground.sweep(move.twist) < 2 * least;
-      if (is_doubtful && ground.gap(from.moved(move.twist, 0.5), least) < least) continue;
-      total += move.twist.cost * ground.rate(pose, gap);
+      const double sweep = ground.sweep(move.twist);
+      const bool is_doubtful = node.gap + gap - sweep < 2 * least;
+      const double steps = is_doubtful ? std::ceil(sweep / settings->stride) : 1;
+      double tightest = gap;
+      for (double step = 1; step < steps && tightest >= least; ++step) {
+        tightest = std::min(tightest, ground.gap(from.moved(move.twist, step / steps), least));
+      }
+      if (tightest < least) continue;
+      total += move.twist.cost * ground.rate(pose, tightest);
       if (rival && rival <= total) continue;
 
       if (!cell) cell = ++counts->cells;

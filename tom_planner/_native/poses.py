@@ -23,7 +23,6 @@ NODES, OPEN, CELLS, NEAR = range(4)  # of the counts
 
 _CLOSED = -1.0
 _SQUEEZE = 6.0  # times the tight cost, which the last centimetres of a gap add
-_STRIDE = 0.06  # m that any point of the body moves between two checks of a curve
 
 
 class Settings(NamedTuple):
@@ -32,8 +31,10 @@ class Settings(NamedTuple):
     spacing: float  # of the lattice
     cell: float  # of the bins
     reach: float  # of the body
+    stride: float  # the most that any point of the body moves between two checks
     margin: float  # the least gap to obstacles
     wedged_margin: float  # the same, for a body that has been nearer than that from the start
+    slack: float  # by which such a body's gap may shrink in one step
     tight: float  # the gap below which a move costs more,
     tight_cost: float  # and by how much
     roomy: float  # the gap from which the long moves and coarse bins are used
@@ -43,7 +44,7 @@ class Settings(NamedTuple):
     near: float  # the cost to go below which a node is reported
 
 
-_GROUND = ("f4[rows, columns]", "f4[rows, columns]", "u1[rows, columns]", "f8[discs, 3]", "f8[12]")
+_GROUND = ("f4[rows, columns]", "f4[rows, columns]", "u1[rows, columns]", "f8[discs, 3]", "f8[14]")
 
 
 @kernel(
@@ -97,14 +98,15 @@ def expand_poses(
         twists = moves[tried, :3]
         points, yaws = _moved(complex(x, y), yaw, twists)
         gaps, least = ground.gaps(points, yaws), ground.least_gap(gap)
-        is_doubtful = gap + gaps - ground.sweep(twists) < 2 * least
-        midway = ground.gaps(*_moved(complex(x, y), yaw, twists / 2))
+        tightest, sweeps = gaps.copy(), ground.sweep(twists)
+        for k in np.flatnonzero((gap + gaps - sweeps < 2 * least) & (gaps >= least)):
+            tightest[k] = ground.gaps(*ground.poses_along(complex(x, y), yaw, twists[k])).min()
         left, facing = ground.to_go(points, yaws)
         if gap < settings.margin:
             left = np.where(np.isinf(left), to_go, left)
-        fits = (gaps >= least) & ~(is_doubtful & (midway < least)) & np.isfinite(left)
+        fits = (tightest >= least) & np.isfinite(left)
         shifts = (links[index, MOVE] >= 0) & (moves[tried, 4] != moves[links[index, MOVE], 4])
-        totals = cost + moves[tried, 3] * ground.rate(points, yaws, gaps)
+        totals = cost + moves[tried, 3] * ground.rate(points, yaws, tightest)
         totals += shifts * settings.gear_cost
         estimates = totals + settings.greed * (left + facing)
         wide, turned = COARSE if is_roomy else (1, 1)
@@ -147,10 +149,9 @@ def price_curves(
         point, prices[index] = complex(x, y), 0.0
         gap = ground.gaps(np.array([point]), np.array([yaw]))[0]
         for part in curves[index]:
-            steps = math.ceil(ground.sweep(part) / _STRIDE)
-            if not steps:
+            points, yaws = ground.poses_along(point, yaw, part[:3])
+            if not len(points):
                 continue
-            points, yaws = _moved(point, yaw, np.arange(1, steps + 1)[:, None] / steps * part[:3])
             gaps = ground.gaps(points, yaws)
             before = np.append(gap, gaps[:-1])
             is_off = np.isinf(ground.to_go(points, yaws)[0]) & (before >= ground.settings.margin)
@@ -159,7 +160,7 @@ def price_curves(
                 prices[index], checked = math.inf, checked + int(fails.argmax()) + 1
                 break
             prices[index] += part[3] * ground.rate(points, yaws, gaps).mean()
-            point, yaw, gap, checked = points[-1], yaws[-1], gaps[-1], checked + steps
+            point, yaw, gap, checked = points[-1], yaws[-1], gaps[-1], checked + len(points)
     return checked
 
 
@@ -183,9 +184,13 @@ class _Ground(NamedTuple):
     def sweep(self, twists: Array) -> Array:
         return np.hypot(twists[..., 0], twists[..., 1]) + self.settings.reach * abs(twists[..., 2])
 
+    def poses_along(self, point: complex, yaw: float, twist: Array) -> tuple[Array, Array]:
+        steps = math.ceil(self.sweep(twist) / self.settings.stride)
+        return _moved(point, yaw, np.arange(1, steps + 1)[:, None] / max(steps, 1) * twist)
+
     def least_gap(self, before: Array | float) -> Array:
-        margin = self.settings.margin
-        return np.where(before < margin, self.settings.wedged_margin, margin)
+        wedged = np.maximum(self.settings.wedged_margin, before - self.settings.slack)
+        return np.where(before < self.settings.margin, wedged, self.settings.margin)
 
     def gaps(self, points: Array, yaws: Array) -> Array:
         centres = points[:, None] + np.exp(1j * yaws)[:, None] * (self.discs[:, :2] @ [1, 1j])

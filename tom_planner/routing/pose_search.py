@@ -21,11 +21,13 @@ from tom_planner.types import Array, RobotState
 
 class Care(NamedTuple):
     margin: float  # m that the route keeps between the body and any obstacle
+    stride: float  # m that the body moves between two checks
+    slack: float  # m by which a gap that is below the margin may shrink from one to the next
     most_nodes: int
 
 
-USUAL = Care(0.02, 600_000)
-WARY = Care(0.05, 60_000)  # tried first, once the robot has balked at a route
+USUAL = Care(0.02, 0.04, 0.01, 600_000)
+WARY = Care(0.05, 0.015, 0.0, 60_000)  # tried first, once the robot has balked at a route
 
 _CELL = moves.SHORT / 1.42  # m: every move leaves its cell
 _TIGHT, _TIGHT_COST = 0.25, 3.0  # m of gap below which a move costs more, and how much
@@ -84,8 +86,10 @@ class _Tree:
             spacing=lattice.spacing,
             cell=_CELL,
             reach=body.footprint.reach,
+            stride=care.stride,
             margin=care.margin,
             wedged_margin=min(gap, care.margin) - 0.005,
+            slack=care.slack,
             tight=_TIGHT,
             tight_cost=_TIGHT_COST,
             roomy=_ROOMY,

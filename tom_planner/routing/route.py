@@ -12,8 +12,9 @@ from tom_planner.types import Array, RobotState
 
 LONGEST_SPIN = math.pi / 2  # rad in one leg, so that the short way round is the right one
 
-_AT_STOP = 0.04  # m before the end of a leg, from which the next one is due
-_AT_REST = 0.12, 0.03  # the same for a robot that is slower than this many m/s
+_AT_STOP = 0.02  # m before the end of a leg, from which the next one is due
+_AT_REST = 0.12, 0.3  # the same, and the most as a share of the leg, for a robot that has stopped
+_STILL = 0.02  # m/s
 _FACING = 0.06, 0.3  # rad from the end of a spin: the last of several, and the others
 _WINDOW = 0.4, 2.5  # m ahead in which the robot is looked for, and m more for each m that it is off
 _POSES_IN_SPIN = 12
@@ -127,8 +128,12 @@ class Route:
             left = math.remainder(self.yaws[end] - robot.yaw, math.tau)
             sense = math.copysign(1, self.yaws[end] - self.yaws[end - 1])
             return -0.5 < left * sense < _FACING[int(self.gears[end + 1] == Gear.SPIN)]
-        is_at_rest = math.hypot(robot.linear, robot.lateral) < _AT_REST[1]
-        return bool(self.along[end] - self.passed <= (_AT_REST[0] if is_at_rest else _AT_STOP))
+        left, length = (
+            self.along[end] - self.passed,
+            self.along[end] - self.along[self._stops[self._leg]],
+        )
+        is_at_rest = math.hypot(robot.linear, robot.lateral) < _STILL
+        return bool(left <= max(_AT_STOP, is_at_rest * min(_AT_REST[0], _AT_REST[1] * length)))
 
     def _project(self, place: complex) -> None:
         start, end = self._stops[self._leg], self.leg_end

@@ -26,7 +26,9 @@ from tom_planner.routing.surroundings import Surroundings
 from tom_planner.types import Array, RobotState
 
 _DRIFT = 1.0, 0.1  # m by which a goal may move and be the same task, or that share of the way left
-_PARKING_LEEWAY = 3.0  # m, for a car that must stop on a heading: any bound makes it keep to the route
+_PARKING_LEEWAY = (
+    3.0  # m, for a car that must stop on a heading: any bound makes it keep to the route
+)
 _MOVED = 0.01  # m
 _HEADWAY, _LEAST_TRAIL = 1.0, 0.2  # s and m behind a goal that is moving
 _STREAM_GAP = 2.5  # s within which a path that comes again is a repeat, and not a new lap
