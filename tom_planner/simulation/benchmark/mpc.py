@@ -38,15 +38,15 @@ _REVERSING_COST = 2.0
 class MpcWeights:
     """Costs are in metres of progress. The defaults are tuned: see docs/simulation.md."""
 
-    comfort_gap: float = 0.52  # m below which closeness costs
-    gap_growth: float = 0.025  # m/s by which that gap widens along the prediction
-    closeness: float = 18.2  # for each second at no gap
+    comfort_gap: float = 0.58  # m below which closeness costs
+    gap_growth: float = 0.002  # m/s by which that gap widens along the prediction
+    closeness: float = 40.0  # for each second at no gap
     contact: float = 160.0  # for each second in contact
-    haste: float = 12.8  # for each second at no gap, and each (m/s)² of speed
+    haste: float = 5.0  # for each second at no gap, and each (m/s)² of speed
     wall_gap: float = 0.1  # m below which a wall costs
-    foresight: float = 3.26  # s over which the costs of people fall to 1/e
+    foresight: float = 2.4  # s over which the costs of people fall to 1/e
     smoothness: float = 0.02
-    terminal: float = 1.9  # share of the last distance to go, against its mean
+    terminal: float = 4.5  # share of the last distance to go, against its mean
     exploration: float = 0.8  # the widest noise, as a share of the limits
 
 
