@@ -3,16 +3,12 @@
 import sys
 import time
 from dataclasses import replace
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from std_msgs.msg import Header
 
-from tom_planner.analysis.pipeline_log import PipelineLog
-from tom_planner.analysis.recording import Recording
-from tom_planner.analysis.report import write_report
 from tom_planner.config import PlannerConfig
 from tom_planner.errors import InputError
 from tom_planner.inputs.options import InputOptions
@@ -20,6 +16,7 @@ from tom_planner.inputs.pipeline import InputPipeline
 from tom_planner.ros.belief_keeper import BeliefKeeper
 from tom_planner.ros.command_watchdog import CommandWatchdog
 from tom_planner.ros.goal_topics import GoalTopics
+from tom_planner.ros.live_report import LiveReport
 from tom_planner.ros.options import Nav2Options, NodeOptions, parameter_files_in
 from tom_planner.ros.senses import Senses
 from tom_planner.ros.telemetry import Telemetry
@@ -63,9 +60,7 @@ class ControlLoop:
         if create_role:
             self._role = create_role(node, self.pipeline, self._watchdog, self._goals, nav2)
         self.set_options(options, nav2)
-        self._log: PipelineLog | None = None
-        if options.report_file:
-            self._log = PipelineLog(Recording("A live run", None, config), self.pipeline)
+        self._report = LiveReport(self.pipeline, path) if (path := options.report_file) else None
         self._is_active = False
         self._decision, self._header = _INACTIVE, Header()
         self._slowest_step = 0.0  # s, since the last diagnostics
@@ -128,9 +123,11 @@ class ControlLoop:
             self.keeper.close(planner.belief)
         self._telemetry.learnt(self._header, replace(_INACTIVE, encounters=ended))
         self._telemetry.warn(self._warnings())
-        if self._log:
-            self._log.finish(ended)
-            self._write_report(self._log.recording)
+        try:
+            if self._report:
+                self._node.get_logger().info(f"Report: {self._report.write(ended)}")
+        except InputError as error:
+            self._telemetry.warn({"report_file": str(error)})
         self._telemetry.close()
 
     def _now(self) -> float:
@@ -187,8 +184,8 @@ class ControlLoop:
         if self._role:
             self._role.report(self._header, now, decision)
         self._announce(decision)
-        if self._log:
-            self._record(self._log, now, decision)
+        if self._report:
+            self._report.add(now, decision, self._options.shadow)
         if is_under_way:
             self._slowest_step = max(self._slowest_step, time.monotonic() - began)
 
@@ -234,22 +231,6 @@ class ControlLoop:
             "control_period": "a step took longer than this" if is_slow else "",
         }
         return {name: text for name, text in warnings.items() if text}
-
-    def _record(self, log: PipelineLog, now: float, decision: Decision) -> None:
-        if log.recording.steps or not self.pipeline.problems:  # the first inputs may take a while
-            log.recording.shadow = self._options.shadow
-            log.add(now, decision)
-
-    def _write_report(self, recording: Recording) -> None:
-        path = Path(self._options.report_file).expanduser()
-        try:
-            if not recording.steps:
-                raise InputError("not written, since no step was planned")
-            write_report(recording, path)
-        except InputError as error:
-            self._telemetry.warn({"report_file": str(error)})
-        else:
-            self._node.get_logger().info(f"Report: {path.absolute()}")
 
 
 def _role_class(name: str) -> "type[Role] | None":
