@@ -27,7 +27,7 @@ class Weights:
 
     closeness: float = setting(5.0, "Cost of each metre passed at no gap to a person", "s/m")
     comfort_reach: float = setting(2.45, "Gap at which that cost ends, in `personal_space`s")
-    lingering: float = setting(0.5, "Staying near counts like passing at this speed", "m/s")
+    lingering: float = setting(0.35, "Staying near counts like passing at this speed", "m/s")
     contact: float = setting(20.0, "Cost of each metre passed at a predicted gap of 0", "s/m")
     haste: float = setting(12.0, "Cost of each metre passed at 1 m/s too fast", "s²/m²")
     close_gap: float = setting(0.92, "Gap within which it keeps to `close_speed`, likewise")

@@ -28,7 +28,7 @@ _STAGE, _STAGE_AMONG_ZONES = 14.0, 100.0  # m of a floor with no map that one se
 _LEAST_REST = 2.0  # m that such a stage leaves
 _BEELINE_ROOM = 0.45, 0.2  # m round a straight line that make it the way, and that keep it so
 _SPARE_LENGTH = 3.0  # m
-_OFF_TRACE = 0.05  # m from its route at which a round body gets a new one from the field
+_OFF_TRACE = 0.05, 1.6  # m from its route, least and most, at which a round body gets a new one
 _OFF_ROUTE = 0.5  # m at which any other gets a new search
 _OTHER_WAY = 0.6  # m between two ways that are not the same
 _WORTH_CHANGING = 0.85  # of the length of a way that is still open
@@ -54,8 +54,17 @@ class GlobalPlanner(RouteKeeper):
                 self.route.beyond
                 and self.route.along[-1] - self.route.passed < self._length - _SPARE_LENGTH
             )
-            if self.route.offset > _OFF_TRACE or is_short or self.route is not route:
+            if is_short or self.route is not route or self._has_strayed(robot, self.route):
                 self.route = self._traced(self._way, robot, self._length) or self.route
+
+    def _has_strayed(self, robot: RobotState, route: Route) -> bool:
+        """A route in plain reach stays, since one traced from beside a wall begins with a kink."""
+        least, most = _OFF_TRACE
+        if not least < route.offset < most or isinstance(self._way, Beeline):
+            return route.offset > least
+        ends = np.array([complex(robot.x, robot.y), route.points[route.index]])
+        gaps = self._surroundings.body.gaps(self._rules.clearance, ends, np.zeros(2))
+        return bool(route.offset > gaps.sum() + self._surroundings.body.footprint.reach)
 
     def whole_route(self, robot: RobotState) -> Array:
         """Complex points from the robot to the end."""
