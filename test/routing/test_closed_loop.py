@@ -13,11 +13,17 @@ from tom_planner import OccupancyMap, Person, Planner, PlannerConfig, RobotState
 from tom_planner.control.footprint import distance_from, footprint_of
 from tom_planner.control.motion_models import Velocity, advance, motion_model_of
 from tom_planner.maps.floor import Floor
-from tom_planner.routing import polyline
+from tom_planner.routing import polyline, route_keeper
 
 NAMED = {"disc": {}, "long": LONG, "omni": OMNI | OFF_CENTRE, "car": CAR | LONG}
-BODIES = pytest.mark.parametrize("body", NAMED.values(), ids=list(NAMED))
 SLOW = pytest.mark.slow
+BODIES = pytest.mark.parametrize(
+    "body",
+    [
+        pytest.param(body, id=name, marks=[SLOW] * (name in ("long", "omni")))
+        for name, body in NAMED.items()
+    ],
+)
 DOOR = plan(10, 8, (4, 0, 4.2, 3.6), (4, 4.45, 4.2, 8))
 PATHS = {
     "corner": [(0, 0), (4, 0), (4, 3)],
@@ -57,7 +63,7 @@ def apart(trip, path):
     return away.min(axis=1).max(), away.min(axis=0).max()
 
 
-@BODIES
+@pytest.mark.parametrize("body", NAMED.values(), ids=list(NAMED))
 @pytest.mark.parametrize("late_steps", [0, pytest.param(3, marks=SLOW)])
 def test_passes_a_narrow_door_and_parks_on_its_heading(body, late_steps):
     planner = heading_for((6.5, 2.5, 2.0), DOOR, **body)
@@ -147,6 +153,18 @@ def test_a_drifting_goal_does_not_slow_it(body):
     trip, decision = drive(planner, (1.5, 3, 0), each_step=drift)
     speeds = [Velocity.of(robot).speed for robot in trip.robots[20:-20]]
     assert decision.status == "arrived" and len(trip.robots) < 170 and min(speeds) > 0.5
+
+
+@BODIES
+@pytest.mark.parametrize("as_path", [False, True])
+def test_a_goal_just_beside_the_last_is_driven_to(body, as_path, monkeypatch):
+    for name in ("_WAITING_WORK", "_DRIVING_WORK"):
+        monkeypatch.setattr(route_keeper, name, 8000)
+    room = plan(20, 20, (0, 0, 20, 1))
+    planner = heading_for([(2, 1.5), (3, 1.5)] if as_path else (3, 1.5), room, **body)
+    end = drive(planner, (2, 1.5, 0))[0].robots[-1]
+    planner.set_route([(3, 1.5), (3.7, 1.5)]) if as_path else planner.set_goal(3.7, 1.5)
+    assert drive(planner, (end.x, end.y, end.yaw))[1].status == "arrived"
 
 
 @pytest.mark.parametrize("body", ["disc", pytest.param("car", marks=SLOW)])

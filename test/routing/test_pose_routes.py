@@ -65,7 +65,7 @@ def test_a_bend_that_only_its_width_would_pass_is_no_way():
     assert router.state == "unreachable" and "this footprint" in router.reason
 
 
-@BASES
+@pytest.mark.parametrize("base", [{}, CAR], ids=["diff", "car"])
 def test_backs_out_of_a_spur_and_into_one(base):
     for start, goal in ((6, 2.5, 0), (1, 1)), ((1, 1, 0), (6, 2.5, np.pi)):
         trip = walk(to_goal(SPUR, start, goal, **base, **LONG), start)

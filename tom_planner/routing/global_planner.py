@@ -17,7 +17,7 @@ from tom_planner.routing.goals import Target, served_goal
 from tom_planner.routing.moves import direct_route
 from tom_planner.routing.route import Route
 from tom_planner.routing.route_keeper import LOOK_AHEAD, RouteKeeper
-from tom_planner.routing.search import Closed, NoWay, Work, completed
+from tom_planner.routing.search import Closed, NoWay, Work, completed, tried
 from tom_planner.routing.surroundings import GRAZE, Surroundings
 from tom_planner.routing.terrain import NO_CLUTTER, Ground, Rules
 from tom_planner.routing.way_finding import Query, cause_of_closure, find_way
@@ -43,7 +43,7 @@ class GlobalPlanner(RouteKeeper):
         super().__init__(surroundings, goal)
         self._way: Way | None = None
         self._sought = goal  # by the last search
-        self._served_for = self._end = goal  # of the present route, and where that ends
+        self._end = goal  # where the present route serves it
         self._must_change = True
 
     def advance(self, t: float, robot: RobotState) -> None:
@@ -77,10 +77,6 @@ class GlobalPlanner(RouteKeeper):
     def _length(self) -> float:
         """How much of a field's route is laid out."""
         return max(self.horizon, LOOK_AHEAD) + _SPARE_LENGTH
-
-    @property
-    def drift(self) -> float:
-        return abs(self.goal.point - self._served_for.point)
 
     def _is_task_changed(self, since_search: float) -> bool:
         if self.goal == self._sought:
@@ -119,22 +115,14 @@ class GlobalPlanner(RouteKeeper):
         self._sought, self._must_change = goal, False
         end, shortfall = yield from self._served(rules, goal)
         query = Query(rules, surroundings.body, robot, end, self.is_retrying)
-        way: Way | Route | None
-        is_blocked = False
-        try:
-            way = yield from self._find(query)
-        except Closed:
-            if not rules.clutter:
-                raise NoWay((yield from cause_of_closure(query, goal))) from None
-            is_blocked = True
-            if may_keep and self._ground is rules.ground:
-                way = self._way or self.route
-            else:
-                try:
-                    way = yield from self._find(query.under(clutter=NO_CLUTTER))
-                except Closed:
-                    raise NoWay((yield from cause_of_closure(query, goal))) from None
-        self._served_for, self._end, self.shortfall = goal, end, shortfall
+        way, is_blocked = (yield from tried(self._find(query))), False
+        if way is None and rules.clutter:
+            way, is_blocked = self._way or self.route, True
+            if not (may_keep and self._ground is rules.ground):
+                way = yield from tried(self._find(query.under(clutter=NO_CLUTTER)))
+        if way is None:
+            raise NoWay((yield from cause_of_closure(query, goal)))
+        self._end, self.shortfall = end, shortfall
         if isinstance(way, Route) and abs(way.points[-1] - end.point) > _LEAST_REST / 2:
             way.beyond = abs(way.points[-1] - end.point)
         if may_keep and not is_blocked and self._is_as_good(way, robot, rules):

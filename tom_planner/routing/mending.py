@@ -11,7 +11,7 @@ from tom_planner.routing.goals import Target
 from tom_planner.routing.nudging import nudged
 from tom_planner.routing.path_plan import ROOM, PathPlan
 from tom_planner.routing.route import Gear, Route
-from tom_planner.routing.search import Closed, NoWay, Work
+from tom_planner.routing.search import NoWay, Work, tried
 from tom_planner.routing.surroundings import Surroundings
 from tom_planner.routing.terrain import NO_CLUTTER
 from tom_planner.routing.way_finding import Query, cause_of_closure, find_route
@@ -163,7 +163,4 @@ class Mending:
 
 
 def _tried(query: Query) -> Work[Route | None]:
-    try:
-        return (yield from find_route(query))
-    except Closed:
-        return None
+    return tried(find_route(query))

@@ -18,14 +18,13 @@ LOOK_AHEAD = 8.0  # m of the route that are checked against the scan and the dis
 # A step's share of a search, in settled nodes.
 _DRIVING_WORK, _WAITING_WORK, _HURRIED_WORK = 20_000, 90_000, 270_000
 _LONG_WAIT = 1.0  # s, after which a search is hurried
-_SMALL_MAP = (
-    16.0**2
-)  # m², on which it is hurried from the start, so that the robot sets off at once
+_SMALL_MAP = 16.0**2  # m², on which a new task is hurried from the start
 _CHECK_PERIOD = 0.3  # s
 _PAUSE, _BLOCKED_PAUSE = 0.5, 2.0  # s between searches
 _PATIENCE = 30.0  # s of being blocked, after which ways that were closed get another try
 _MISS = 0.02, 0.3  # m, least and most, by which a route may end beside its goal
-_CRAMPED = 0.15  # m
+_STILL = 0.02  # m/s
+_CRAMPED = 0.15  # m of room, and by which that is less than the search expected
 _RETRIES = 8, 2.0  # that count as a new start, within so many metres and two turning circles
 _STALL = 2.5, 0.05  # s in which the robot must gain this many metres
 
@@ -42,7 +41,8 @@ class RouteKeeper(ABC):
         self.goal, self.shortfall = goal, 0.0  # m from the goal to where the robot fits
         self.horizon = 0.0  # m of the route that the controller asks for
         self.revision, self.is_retrying = 0, False
-        self._retries, self._is_waited_for = (0j, 0), False  # where they began, and how many
+        self._retries = 0j, 0  # where they began, and how many
+        self._served_goal = goal
         self._surroundings = surroundings
         self._ground: Ground | None = None  # of the last search
         self._rules, self._searched_from = Rules(surroundings.ground), 0j
@@ -58,7 +58,15 @@ class RouteKeeper(ABC):
     @property
     def drift(self) -> float:
         """How far the goal has moved since the route was found."""
-        return 0.0
+        return abs(self.goal.point - self._served_goal.point)
+
+    @property
+    def is_up_to_date(self) -> bool:
+        """Whether the route ends where it would for the goal as it is now, or near enough."""
+        now, then = self.goal, self._served_goal
+        turn = 0.0 if now.yaw is None else math.pi if then.yaw is None else now.yaw - then.yaw
+        faces_alike = abs(math.remainder(turn, math.tau)) <= now.heading_tolerance
+        return self.drift <= now.tolerance / 2 and (faces_alike or self._surroundings.body.is_round)
 
     def advance(self, t: float, robot: RobotState) -> None:
         """Note the robot's progress, and do one step's share of the work."""
@@ -68,7 +76,7 @@ class RouteKeeper(ABC):
             self._surroundings.note_trespass(robot)
             self._searched_at, self._job = t, self._attempt(robot)
         if self._job is not None:
-            budget = self._budget(t)
+            budget = self._budget(t, robot)
             for amount in self._job:
                 if (budget := budget - amount) <= 0:
                     return
@@ -126,6 +134,7 @@ class RouteKeeper(ABC):
         return self.route.swept(self.route.next(length))[:2]
 
     def _attempt(self, robot: RobotState) -> Work[None]:
+        goal = self.goal
         is_revision = self.is_retrying or self._is_task_changed(math.inf)
         ground, self._searched_from = self._surroundings.ground, complex(robot.x, robot.y)
         self._rules = self._surroundings.rules(robot)
@@ -135,7 +144,7 @@ class RouteKeeper(ABC):
             self.state, self.reason, self.blocked = "unreachable", str(error), False
             self.route, self.shortfall = None, 0.0
         self._ground, self.revision = ground, self.revision + is_revision
-        self.is_retrying = self._is_waited_for = False
+        self._served_goal, self.is_retrying = goal, False
 
     def _is_search_due(self, t: float, robot: RobotState) -> bool:
         since_search = abs(t - self._searched_at)
@@ -173,7 +182,7 @@ class RouteKeeper(ABC):
         is_near = away <= max(2 * goal.tolerance, (self.shortfall + 0.1) * (self.shortfall > 0))
         if is_near and abs(turn) <= 2 * goal.heading_tolerance and route.remaining < 1:
             return False
-        has_missed = route.remaining < 0.1 and abs(robot.linear) < 0.02
+        has_missed = route.remaining < 0.1 and abs(robot.linear) < _STILL
         return t - self._gained[1] > _STALL[0] or (has_missed and not self._surroundings.body.spins)
 
     def _note_retry(self, robot: RobotState) -> None:
@@ -182,10 +191,10 @@ class RouteKeeper(ABC):
         is_again = abs(place - first) < _RETRIES[1] + 4 * self._surroundings.body.turning_radius
         self._retries = (first, count + 1) if is_again else (place, 1)
         self.is_retrying = self._retries[1] <= _RETRIES[0]
-        self._is_waited_for = self.is_retrying and math.hypot(robot.linear, robot.lateral) < 0.05
 
-    def _budget(self, t: float) -> int:
-        if not (self.state == "planning" or self._is_waited_for):
+    def _budget(self, t: float, robot: RobotState) -> int:
+        is_waiting = math.hypot(robot.linear, robot.lateral) < _STILL and not self.blocked
+        if not (self.state == "planning" or is_waiting):
             return _DRIVING_WORK
         map = self._surroundings.ground.floor.map
         is_small = map is None or map.cells.size * map.resolution**2 <= _SMALL_MAP

@@ -23,14 +23,12 @@ from tom_planner.routing.path_follower import PathFollower
 from tom_planner.routing.route import Gear
 from tom_planner.routing.route_keeper import RouteKeeper
 from tom_planner.routing.surroundings import Surroundings
+from tom_planner.routing.trailing import Trail
 from tom_planner.types import Array, RobotState
 
 _DRIFT = 1.0, 0.1  # m by which a goal may move and be the same task, or that share of the way left
-_PARKING_LEEWAY = (
-    3.0  # m, for a car that must stop on a heading: any bound makes it keep to the route
-)
-_MOVED = 0.01  # m
-_HEADWAY, _LEAST_TRAIL = 1.0, 0.2  # s and m behind a goal that is moving
+_PARKING_LEEWAY = 3.0  # m; any bound makes the controller keep to the route
+_NOT_THE_END = 0.01  # m beyond a stop that is not the goal, at least
 _STREAM_GAP = 2.5  # s within which a path that comes again is a repeat, and not a new lap
 
 
@@ -47,8 +45,8 @@ class Router:
         self._surroundings = Surroundings(floor, Body.of(config))
         self._keeper: RouteKeeper | None = None
         self._interrupted: PathFollower | None = None  # the last path, to be resumed
-        self._now = self._path_sent_at = self._goal_moved_at = -math.inf
-        self._goal_step = 0.0, math.inf  # its last, in metres and seconds
+        self._now = self._path_sent_at = -math.inf
+        self._trail = Trail()
 
     @property
     def state(self) -> str:
@@ -113,9 +111,7 @@ class Router:
     def set_goal(self, x: float, y: float, yaw: float | None = None) -> None:
         goal, keeper = self._target(x, y, yaw), self._keeper
         if isinstance(keeper, GlobalPlanner) and self._continues(goal):
-            if (moved := abs(goal.point - keeper.goal.point)) > _MOVED:
-                interval = abs(self._now - self._goal_moved_at)
-                self._goal_moved_at, self._goal_step = self._now, (moved, interval)
+            self._trail.note_step(self._now, abs(goal.point - keeper.goal.point))
             keeper.goal = goal
         else:
             self._begin(GlobalPlanner(self._surroundings, goal))
@@ -157,29 +153,23 @@ class Router:
         assert keeper is not None and keeper.route is not None
         keeper.horizon, route = length, keeper.route
         points, yaws, reach = route.ahead(length)
-        is_leg_over = route.along[route.leg_end] - route.passed <= reach + 1e-9
-        beyond = max(route.remaining - reach, 0.0)
-        if route.is_on_last_leg:
-            stops = is_leg_over and not route.beyond
-            beyond *= not stops
-        else:
-            stops, beyond = is_leg_over, max(beyond, 0.01)
-        if body.is_round and body.limits.lateral_speed and not beyond:
-            goal_yaw = self.goal[2] if self.goal else None
-            if slides_sooner(body, robot.yaw, yaws, reach, goal_yaw):
-                yaws = np.full(len(yaws), robot.yaw if goal_yaw is None else goal_yaw)
+        is_leg_over = bool(route.along[route.leg_end] - route.passed <= reach + 1e-9)
+        is_last = route.is_on_last_leg
+        stops = is_leg_over and not (is_last and route.beyond)
+        is_end = stops and is_last and keeper.is_up_to_date
+        beyond = 0.0 if is_end else max(route.remaining - reach, _NOT_THE_END)
+
+        goal_yaw = keeper.goal.yaw
+        may_slide = stops and is_last and body.is_round and body.limits.lateral_speed
+        if may_slide and slides_sooner(body, robot.yaw, yaws, reach, goal_yaw):
+            yaws = np.full(len(yaws), robot.yaw if goal_yaw is None else goal_yaw)
+        is_parking = stops and not body.spins and not (is_last and goal_yaw is None)
+        leeway = min(keeper.leeway, _PARKING_LEEWAY) if is_parking else keeper.leeway
+
         offset = complex(robot.x, robot.y) - complex(points[0])
         limits = self._zones.speed_limits(points, self._config.max_speed, offset)
-        if (age := abs(self._now - self._goal_moved_at)) < _HEADWAY:
-            # Trailing a goal by a fixed time is smooth. Catching it up would be stop and go.
-            moved, interval = self._goal_step
-            ahead = route.remaining + keeper.drift + moved * (min(age / (interval + 1e-9), 1) - 1)
-            left = np.maximum(ahead - SPACING * np.arange(len(points)), _LEAST_TRAIL)
-            limits = np.minimum(limits, left / _HEADWAY)
-        reverse = route.gear == Gear.REVERSE
-        is_parking = stops and not body.spins and (beyond > 0 or keeper.goal.yaw is not None)
-        leeway = min(keeper.leeway, _PARKING_LEEWAY) if is_parking else keeper.leeway
-        return Reference(points, yaws, limits, reverse, bool(stops), beyond, leeway)
+        limits = self._trail.limited(limits, self._now, route.remaining + keeper.drift)
+        return Reference(points, yaws, limits, route.gear == Gear.REVERSE, stops, beyond, leeway)
 
     def route(self, robot: RobotState) -> Array:
         """[point, xy] from the robot to the end; empty while there is no route."""
@@ -207,5 +197,5 @@ class Router:
     def _begin(self, keeper: RouteKeeper | None) -> None:
         if isinstance(self._keeper, PathFollower):
             self._interrupted = self._keeper
-        self._keeper, self.task = keeper, self.task + 1
+        self._keeper, self._trail, self.task = keeper, Trail(), self.task + 1
         self._surroundings.forget()

@@ -36,6 +36,14 @@ def completed(work: Work[_Result]) -> _Result:
         return end.value
 
 
+def tried(work: Work[_Result]) -> Work[_Result | None]:
+    """None in place of `Closed`."""
+    try:
+        return (yield from work)
+    except Closed:
+        return None
+
+
 def march(
     terrain: Terrain, start: Array, target: Array, behind: float, reach: float = 0
 ) -> Work[Array]:
