@@ -16,9 +16,9 @@ SCENES = "corridor", "doorway"  # each is one meeting
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--retention", type=float, default=0.9)
+    parser.add_argument("--retention", type=float, default=0.8)
     parser.add_argument("--days", type=int, default=7, help="the kind of people changes each day")
-    parser.add_argument("--meetings", type=int, default=50, help="in a day")
+    parser.add_argument("--meetings", type=int, default=40, help="in a day")
     parser.add_argument("--first-seed", type=int, default=40000)
     arguments = parser.parse_args()
     config, belief = PlannerConfig(belief_retention=arguments.retention), None

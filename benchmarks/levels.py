@@ -148,8 +148,11 @@ def draw(curves: dict[str, Array], path: Path) -> None:
     axes = figure.subplots()
     axes.plot([0, 1], [0, 1], color="#999999", linewidth=1)
     for name, (given, true, count) in ((name, curve.T) for name, curve in curves.items()):
-        error = 1.645 * np.sqrt(true * (1 - true) / count)
-        axes.errorbar(given, true, error, marker="o", capsize=2, label=name)
+        doubt = 1.645**2 / count  # Wilson's interval, which stays wide for a handful
+        middle = (true + doubt / 2) / (1 + doubt)
+        half = np.sqrt(doubt * true * (1 - true) + doubt**2 / 4) / (1 + doubt)
+        (points,) = axes.plot(given, true, "o", label=name)
+        axes.vlines(given, middle - half, middle + half, color=points.get_color(), linewidth=1)
     axes.set(xlabel="Probability given", ylabel="Share that was true, with 90% intervals")
     axes.legend(loc="upper left")
     figure.savefig(path, dpi=90)

@@ -164,3 +164,10 @@ def test_jitter_is_white_noise_as_it_is_and_smoothed_noise_at_more_than_its_step
 
     assert learnt(0) == pytest.approx(0.05, rel=0.2)
     assert learnt(0.45) == pytest.approx(0.05, rel=0.2)
+
+
+def test_what_is_forgotten_gives_way_to_a_vague_prior():
+    watcher = Watcher(belief=GammaBelief(1, 101), belief_retention=0.8)
+    (met,) = watcher.watch(oncoming(aside=0.7))
+    expected = GammaBelief(1, 81).observe_likelihood(met.likelihood)
+    assert vars(watcher.estimator.belief) == pytest.approx(vars(expected))

@@ -9,7 +9,7 @@ from tom_planner.config import PlannerConfig
 from tom_planner.games.person_model import PersonModel
 from tom_planner.games.tables import PassingTables, solved_tables
 from tom_planner.inference.encounters import MOST_ENCOUNTERS, Encounters, Meeting
-from tom_planner.inference.evidence import Evidence, is_telling
+from tom_planner.inference.evidence import Evidence
 from tom_planner.maps.floor import Floor
 from tom_planner.reasoning.belief import GammaBelief
 from tom_planner.tracking.track import Track
@@ -120,10 +120,10 @@ class LevelEstimator:
                 continue
             departed = levels @ self._evidence.departed(meeting.slot) > _LEAST_DEPARTURE
             gave_way = departed and likelihood[0] < _HEEDED and meeting.left_collision_course
-            belief = self.belief
-            if is_telling(likelihood):
-                belief = belief.forget(self.config.belief_retention)
-            self.belief = belief.observe_likelihood(likelihood)
+            if observable:
+                self.belief = _faded(self.belief, self.config.belief_retention).observe_likelihood(
+                    likelihood
+                )
             ended.append(
                 Encounter(
                     person=meeting.person,
@@ -137,3 +137,12 @@ class LevelEstimator:
                 )
             )
         return tuple(ended)
+
+
+def _faded(belief: GammaBelief, retention: float) -> GammaBelief:
+    """What is forgotten is replaced by Gamma(1, 1), so λ stays high enough to rise again.
+
+    A robot that is sure that nobody yields gives way first, and then sees little to correct it.
+    """
+    lost = 1 - retention
+    return GammaBelief(retention * belief.shape + lost, retention * belief.rate + lost)
