@@ -17,11 +17,6 @@ def test_a_small_stray_is_expected_to_fade_and_a_real_turn_to_last():
     assert gait_after(*[1.2] * 30, 1.2j).expected == pytest.approx(1.2j)
 
 
-def test_a_steady_walker_is_told_from_one_who_wanders():
-    steady, wandering = gait_after(*[1.2] * 60), gait_after(*[1.2 + 0.2j, 1.2 - 0.2j] * 30)
-    assert steady.straying < 0.02 and wandering.straying == pytest.approx(0.2, abs=0.05)
-
-
 def test_someone_who_halts_is_remembered_to_have_been_going_somewhere():
     gait = gait_after(*[1.2j] * 30, *[0] * 20)
     assert (gait.expected, gait.walk, gait.halted) == pytest.approx((0, 1.2j, 2.0), abs=0.06)

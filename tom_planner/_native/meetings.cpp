@@ -9,12 +9,12 @@ constexpr float BEHIND = 0.35f, SQUEEZE = 0.05f;
 
 struct Gauges {
     float middle_x, middle_y, half_length, half_width, rounding, comfort_reach, lingering;
-    float close_gap, close_speed, speed_for_gap, blur, top_speed, decel, reaction, unnoticed, stopping_gap;
+    float close_gap, close_speed, speed_for_gap, spread, decel, reaction, unnoticed, stopping_gap;
     float time_step, miss_step, departure_step;
 };
 
 struct Traits {
-    float level, radius, spread, drift, departure_x, departure_y;
+    float level, radius, departure_x, departure_y;
 };
 
 struct Table {
@@ -107,9 +107,9 @@ INLINE void answer(const Gauges by, const Table table, const float* walk, float 
     }
 }
 
-INLINE void pass(const Gauges by, float radius, float error, const Step step, const Rows lanes,
+INLINE void pass(const Gauges by, float radius, const Step step, const Rows lanes,
                  const Rows measures) {
-    const float per_second = 1 / step.dt, per_reach = 1 / by.comfort_reach, per_error = 1 / error;
+    const float per_second = 1 / step.dt, per_reach = 1 / by.comfort_reach, per_error = 1 / by.spread;
     const float per_decel = 1 / by.decel;
     INDEPENDENT
     for (int64_t i = 0; i < step.count; ++i) {
@@ -139,10 +139,10 @@ INLINE void pass(const Gauges by, float radius, float error, const Step step, co
 }
 
 // Whether any motion comes near enough for `pass` to measure anything.
-INLINE bool is_near(const Gauges by, float radius, float error, const Step step, const Rows lanes) {
+INLINE bool is_near(const Gauges by, float radius, const Step step, const Rows lanes) {
     const float body = norm(std::fabs(by.middle_x) + by.half_length, std::fabs(by.middle_y) + by.half_width) +
                        by.rounding + radius;
-    const float margin = greater(greater(by.comfort_reach, error), by.stopping_gap);
+    const float margin = greater(greater(by.comfort_reach, by.spread), by.stopping_gap);
     const float per_second = 1 / step.dt, per_decel = 1 / by.decel, per_speed = 1 / by.speed_for_gap;
     int near = 0;
     for (int64_t i = 0; i < step.count; ++i) {
@@ -191,7 +191,6 @@ extern "C" VECTORISED int64_t meet(const int64_t* sizes, const float* points, co
             lanes[DEPARTURE_X][i] = who.departure_x, lanes[DEPARTURE_Y][i] = who.departure_y;
         }
         *paths++ = walks[0], *paths++ = walks[1];
-        float time = 0;
         for (int k = 0; k < poses - 1; ++k) {
             const float* from = points + 2 * k * count;
             const Step step{from, from + 2 * count, headings + 2 * (k + 1) * count,
@@ -203,13 +202,7 @@ extern "C" VECTORISED int64_t meet(const int64_t* sizes, const float* points, co
             else if (!is_walled) answer<true, false, true>(by, table, walks, who.radius, step, lanes, measures);
             else if (!is_last) answer<true, true, false>(by, table, walks, who.radius, step, lanes, measures);
             else answer<true, true, true>(by, table, walks, who.radius, step, lanes, measures);
-            time += step.dt;
-            const float error = who.spread + who.drift * time;
-            Gauges blurred = by;
-            blurred.close_gap -= by.blur * who.drift * time * by.close_speed / by.top_speed;
-            blurred.speed_for_gap = 1 / (1 / by.speed_for_gap + 2 * by.blur * who.drift * time / by.top_speed);
-            if (is_near(blurred, who.radius, error, step, lanes))
-                pass(blurred, who.radius, error, step, lanes, measures);
+            if (is_near(by, who.radius, step, lanes)) pass(by, who.radius, step, lanes, measures);
             for (int64_t i = 0; i < count; ++i)
                 lanes[X][i] += lanes[MOVE_X][i], lanes[Y][i] += lanes[MOVE_Y][i];
             *paths++ = lanes[X][0], *paths++ = lanes[Y][0];

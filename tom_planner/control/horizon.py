@@ -15,6 +15,7 @@ TRUNK_STEPS = 3  # the action; the steps after them are its continuation
 _STEP = 0.25  # s, for a robot of walking pace
 _USUAL_SPEED = 1.0  # m/s; a slower robot needs longer to get out of the way
 _BRAKINGS = 1.3  # the horizon is at least this many times the time to stop
+_TAPER = 0.55  # share of the horizon over which costs fade out
 _MOST_STRETCH = 2.5
 
 
@@ -24,6 +25,8 @@ class Horizon:
 
     steps: Array  # f4[STEPS], s
     times: Array  # f4[STEPS + 1], from 0
+    # f4[STEPS], falling to 0. Without it, slowing down would pay by hiding a meeting beyond the end.
+    taper: Array
     stretch: float  # against the horizon of a robot of walking pace
 
 
@@ -34,4 +37,5 @@ def horizon_of(limits: Limits, period: float) -> Horizon:
     steps = np.full(STEPS, max(_STEP * stretch, period), np.float32)
     steps[0] = period
     times = np.append(0, steps.cumsum()).astype(np.float32)
-    return Horizon(steps, times, stretch)
+    taper = np.minimum((times[-1] - times[:-1]) / (_TAPER * times[-1]), 1)
+    return Horizon(steps, times, taper, stretch)

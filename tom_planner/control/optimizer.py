@@ -88,14 +88,7 @@ class Evaluation:
 
     def _hypotheses(self, times: Array) -> Hypotheses:
         scene, weights = self.scene, self.scene.weights
-        doubt = Doubt(
-            weights.spread,
-            weights.drift,
-            weights.straying,
-            weights.turn_off,
-            weights.walk_on,
-            weights.tracker_error,
-        )
+        doubt = Doubt(weights.turn_off, weights.walk_on, weights.tracker_error)
         # A wider personal space brings people to matter from farther off.
         reach = scene.footprint.reach + max(
             weights.comfort_reach * scene.config.personal_space - 1, 0
@@ -138,6 +131,7 @@ def evaluate(
     aligned = _ALIGNED * config.heading_tolerance
     motions = roll_out(tree, horizon.steps, start, limits, course, aligned)
     fade = np.exp(-horizon.times[1:] / float(mind.weights.foresight * horizon.stretch))
+    fade *= horizon.taper
     scene = Scene(
         *(config, mind.weights, footprint_of(config), surroundings, course, start),
         *(tree, sampler.last_trunk, sampler.last_path, motions, fade),
@@ -159,8 +153,7 @@ def _gauges(scene: Scene, limits: Limits, unseen: float) -> Gauges:
         *_rounded_box(scene.footprint),
         *(reach, weights.lingering, close_gap, weights.close_speed, weights.speed_for_gap),
         *(
-            weights.blur,
-            limits.speed,
+            weights.spread,
             limits.decel,
             reaction,
             scene.start.delay + unseen,

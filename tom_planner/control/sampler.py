@@ -17,7 +17,7 @@ from tom_planner.control.reference import SPACING
 from tom_planner.control.rollout import Start, Tree
 from tom_planner.types import Array
 
-TAILS = 24
+TAILS = 16
 
 # What describes a tail. Times count in steps, and places along the course in steps at top speed.
 _LANE, _NEXT_LANE, _CHANGES, _REJOINS, _LINE, _PACE, _RESUMES = range(7)
@@ -25,18 +25,18 @@ _TRAITS = 7
 _DRIVEN = np.array([0, 0, 1, 1, 1, 0, 0], np.float32)[:, None]
 _WAITED = np.array([0, 0, 0, 0, 0, 0, 1], np.float32)[:, None]
 _KEPT = 3  # tails that are kept from step to step
-_HOLDS = 4, STEPS  # steps for which a tail may simply keep to its trunk
-_FRESH, _FROM_OWN_LANE = 7, 3
+_HOLDS = (8,)  # steps for which a tail may simply keep to its trunk
+_FRESH, _FROM_OWN_LANE = 4, 2
 _FIRST_KEPT = 2 + len(_HOLDS) + _FRESH  # tail 0 follows the course, and tail 1 stops
 
 _ON = np.array([1.0, 0.0], np.float32)
 _FIXED_TRUNKS = [
     *((1, 0), (0.55, 0), (0, 0), (-1, 0)),
-    *((1, 0.35), (1, -0.35), (0.7, 0.9), (0.7, -0.9)),
+    *((1, 0.5), (1, -0.5)),
 ]
 _NUDGES = [
-    *((0, 0), (0.12, 0), (-0.1, 0), (0.4, 0), (-0.3, 0)),
-    *((0, side * turn) for turn in (0.04, 0.14) for side in (1, -1)),
+    *((0, 0), (0.3, 0), (-0.18, 0)),
+    *((0, side * turn) for turn in (0.05, 0.2) for side in (1, -1)),
 ]
 _RETURNS = (0.7,)  # shares of the last trunk's departure that are left
 _CAREFUL_TRUNKS, _CAREFUL_TAILS = 2, 1  # the first so many turn before they drive on
@@ -131,7 +131,7 @@ def _draws() -> _Draws:
 
 
 def _trunks(random: np.random.Generator) -> Array:
-    nudges = np.array(_NUDGES) * random.uniform(0.6, 1.4)
+    nudges = np.array(_NUDGES) * random.uniform(0.4, 1.6)
     returns = [(1 - share) * _ON for share in _RETURNS]
     paces = random.choice([1, 1, 0.6, 0.3]), random.choice([1, 0.5, 0, -1, -1])
     drawn = zip(paces, random.uniform(-1, 1, _DRAWN_TRUNKS) * [1.0, 2.2], strict=True)
@@ -143,11 +143,10 @@ def _tails(random: np.random.Generator) -> Array:
     side = random.choice([-1, 1])
     plain, stop = [0, 0, 0, 0, 0, 1, 0], [0, 0, 0, 0, 0, 0, STEPS]
     fresh = [
-        *(_swerve(random, way) for way in (1, -1)),
-        _weave(random, side),
-        *(_pull_over(random, way) for way in (1, -1)),
-        _swerve_later(random, side),
-        _hang_back(random),
+        _swerve(random, side),
+        (_swerve if random.random() < 0.4 else _weave)(random, -side),
+        _pull_over(random, random.choice([-1, 1])),
+        _swerve_later(random, side) if random.random() < 0.5 else _hang_back(random),
     ]
     changes = [_change(random) for _ in range(TAILS - _FIRST_KEPT - _KEPT)]
     return np.array([plain, stop, *[plain] * len(_HOLDS), *fresh, *np.zeros((_KEPT, 7)), *changes])
@@ -174,7 +173,7 @@ def _pull_over(random: np.random.Generator, side: int) -> list[float]:
 
 def _swerve_later(random: np.random.Generator, side: int) -> list[float]:
     changes = random.uniform(2, STEPS - 4)
-    return [0, side * random.uniform(0.6, 1.4), changes, changes + 8, 0, 1, 0]
+    return [0, side * random.uniform(0.4, 1.6), changes, changes + 8, 0, 1, 0]
 
 
 def _hang_back(random: np.random.Generator) -> list[float]:

@@ -12,7 +12,6 @@ _SETTLED = 0.5  # s after which a new track's velocity means something
 _STRAYING = 0.35  # m/s; a larger change is meant, and lasts
 _MEANT_MEMORY = 0.3  # s, for such a change
 _LASTING = 0.45  # share of a stray that is left, on average, over the next seconds
-_FIRST_STRAYING = 0.15  # m/s, until someone has been watched
 _WALKING = 0.6  # m/s
 _HALTED = 0.5  # share of their walking speed, below which someone has halted
 
@@ -20,7 +19,6 @@ _HALTED = 0.5  # share of their walking speed, below which someone has halted
 class Gait(NamedTuple):
     expected: complex  # the velocity that they will keep, on average
     usual: complex
-    straying: float = _FIRST_STRAYING  # m/s by which the velocity tends to differ from the usual
     walk: complex = 0j  # the velocity of their last walk
     halted: float = 0.0  # s since they broke that off
 
@@ -45,15 +43,14 @@ class Gaits:
 def _next(gait: Gait | None, velocity: complex, age: float, dt: float) -> Gait:
     if gait is None or age <= _SETTLED:
         return Gait(velocity, velocity)
-    _, usual, straying, walk, halted = gait
+    _, usual, walk, halted = gait
     stray, forgets = velocity - usual, dt / _MEMORY
     meant = -math.expm1(-((abs(stray) / _STRAYING) ** 4))
     expected = usual + (meant + (1 - meant) * _LASTING) * stray
-    straying += 2 * forgets * (min(abs(stray), _STRAYING) - straying)
     follows = max(dt / (age - _SETTLED + dt), forgets) + meant * dt / _MEANT_MEMORY
     usual += min(follows, 1) * stray
     if abs(velocity) < max(_HALTED * abs(walk), STANDING_SPEED):
         halted += dt
     elif abs(usual) > _WALKING:
         walk, halted = walk + (1 if abs(usual) > abs(walk) else forgets) * (usual - walk), 0.0
-    return Gait(expected, usual, straying, walk, halted)
+    return Gait(expected, usual, walk, halted)

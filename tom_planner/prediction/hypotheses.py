@@ -16,8 +16,6 @@ from tom_planner.types import Array
 MOST_PEOPLE = 12  # more cannot all be in one robot's way; the least threatening are left out
 MOST_JOINT_LEVELS = 27  # combinations of the players' levels: three players at three levels
 
-LEVEL, RADIUS, SPREAD, DRIFT, DEPARTURE_X, DEPARTURE_Y = range(6)
-
 _MOST_PLAYERS = 3
 _PLAYING_GAP = 1.5  # m, were the robot to drive on, within which someone's level matters
 _MATTERING_GAP = 3.5  # m, likewise, within which they matter at all
@@ -29,11 +27,6 @@ _SOONER = 0.3  # m of gap that weigh as much as meeting a second sooner
 
 
 class Doubt(NamedTuple):
-    """A prediction's error is `spread` now, and grows by `drift` and a share of their straying."""
-
-    spread: float
-    drift: float
-    from_straying: float
     turn_off_chance: float
     walk_on_chance: float  # of someone who has just halted
     from_tracker: float  # standard deviations of their place that are added to each radius
@@ -61,7 +54,7 @@ class Hypotheses:
     players: int
     chances: Array  # of each row
     walks: Array  # of each row, if the robot were not there: see `walks_of`
-    traits: Array  # f4[row, (LEVEL, …)]
+    traits: Array  # f4[row, (level, radius, departure's x and y)]
 
 
 def hypotheses_of(
@@ -89,8 +82,7 @@ def hypotheses_of(
         track, gait, start = crowd.tracks[index], crowd.gaits[index], complex(starts[index])
         velocity = _steadied(gait.expected, start)
         radius = track.radius + doubt.from_tracker * min(track.position_std, _MOST_SPREAD)
-        drift = doubt.drift + doubt.from_straying * gait.straying
-        place, size = (index, start.real, start.imag), (radius, doubt.spread, drift)
+        place = index, start.real, start.imag
         plain = *place, velocity.real, velocity.imag
         has_room = count < _MOST_PLAYERS and depth ** (count + 1) <= max(MOST_JOINT_LEVELS, depth)
         if answers and has_room and track.is_person and least_gaps[index] < _PLAYING_GAP:
@@ -100,18 +92,20 @@ def hypotheses_of(
             own = _steadied(gait.expected - _DEPARTING * departing, start)
             answering = *place, own.real, own.imag, 0, 1
             departure = departing.real, departing.imag
-            players.append((chances[0], *plain, 0, 0, 0, *size, 0, 0))
-            players += [(chances[k], *answering, k, *size, *departure) for k in range(1, depth)]
+            players.append((chances[0], *plain, 0, 0, 0, radius, 0, 0))
+            players += [(chances[k], *answering, k, radius, *departure) for k in range(1, depth)]
         else:
-            others.append((1, *plain, 0, 0, 0, *size, 0, 0))
+            others.append((1, *plain, 0, 0, 0, radius, 0, 0))
         walk, halted = gait.walk, gait.halted
         if walk and 0 < halted < _LONGEST_HALT:
             chance = doubt.walk_on_chance * math.sqrt(1 - halted / _LONGEST_HALT)
-            others.append((chance, *place, walk.real, walk.imag, 0, 0, 0, *size, 0, 0))
+            others.append((chance, *place, walk.real, walk.imag, 0, 0, 0, radius, 0, 0))
         if map is not None and at_doors < _MOST_AT_DOORS and abs(velocity) > STANDING_SPEED:
             at_doors += 1
-            others += [(doubt.turn_off_chance, *plain, side, 0, 0, *size, 0, 0) for side in (1, -1)]
-    rows = np.array(players + others, np.float32).reshape(-1, 14)
+            others += [
+                (doubt.turn_off_chance, *plain, side, 0, 0, radius, 0, 0) for side in (1, -1)
+            ]
+    rows = np.array(players + others, np.float32).reshape(-1, 12)
     walks = walks_of(map, origin, rows[:, 2:8].copy(), times)
     if at_doors:
         is_possible = np.isfinite(walks[:, 0, 0])

@@ -33,8 +33,7 @@ class Gauges(NamedTuple):
     close_gap: float  # m, within which the robot should keep to `close_speed`
     close_speed: float
     speed_for_gap: float  # m/s more for each metre beyond it
-    blur: float  # share of a prediction's drift by which that rule is softened
-    top_speed: float
+    spread: float  # m of gap from which contact is feared
     decel: float
     reaction: float  # s before the brakes bite
     unnoticed: float  # s for which someone may have stood before a command can answer it
@@ -80,8 +79,8 @@ def meet(
 
 @kernel(
     *("f4[poses, motions, 2]", "f4[poses, motions, 2]", "f4[steps]", "f4[steps, motions]"),
-    *("f4[rows, poses, 6]", "f4[rows, 6]"),
-    *("f4[levels, times, misses, own, other]", "f4[levels, times, misses, own, other]", "f4[19]"),
+    *("f4[rows, poses, 6]", "f4[rows, 4]"),
+    *("f4[levels, times, misses, own, other]", "f4[levels, times, misses, own, other]", "f4[18]"),
     *("out f4[8, rows, motions]", "out f4[rows, poses, 2]", "out f4[8, motions]"),
 )
 def _meet(
@@ -101,13 +100,13 @@ def _meet(
     *gauged, time_step, miss_step, departure_step = numbers.tolist()
     gauges, rows = Gauges(*gauged), np.arange(len(walks))[:, None]
     points, headings = (array.view(np.complex64)[..., 0] for array in (poses, facings))
-    level, radius, spread, drift = traits.T[:4, :, None]
+    level, radius = traits.T[:2, :, None]
     level, zeros = level.astype(int), np.zeros(measures.shape[1:])
     clear = abs(gauges.middle_y) + gauges.half_width + gauges.rounding + radius
     _, times, misses, owns, others = answers.shape
     person = walks[:, :1, 0] + 1j * walks[:, :1, 1] + zeros
-    departure = traits[:, 4:5] + 1j * traits[:, 5:] + zeros
-    stride, aside, time = zeros.astype(int), zeros, 0.0
+    departure = traits[:, 2:3] + 1j * traits[:, 3:] + zeros
+    stride, aside = zeros.astype(int), zeros
     measures[:], paths[:, 0] = 0, walks[:, 0, :2]
     for k, dt in enumerate(steps.tolist()):
         walking = walks[rows, stride, 2] + 1j * walks[rows, stride, 3]
@@ -143,14 +142,7 @@ def _meet(
         onward = (walking + _dot(departure, facing) * facing) * dt * ~waits
         move = onward + 1j * facing * swerve
 
-        time += dt
-        blur = gauges.blur * drift * time / gauges.top_speed
-        blurred = gauges._replace(
-            close_gap=gauges.close_gap - blur * gauges.close_speed,
-            speed_for_gap=1 / (1 / gauges.speed_for_gap + 2 * blur),
-        )
-        error = spread + drift * time
-        passing = _passing(offset, move, driving, headings[k + 1], radius, error, dt, blurred)
+        passing = _passing(offset, move, driving, headings[k + 1], radius, dt, gauges)
         measures[:4] += emphasis[k] * np.array(passing)
         measures[4] += waits * dt
         measures[5] += np.abs(move - walking * dt) * ~waits
@@ -166,7 +158,6 @@ def _passing(
     driving: Array,
     heading: Array,
     radius: Array,
-    error: Array,
     dt: float,
     by: Gauges,
 ) -> list[Array]:
@@ -175,7 +166,7 @@ def _passing(
     gap = _box_distance(nearest_offset(offset, passed), heading, by) - radius
     exposure = np.abs(passed) + by.lingering * dt
     closeness = np.clip(1 - gap / by.comfort_reach, 0, 1) ** 3
-    contact = np.clip(1 - gap / error, 0, 3) ** 2
+    contact = np.clip(1 - gap / by.spread, 0, 3) ** 2
     haste = np.maximum(
         speed - by.close_speed - by.speed_for_gap * np.maximum(gap - by.close_gap, 0), 0
     )

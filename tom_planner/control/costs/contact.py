@@ -1,7 +1,4 @@
-"""Contact: contact · ∫ fade(t) · (1 - gap / error(t))₊² ds, along the path of one past the other.
-
-error(t) = spread + drift · t is how far off the prediction may be.
-"""
+"""Contact: contact · ∫ fade(t) · min(1 - gap / spread, 3)₊² ds, as one passes the other."""
 
 from tom_planner.control.costs.term import Scene
 from tom_planner.prediction.hypotheses import Hypotheses
