@@ -11,9 +11,9 @@ from tom_planner.settings import setting
 @dataclass(frozen=True, kw_only=True)
 class Weights:
     hurry: float = setting(0.3, "How much more it costs to lose time soon than late")
-    turning: float = setting(0.012, "Cost of turning", "s²/rad²")
+    turning: float = setting(0.02, "Cost of turning", "s²/rad²")
     jerk: float = setting(
-        0.2, "Cost of changing the turn rate from one command to the next", "s³/rad²"
+        0.3, "Cost of changing the turn rate from one command to the next", "s³/rad²"
     )
     reversing: float = setting(0.2, "Cost of driving against the route's gear", "s/m")
     new_heading: float = setting(0.04, "Cost of an action's heading unlike the last", "s/rad²")
@@ -29,7 +29,7 @@ class Weights:
     comfort_reach: float = setting(2.7, "Gap at which that cost ends, in `personal_space`s")
     lingering: float = setting(0.8, "Staying near counts like passing at this speed", "m/s")
     contact: float = setting(10.0, "Cost of each metre passed at a predicted gap of 0", "s/m")
-    haste: float = setting(6.0, "Cost of each metre passed at 1 m/s too fast", "s²/m²")
+    haste: float = setting(8.0, "Cost of each metre passed at 1 m/s too fast", "s²/m²")
     close_gap: float = setting(0.92, "Gap within which it keeps to `close_speed`, likewise")
     close_speed: float = setting(0.42, "Speed allowed there", "m/s")
     speed_for_gap: float = setting(8.0, "Speed allowed for each metre more", "1/s")
@@ -43,7 +43,7 @@ class Weights:
     wrong_side: float = setting(0.6, "Cost of meeting someone against `passing_side`", "s")
     game_value: float = setting(0.3, "Share of the game's value that counts, beyond the horizon")
 
-    foresight: float = setting(2.4, "Time ahead in which a cost fades to 1/e", "s")
+    foresight: float = setting(2.2, "Time ahead in which a cost fades to 1/e", "s")
     spread: float = setting(0.06, "Predicted gap from which contact is feared", "m")
     turn_off: float = setting(0.15, "Chance that a walker turns into a door beside them")
     walk_on: float = setting(0.1, "Chance that someone who has halted walks on at once")

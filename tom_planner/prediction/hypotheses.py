@@ -23,6 +23,7 @@ _MOST_AT_DOORS = 2
 _LONGEST_HALT = 10.0  # s after which someone is taken to be staying
 _DEPARTING = 0.6  # share of a departure that the expected velocity holds
 _MOST_SPREAD = 0.15  # m; a lost track would otherwise come to fill the room
+_NEW, _FAR = 1.2, 3.0  # s and m: the velocity of so new and far a track is hardly acted on
 _SOONER = 0.3  # m of gap that weigh as much as meeting a second sooner
 
 
@@ -73,44 +74,59 @@ def hypotheses_of(
     gaps = np.abs(starts[:, None] + crowd.velocities[:, None] * times - robot_path) - reach
     order = (gaps + _SOONER * times).min(axis=1).argsort(kind="stable")[:MOST_PEOPLE].tolist()
     least_gaps, depth = (gaps.min(axis=1) - crowd.radii).tolist(), crowd.levels.shape[1]
-    players: list[tuple[float, ...]] = []
-    others: list[tuple[float, ...]] = []
+    players: list[_Row] = []
+    others: list[_Row] = []
     count = at_doors = 0
     for index in order:
         if least_gaps[index] > _MATTERING_GAP:
             continue
         track, gait, start = crowd.tracks[index], crowd.gaits[index], complex(starts[index])
-        velocity = _steadied(gait.expected, start)
         radius = track.radius + doubt.from_tracker * min(track.position_std, _MOST_SPREAD)
-        place = index, start.real, start.imag
-        plain = *place, velocity.real, velocity.imag
+        plain = _Row(index, 1.0, start, _steadied(gait.expected, start), radius)
         has_room = count < _MOST_PLAYERS and depth ** (count + 1) <= max(MOST_JOINT_LEVELS, depth)
+        if track.age < _NEW and abs(start) - reach > _FAR:
+            others.append(plain._replace(chance=(track.age / _NEW) ** 4))
+            continue
         if answers and has_room and track.is_person and least_gaps[index] < _PLAYING_GAP:
             count += 1
             chances = crowd.levels[index].tolist()
-            departing = complex(crowd.velocities[index] - crowd.preferred[index])
-            own = _steadied(gait.expected - _DEPARTING * departing, start)
-            answering = *place, own.real, own.imag, 0, 1
-            departure = departing.real, departing.imag
-            players.append((chances[0], *plain, 0, 0, 0, radius, 0, 0))
-            players += [(chances[k], *answering, k, radius, *departure) for k in range(1, depth)]
-        else:
-            others.append((1, *plain, 0, 0, 0, radius, 0, 0))
-        walk, halted = gait.walk, gait.halted
-        if walk and 0 < halted < _LONGEST_HALT:
-            chance = doubt.walk_on_chance * math.sqrt(1 - halted / _LONGEST_HALT)
-            others.append((chance, *place, walk.real, walk.imag, 0, 0, 0, radius, 0, 0))
-        if map is not None and at_doors < _MOST_AT_DOORS and abs(velocity) > STANDING_SPEED:
-            at_doors += 1
-            others += [
-                (doubt.turn_off_chance, *plain, side, 0, 0, radius, 0, 0) for side in (1, -1)
+            departure = complex(crowd.velocities[index] - crowd.preferred[index])
+            own = _steadied(gait.expected - _DEPARTING * departure, start)
+            players.append(plain._replace(chance=chances[0]))
+            players += [
+                _Row(index, chances[k], start, own, radius, k, departure) for k in range(1, depth)
             ]
-    rows = np.array(players + others, np.float32).reshape(-1, 12)
+        else:
+            others.append(plain)
+        if gait.walk and 0 < gait.halted < _LONGEST_HALT:
+            chance = doubt.walk_on_chance * math.sqrt(1 - gait.halted / _LONGEST_HALT)
+            others.append(_Row(index, chance, start, gait.walk, radius))
+        if map is not None and at_doors < _MOST_AT_DOORS and abs(plain.velocity) > STANDING_SPEED:
+            at_doors += 1
+            others += [plain._replace(chance=doubt.turn_off_chance, side=side) for side in (1, -1)]
+    rows = np.array([row.numbers() for row in players + others], np.float32).reshape(-1, 12)
     walks = walks_of(map, origin, rows[:, 2:8].copy(), times)
     if at_doors:
         is_possible = np.isfinite(walks[:, 0, 0])
         rows, walks = rows[is_possible], walks[is_possible]
-    return Hypotheses(rows[:, 1].astype(int).tolist(), count, rows[:, 0], walks, rows[:, 8:].copy())
+    return Hypotheses(rows[:, 0].astype(int).tolist(), count, rows[:, 1], walks, rows[:, 8:].copy())
+
+
+class _Row(NamedTuple):
+    person: int
+    chance: float
+    start: complex
+    velocity: complex
+    radius: float
+    level: int = 0
+    departure: complex = 0j
+    side: int = 0  # of the door into which they turn
+
+    def numbers(self) -> tuple[float, ...]:
+        """The person and the chance, then what `walks_of` takes, and then the traits."""
+        person, chance, start, velocity, radius, level, departure, side = self
+        walk = start.real, start.imag, velocity.real, velocity.imag, side, level
+        return person, chance, *walk, level, radius, departure.real, departure.imag
 
 
 def _steadied(velocity: complex, from_robot: complex) -> complex:
