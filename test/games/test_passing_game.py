@@ -48,6 +48,7 @@ def test_level_0_never_moves_level_1_moves_early_and_level_2_late(hierarchy):
     # Under `level_k`, level 2 is sure that the robot will do its share, and leaves it too late.
     assert (enough > tables.contact) == (hierarchy == "poisson")
     assert played(tables, 1, miss=-0.1) == pytest.approx((early, -wide))
+    assert played(tables, 2, miss=0)[1] < -0.4
     assert played(tables, 1, miss=1.1) == (0, 1.1)
 
 

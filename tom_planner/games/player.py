@@ -7,11 +7,9 @@ from tom_planner.games.geometry import Passing, Room
 from tom_planner.games.passing_game import DEPARTURES
 from tom_planner.games.tables import PassingTables
 
-_TO_THE_RIGHT = np.array([0.01, 0, 0])
-
 
 class Player:
-    """Takes the level's best action. Of two that are as good, the one to their right."""
+    """Takes the level's best action. Dead ahead, where either side would do, they keep right."""
 
     def __init__(self, tables: PassingTables, level: int, own: int = 0) -> None:
         self._tables, self._policy = tables, tables.policies[level, :, :, :, STILL]
@@ -20,17 +18,13 @@ class Player:
     def act(self, passing: Passing, room: Room) -> None:
         """Once for each step of the game."""
         times, misses = self._policy.shape[:2]
-        row, cell = (
-            round(passing.time / self._tables.time_step),
-            passing.miss / self._tables.miss_step,
-        )
-        if room.side:
-            cell = room.side * max(room.side * cell, 1)
+        row = round(passing.time / self._tables.time_step)
         if not (room.plays and 0 < row < times):
             self._own -= int(np.sign(self._own))
             return
-        column = min(max(round(cell) + misses // 2, 0), misses - 1)
-        chances = self._policy[row, column, self._own + STILL] + _TO_THE_RIGHT
+        side = room.side or (1 if passing.miss > 0 else -1)
+        cells = min(max(round(side * passing.miss / self._tables.miss_step), 1), misses // 2)
+        chances = self._policy[row, misses // 2 + side * cells, self._own + STILL]
         own = self._own + int(chances.argmax()) - 1
         self._own = int(min(max(own, DEPARTURES[0]), DEPARTURES[-1]))
 
