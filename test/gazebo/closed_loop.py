@@ -2,6 +2,7 @@
 
 import json
 import math
+import shutil
 import time
 from pathlib import Path
 from typing import NamedTuple
@@ -15,6 +16,7 @@ from rclpy.executors import SingleThreadedExecutor
 from tom_planner.msg import People
 
 from tom_planner.ros.sim.gazebo_truth import robot_of
+from tom_planner.simulation.gazebo.installation import bridge_executable
 from tom_planner.simulation.gazebo.run import EXECUTABLES, RunOptions, prepare_run
 from tom_planner.simulation.gazebo.world import world_text
 
@@ -47,9 +49,8 @@ def watcher():
 
 
 @pytest.fixture
-def drive(watcher, tmp_path, monkeypatch):
+def drive(watcher, tmp_path):
     """Run to the referee's verdict."""
-    monkeypatch.setenv("GZ_HOMEDIR", str(tmp_path))  # for its logs
     executor, heard = watcher
 
     def run(world, sdf="", **options):
@@ -161,3 +162,17 @@ def test_a_world_from_a_map_with_a_recorded_person(drive, tmp_path):
     entries = {"map": str(WORLDS / "doorway_map.yaml"), "tracks": "tracks.csv", "robot": robot}
     passed(drive(scenario_file(tmp_path, "recorded", **entries)))
     assert '"late"' in (tmp_path / "out/report.html").read_text()
+
+
+@pytest.mark.skipif(
+    not (shutil.which("ros2") and bridge_executable()), reason="needs ros2 and ros_gz_bridge"
+)
+@pytest.mark.parametrize(("time_limit", "code"), [(25, 0), (1, 1)])
+def test_the_launch_files_exit_code_is_the_verdict(tmp_path, time_limit, code):
+    world = scenario_file(tmp_path, "open", time_limit=time_limit)
+    words = [f"world:={world}", "headless:=true", "check:=true", "out:=out"]
+    launch = ["ros2", "launch", "--noninteractive", "tom_planner", "gazebo.launch.py", *words]
+    with running({"launch": launch}, tmp_path) as processes:
+        assert processes["launch"].wait(LONGEST_RUN) == code
+    verdict = json.loads((tmp_path / "out/verdict.json").read_text())
+    assert ("time limit" if code else "arrived in") in verdict["reason"]
