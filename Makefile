@@ -18,7 +18,7 @@ distros := $(if $(ROS_DISTRO),test-ros,test-kilted test-jazzy)
 export OMP_NUM_THREADS := 1
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: help demo test lint test-library test-oldest test-ros test-kilted test-jazzy \
+.PHONY: help demo test lint test-library test-oldest test-slow test-ros test-kilted test-jazzy \
 	test-gazebo interface
 
 help:
@@ -44,6 +44,10 @@ test-oldest: ## the library's tests on Python 3.10, NumPy 1.21 and SciPy 1.8
 	@$(compile)
 	scripts/with-python oldest pytest -q -p no:cacheprovider \
 		$(addprefix test/,reasoning maps tracking inference control routing driving inputs)
+
+test-slow: ## the long checks that make test leaves out
+	@$(compile)
+	$(current) pytest -q -m slow
 
 test-ros: ## the nodes' tests, on the sourced ROS 2 or else on the Kilted wheels
 	$(isolated_ros) $(pytest_ros) $(ros_tests)

@@ -66,7 +66,8 @@ class Motions:
     under_way: Array  # 1, falling to 0 at the course's end
 
     def command(self, motion: int) -> Velocity:
-        return Velocity(*self.commands[:, 0, motion].tolist())
+        # Rounded, since a limit in single precision may lie a hair above the one that was given.
+        return Velocity(*(round(speed, 6) + 0.0 for speed in self.commands[:, 0, motion].tolist()))
 
 
 class _Settings(NamedTuple):
