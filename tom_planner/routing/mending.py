@@ -53,7 +53,7 @@ class Mending:
     def by_nudge(self, fault: int) -> Work[Mended | None]:
         first, (avoided, last, least_gap) = self._leave(fault), self._run(fault, _LONGEST_NUDGE)
         plan = (yield from self._nudged(first, last, least_gap)) if avoided else None
-        return plan and Mended(plan, avoided)
+        return Mended(plan, avoided) if plan else None
 
     def by_detour(self, fault: int | None, is_lost: bool) -> Work[Mended]:
         """A robot that is lost is first led back. Raises NoWay."""
