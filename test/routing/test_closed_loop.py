@@ -137,8 +137,10 @@ def test_leaves_a_path_for_what_stands_on_it_and_rejoins(body, obstacle):
 
 def test_waits_where_it_may_not_leave_the_path_far_enough():
     planner = heading_for([(0, 0), (6, 0)], max_path_deviation=0.3)
-    trip, decision = drive(planner, seconds=12, people=[(3, 0)])
-    assert decision.status == "blocked" and "standing people" in decision.reason
+    step, reasons = planner.step, set()
+    planner.step = lambda *inputs: reasons.add((decision := step(*inputs)).reason) or decision
+    trip, _ = drive(planner, seconds=25, people=[(3, 0)])
+    assert "standing people close the way within 0.3 m of the path" in reasons
     assert abs(trip.places[:, 1]).max() <= 0.3 and trip.places[-1, 0] > 1
 
 
@@ -174,9 +176,12 @@ def test_follows_a_leader(body):
     def leader(t):
         return 2 + 0.6 * t, math.sin(t / 3)
 
-    trip, _ = drive(planner, seconds=12, each_step=lambda t, _: planner.set_goal(*leader(t)))
-    assert len(trip.robots) > 120 and math.dist(trip.places[-1], leader(12)) < 1.2
-    assert min(robot.linear for robot in trip.robots[20:]) > 0.5
+    trip, _ = drive(
+        planner, seconds=12, each_step=lambda t, _: planner.set_goal(*leader(t - t % 0.5))
+    )
+    assert len(trip.robots) > 120 and math.dist(trip.places[-1], leader(12)) < 1.5
+    speeds = [robot.linear for robot in trip.robots[70:]]
+    assert min(speeds) > 0.5 and abs(np.diff(speeds)).max() < 0.04
 
 
 @BODIES

@@ -31,7 +31,7 @@ def test_goes_round_a_trap_that_only_the_scan_shows(map, route, body):
     router = router_on(floor, max_path_deviation=2.5, **body)
     router.set_route([(0.6, 4), (8, 4)]) if route else router.set_goal(8, 4)
     trip = walk(router, (0.6, 4), before=scanning(floor, world))
-    assert trip.has_ended and trip.least_gap(world, **body) > -0.04 and trip.length < 19
+    assert trip.has_ended and trip.least_gap(world, **body) > -0.04 and trip.length < 14
 
 
 def test_remembers_a_shut_door_that_is_out_of_sight():

@@ -149,6 +149,16 @@ def test_is_blocked_where_the_way_round_is_farther_than_allowed(deviation, is_bl
         assert walk(router, trip.places[-1], t=15).has_ended
 
 
+@pytest.mark.parametrize("place", [(2, 0), (3, 0.4)], ids=["backed up", "pushed aside"])
+def test_a_blocked_robot_gains_no_leeway_by_moving(place):
+    router, person = following(LINE, max_path_deviation=0.3), [(5, 0, 0.3)]
+    walk(router, (0, 0), ticks=30)
+    walk(router, (3, 0), ticks=30, discs=lambda t: person, t=3)
+    for tick in range(80):
+        router.advance(6 + tick / 10, RobotState(*place, 0), np.array(person))
+    assert router.blocked and abs(router.route(RobotState(*place, 0))[:, 1]).max() < 0.5
+
+
 @pytest.mark.parametrize("gap", [0.02, -0.15])
 def test_a_patrol_along_the_walls_is_eased_off_them_and_not_cut_short(gap):
     room, low, high = plan(8, 8), 0.3 + gap, 7.7 - gap

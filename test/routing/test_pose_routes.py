@@ -10,7 +10,8 @@ from routing.walks import CAR, LONG, OFF_CENTRE, OMNI, to_goal, walk
 from tom_planner import PlannerConfig, RobotState
 from tom_planner._native.poses import chords
 from tom_planner.routing.body import Body
-from tom_planner.routing.moves import shots
+from tom_planner.routing.moves import driven, shots
+from tom_planner.routing.route import Gear
 
 _TINE = [[-0.2, -0.3], [0.9, -0.3], [0.9, -0.2], [0.2, -0.2]]
 FORK = {"footprint": str(_TINE + [[x, -y] for x, y in reversed(_TINE)])}
@@ -107,3 +108,10 @@ def test_the_shortfall_depends_on_the_heading(yaw, short):
     router = to_goal(plan(6, 6, (4, 0, 6, 6)), (1, 3), (3.9, 3, yaw), **LONG)
     assert router.shortfall == pytest.approx(short, abs=0.025)
     assert router.route(RobotState(1, 3, 0))[-1, 0] == pytest.approx(3.9 - short, abs=0.03)
+
+
+def test_a_short_leg_is_not_done_before_the_robot_has_moved():
+    body = Body.of(PlannerConfig(**LONG))
+    route = driven(body, 0j, 0.0, np.array([(-0.1, 0, 0), (0, 0, 1.0)]))
+    assert route.advance(RobotState(0, 0, 0)) == 0 and route.gear == Gear.REVERSE
+    assert route.advance(RobotState(-0.075, 0, 0)) == 1 and route.gear == Gear.SPIN

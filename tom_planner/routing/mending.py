@@ -12,7 +12,7 @@ from tom_planner.routing.nudging import nudged
 from tom_planner.routing.path_plan import ROOM, PathPlan
 from tom_planner.routing.route import Gear, Route
 from tom_planner.routing.search import NoWay, Work, tried
-from tom_planner.routing.surroundings import Surroundings
+from tom_planner.routing.surroundings import Gaps, Surroundings
 from tom_planner.routing.terrain import NO_CLUTTER
 from tom_planner.routing.way_finding import Query, cause_of_closure, find_route
 from tom_planner.types import Array, RobotState
@@ -20,6 +20,7 @@ from tom_planner.types import Array, RobotState
 LEAST_LEEWAY = 0.05  # m that a detour leaves to the controller
 
 _LEAD = 1.2  # m before and after an obstruction over which a detour runs, and a turning radius
+_LEAD_FOR_WIDTH = 1.8  # m before it for each metre that the detour turns out to be wide
 _PULL = 0.5, 3.0  # the cost of being a metre off the path: round an obstacle, and in a bend
 _WIDEST_NUDGE = 0.5, 0.2  # m, and for a car
 _LONGEST_NUDGE = 12.0  # m at a time
@@ -48,6 +49,7 @@ class Mending:
     plan: PathPlan
     query: Query
     surroundings: Surroundings
+    gaps_at: Gaps
     deviation: float
 
     def by_nudge(self, fault: int) -> Work[Mended | None]:
@@ -62,16 +64,19 @@ class Mending:
             fault = here
         avoided, rejoin, _ = self._run(fault, math.inf)
         yield 8000
-        plan, within = yield from self._detoured(self._leave(fault), fault, rejoin)
+        plan, within = yield from self._detoured(leave := self._leave(fault), fault, rejoin)
         if plan is not None:
+            earlier = self._leave(fault, _LEAD_FOR_WIDTH * float(plan.offsets.max()))
+            if avoided and earlier < leave - 5:
+                plan = (yield from self._detoured(earlier, fault, rejoin))[0] or plan
             return Mended(plan, avoided)
         poses = self.plan.route.swept(slice(fault, rejoin + 1))[:2]
         cause = self.surroundings.obstruction(self.query.start, *poses)
         return Mended(self.plan, None, f"{cause} the way{within}")
 
-    def _leave(self, fault: int) -> int:
-        route = self.plan.route
-        return min(max(route.index_at(route.along[fault] - self._lead(fault)), route.index), fault)
+    def _leave(self, fault: int, least_lead: float = 0.0) -> int:
+        route, lead = self.plan.route, max(self._lead(fault), least_lead)
+        return min(max(route.index_at(route.along[fault] - lead), route.index), fault)
 
     def _run(self, fault: int, longest: float) -> tuple[Avoided | None, int, float]:
         """The run of faults from this one, the pose at which to rejoin, and the least gap."""
@@ -93,7 +98,7 @@ class Mending:
             rejoin = route.index_at(route.along[fault] + self._lead(fault))
             on_path = ~plan.is_detour[rejoin:] & (route.gears[rejoin:] != Gear.SPIN)
             rejoin = rejoin + int(on_path.argmax()) if on_path.any() else len(route.points) - 1
-            faults = plan.faults(slice(fault, rejoin + 1), self.surroundings, self.query.start)
+            faults = plan.faults(slice(fault, rejoin + 1), self.gaps_at)
             if not len(faults) or faults[-1] == fault or route.along[fault] > limit:
                 return fault, rejoin
             fault = int(faults[-1])
@@ -136,7 +141,7 @@ class Mending:
         stretch = self.plan.stretch(leave, rejoin)
         away = float(stretch.distance(query.place[None], 1e6)[0])
         is_bounded = away <= self.deviation
-        leeway = max(self.deviation - LEAST_LEEWAY, away + (0.05 if is_bounded else self.deviation))
+        leeway = max(self.deviation - LEAST_LEEWAY, away + LEAST_LEEWAY)
         pull = _PULL[int(self.plan.is_too_sharp[fault])]
         bounded = query.under(path=stretch, leeway=leeway, pull=pull)
         detour = yield from _tried(bounded)

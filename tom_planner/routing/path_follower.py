@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from tom_planner.routing.path_plan import ROOM, PathPlan
 from tom_planner.routing.route import Route
 from tom_planner.routing.route_keeper import LOOK_AHEAD, RouteKeeper
 from tom_planner.routing.search import Work
-from tom_planner.routing.surroundings import Surroundings
+from tom_planner.routing.surroundings import Gaps, Surroundings
 from tom_planner.routing.terrain import Rules
 from tom_planner.routing.way_finding import Query
 from tom_planner.types import Array, RobotState
@@ -38,7 +39,7 @@ class PathFollower(RouteKeeper):
         self._known = known
         self._sought: tuple[object, ...] = ()
         self._avoided: list[Avoided] = []
-        self._is_lost = self._starts_over = False
+        self._is_lost = self._has_stalled = self._starts_over = False
 
     def replan(self, path: Array) -> None:
         """Take a new version of the path. The route stays until that has been laid out."""
@@ -69,7 +70,7 @@ class PathFollower(RouteKeeper):
 
     def _is_obstructed(self, robot: RobotState) -> bool:
         assert self._plan is not None
-        return self._first_fault(self._plan, robot) is not None
+        return _first_fault(self._plan, partial(self._surroundings.gaps, robot)) is not None
 
     def _is_outdated(self, robot: RobotState, is_stalled: bool) -> bool:
         assert self._plan is not None
@@ -92,6 +93,7 @@ class PathFollower(RouteKeeper):
         self._is_lost = offset > self.deviation or (
             is_stalled and (offset > _OFF_PATH or not is_round)
         )
+        self._has_stalled = is_stalled
         if self._is_lost:
             self._note_retry(robot)
         return self._starts_over or self._is_lost
@@ -99,21 +101,27 @@ class PathFollower(RouteKeeper):
     def _search(self, robot: RobotState, rules: Rules) -> Work[None]:
         surroundings, goal, plan = self._surroundings, self.goal, self._plan
         is_new, is_lost = self._task != self._sought or self.route is None, self._is_lost
-        starts_over = is_new or self._starts_over or self.blocked
+        starts_over = is_new or is_lost or self._starts_over or self.blocked
         if plan is not None and self._ground is not surroundings.ground:
             starts_over |= not plan.is_detour[plan.route.index] and bool(plan.is_detour.any())
         self._sought, self._is_lost, self._starts_over = self._task, False, False
+        # Part way round an obstacle, the side that closed the path is out of sight.
+        gaps_at = partial(
+            surroundings.remembered_gaps if self._avoided else surroundings.gaps, robot
+        )
         if plan is None or starts_over:
             plan, self._avoided = self._fresh_plan(robot), []
             yield 6000 + 10 * len(plan.path)
         end, shortfall = yield from self._served(rules, goal)
         query = Query(rules, surroundings.body, robot, end, self.is_retrying)
-        mending = Mending(plan, query, surroundings, self.deviation)
-        fault, closure = self._first_fault(plan, robot), ""
+        mending = Mending(plan, query, surroundings, gaps_at, self.deviation)
+        fault, closure = _first_fault(plan, gaps_at), ""
         if fault is not None and (nudge := (yield from mending.by_nudge(fault))):
             plan, fault = self._noted(nudge), None
             plan.route.advance(robot)
-        is_lost = is_lost or (starts_over and not self._can_join(plan.route, robot))
+        is_lost = (is_lost and self._has_stalled) or (
+            starts_over and not self._can_join(plan.route, robot)
+        )
         if is_lost or fault is not None:
             detour = yield from replace(mending, plan=plan).by_detour(fault, is_lost)
             plan, closure = self._noted(detour), detour.closure
@@ -128,7 +136,10 @@ class PathFollower(RouteKeeper):
     def _fresh_plan(self, robot: RobotState) -> PathPlan:
         path, place, (old, station) = self.path, complex(robot.x, robot.y), self.progress
         is_near = station >= 0 and abs(old[station] - place) <= self.deviation + 0.5
-        if not (is_near and given_path.agree_up_to(old, path, station)):
+        if is_near and given_path.agree_up_to(old, path, station):
+            while station and abs(path[station - 1] - place) < abs(path[station] - place):
+                station -= 1
+        else:
             station = given_path.joining_index(path, place)
         body, goal, ground = self._surroundings.body, self.goal, self._surroundings.ground
         station = max(min(station, len(path) - 2), 0)
@@ -157,6 +168,7 @@ class PathFollower(RouteKeeper):
         gaps = self._surroundings.gaps(robot, points, yaws)
         return bool(gaps.min() >= min(gaps[0] - 0.01, ROOM))
 
-    def _first_fault(self, plan: PathPlan, robot: RobotState) -> int | None:
-        faults = plan.faults(plan.route.next(LOOK_AHEAD), self._surroundings, robot)
-        return int(faults[0]) if len(faults) else None
+
+def _first_fault(plan: PathPlan, gaps_at: Gaps) -> int | None:
+    faults = plan.faults(plan.route.next(LOOK_AHEAD), gaps_at)
+    return int(faults[0]) if len(faults) else None

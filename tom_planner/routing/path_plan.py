@@ -7,8 +7,8 @@ import numpy as np
 from tom_planner._native.grids import Sites
 from tom_planner.plane import as_xy
 from tom_planner.routing.route import Route, unwrapped
-from tom_planner.routing.surroundings import GRAZE, Surroundings
-from tom_planner.types import Array, RobotState
+from tom_planner.routing.surroundings import GRAZE, Gaps
+from tom_planner.types import Array
 
 ROOM = 0.05  # m round the body, with less than which the path is not driven as it is
 
@@ -28,11 +28,11 @@ class PathPlan:
     def station(self) -> int:
         return int(self.stations[self.route.index])
 
-    def faults(self, part: slice, surroundings: Surroundings, robot: RobotState) -> Array:
+    def faults(self, part: slice, gaps_at: Gaps) -> Array:
         """The indices of those of some poses that cannot be driven."""
         points, yaws, index = self.route.swept(part)
         least = np.where(self.is_detour[index], -GRAZE, ROOM)
-        return index[(surroundings.gaps(robot, points, yaws) < least) | self.is_too_sharp[index]]
+        return index[(gaps_at(points, yaws) < least) | self.is_too_sharp[index]]
 
     def stretch(self, first: int, last: int) -> Sites:
         """The path between two poses."""

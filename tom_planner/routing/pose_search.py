@@ -36,7 +36,8 @@ _GREED = 1.3
 _SHOT_RANGE = 3.0  # m from the target, and two turning radii, within which shots are tried
 _SHOOTERS = 48, 288  # poses at a time, at first and at most
 _SHOTS = 32  # of the curves from them that are checked
-_ROUNDS_AFTER = 2  # of shots after the first that hit
+_ROUNDS_AFTER = 2, 12  # of shots after the first that hit, and if the best is disappointing:
+_DISAPPOINTING = 3.0  # m more than the nodes in hand promise
 _MISS_COST = 4.0  # m for ending at the edge of the target's tolerance
 _FIRST_ROOM = 16_384  # nodes; it doubles when it runs short
 _SLICE = 300  # expansions
@@ -50,11 +51,12 @@ def search_poses(
     tree = _Tree(terrain, values, body, start, care)
     goal = tree.local(target.point)
     yaw = None if target.yaw is None else target.yaw - terrain.lattice.yaw
-    best, ending, rounds = math.inf, None, 0
-    while rounds <= _ROUNDS_AFTER:
+    best, ending, rounds, hoped = math.inf, None, 0, math.inf
+    while rounds <= _ROUNDS_AFTER[int(best > hoped + _DISAPPOINTING)]:
         expanded, near = tree.expand()
         yield max(expanded, 1) * _EXPANSION_WORK
         if len(near):
+            hoped = tree.least_estimate(near)
             cost, node, twists, work = tree.best_ending(near, goal, yaw, target)
             if cost < best:
                 best, ending = cost, (node, twists)
@@ -132,6 +134,9 @@ class _Tree:
         state = self._nodes, self._links, self._queue, self._cells, self._bins, near
         expanded = poses.expand_poses(*self._ground, self._moves, *state, self._counts, _SLICE)
         return expanded, near[: self._counts[poses.NEAR]]
+
+    def least_estimate(self, nodes: Array) -> float:
+        return float((self._nodes[nodes, poses.COST] + self._nodes[nodes, poses.TO_GO]).min())
 
     def best_ending(
         self, near: Array, goal: complex, yaw: float | None, target: Target

@@ -42,7 +42,7 @@ class RouteKeeper(ABC):
         self.horizon = 0.0  # m of the route that the controller asks for
         self.revision, self.is_retrying = 0, False
         self._retries = 0j, 0  # where they began, and how many
-        self._served_goal = goal
+        self._served_goal, self._is_urgent = goal, False  # it is driving at an obstruction
         self._surroundings = surroundings
         self._ground: Ground | None = None  # of the last search
         self._rules, self._searched_from = Rules(surroundings.ground), 0j
@@ -144,7 +144,7 @@ class RouteKeeper(ABC):
             self.state, self.reason, self.blocked = "unreachable", str(error), False
             self.route, self.shortfall = None, 0.0
         self._ground, self.revision = ground, self.revision + is_revision
-        self._served_goal, self.is_retrying = goal, False
+        self._served_goal, self.is_retrying, self._is_urgent = goal, False, False
 
     def _is_search_due(self, t: float, robot: RobotState) -> bool:
         since_search = abs(t - self._searched_at)
@@ -161,6 +161,7 @@ class RouteKeeper(ABC):
         is_obstructed, is_stalled = self._is_obstructed(robot), self._is_stalled(t, robot)
         if self.blocked and not is_obstructed:
             self.blocked, self.reason = False, ""
+        self._is_urgent = is_obstructed and not self.blocked
         if not self.blocked or t < self._open_at:
             self._open_at = t
         elif t - self._open_at > _PATIENCE:
@@ -195,7 +196,7 @@ class RouteKeeper(ABC):
     def _budget(self, t: float, robot: RobotState) -> int:
         is_waiting = math.hypot(robot.linear, robot.lateral) < _STILL and not self.blocked
         if not (self.state == "planning" or is_waiting):
-            return _DRIVING_WORK
+            return _DRIVING_WORK * (2 if self._is_urgent else 1)
         map = self._surroundings.ground.floor.map
         is_small = map is None or map.cells.size * map.resolution**2 <= _SMALL_MAP
         is_hurried = (is_small and self.state == "planning") or t - self._searched_at > _LONG_WAIT

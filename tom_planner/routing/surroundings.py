@@ -1,17 +1,21 @@
 """All that a route must keep clear of, and what of it has changed."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from tom_planner._native.grids import Sites
 from tom_planner.control.footprint import distance_from
-from tom_planner.maps.floor import Floor
+from tom_planner.maps.floor import MAX_CLEARANCE, Floor
 from tom_planner.plane import as_complex
 from tom_planner.routing.body import Body
 from tom_planner.routing.obstacle_memory import ObstacleMemory
 from tom_planner.routing.terrain import Clutter, Ground, Rules, disc_clearance, uncapped
 from tom_planner.types import Array, RobotState
+
+Gaps = Callable[[Array, Array], Array]  # the room round the body at (points, yaws)
 
 GRAZE = 0.04  # m of overlap with an obstacle that are left to the controller
 
@@ -83,6 +87,11 @@ class Surroundings:
         if self.is_trespassing:
             to_zones[np.logical_and.accumulate(to_zones < GRAZE)] = np.inf
         return np.minimum(gaps, to_zones)
+
+    def remembered_gaps(self, robot: RobotState, points: Array, yaws: Array) -> Array:
+        """As `gaps`, with the scan points that have gone out of sight too."""
+        remembered = partial(Sites(self._memory.points).distance, cap=2 * MAX_CLEARANCE)
+        return np.minimum(self.gaps(robot, points, yaws), self.body.gaps(remembered, points, yaws))
 
     def obstruction(self, robot: RobotState, points: Array, yaws: Array) -> str:
         """What it is, besides the map, that these poses run into."""
