@@ -1,6 +1,5 @@
 """When a goal is over, and why."""
 
-import cmath
 import math
 from enum import Enum, auto
 from typing import NamedTuple
@@ -11,6 +10,8 @@ from tom_planner.types import Decision, RobotState
 _IN_THE_WAY = (
     2.0  # m between the robot's outline and the middle of someone who may be holding it up
 )
+_MAKING_ROOM = 1.0  # m that the robot may move to and fro before someone, and still be held up
+_NOWHERE = complex(math.inf)
 _LONGEST_STEP = 1.0  # s that one step counts for, however far the clock jumps
 
 
@@ -40,7 +41,7 @@ class Patience:
     """Times faults and standstills. A path planned again to the same place does not restart it."""
 
     def __init__(self) -> None:
-        self._destination = self._anchor = complex(math.inf)
+        self._destination = self._stuck_at = self._held_at = _NOWHERE
         self._last_step = math.inf
         self._stopped = self._stuck = self._held_up = 0.0  # s
 
@@ -70,12 +71,13 @@ class Patience:
         self._stopped = 0.0
 
         position, radius = complex(robot.x, robot.y), options.progress_radius
-        if not (cmath.isclose(goal, self._destination, abs_tol=radius)) or (
-            abs(position - self._anchor) > radius
-        ):
-            self._destination, self._anchor = goal, position
-            self._stuck = self._held_up = 0.0
-        elif _waits_for_people(decision, position, reach):
+        if abs(goal - self._destination) > radius:
+            self._destination, self._stuck_at, self._held_at = goal, _NOWHERE, _NOWHERE
+        if abs(position - self._stuck_at) > radius:
+            self._stuck_at, self._stuck = position, 0.0
+        if abs(position - self._held_at) > max(radius, _MAKING_ROOM):
+            self._held_at, self._held_up = position, 0.0
+        if _waits_for_people(decision, position, reach):
             self._held_up += elapsed
         elif decision.status != "planning":
             self._stuck += elapsed
