@@ -13,7 +13,7 @@ from examples import grid_world
 from tom_planner.reasoning import GammaBelief, StochasticGame, build_hierarchy
 from tom_planner.reasoning.checks import Array
 
-HORIZON = 20
+HORIZON = 10  # steps; the exact plan takes about twice as long for each one more
 Belief = tuple[float, ...]
 
 

@@ -41,7 +41,8 @@ def test_where_someone_could_step_out(boxes, expected, x, is_mapped):
     eye = complex(x, 5.01)
     spots, reference = both(lambda: blind_spots(floor_of(boxes, eye, is_mapped), eye))
     np.testing.assert_allclose(spots, reference, atol=1e-6)
-    assert all(any(abs(spot - place) < 1 for place in expected) for spot in spots)
+    # The shadow of a far jamb gives a spot too, a step inside the room.
+    assert all(any(abs(spot - place) < 1.6 for place in expected) for spot in spots)
     assert all(abs(spots - place).min() < 0.45 for place in expected)
 
 

@@ -145,3 +145,11 @@ def test_a_long_drive_past_ever_new_things_takes_no_more_memory():
     )
     sizes = [len(pickle.dumps(p)) for t, p, _ in scene.run(100) if t in (19, 99)]
     assert sizes[1] < 1.01 * sizes[0]
+
+
+def test_an_old_scan_is_held_against_where_people_were_then():
+    perception = Perception(None, PlannerConfig())
+    for t in np.arange(0, 2, 0.1):
+        perception.set_obstacles([(1.4 * (t - 0.4), 2), (5, 0)], observed_at=t - 0.4)
+        perception.update(t, STILL, [Person("a", 1.4 * t, 2.0, 1.4, 0.0)], t)
+    assert perception.floor.hits.points.tolist() == [[5, 0]]

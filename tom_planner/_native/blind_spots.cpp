@@ -40,9 +40,11 @@ struct View {
     const Point from{map.frame.column(eye.x, eye.y), map.frame.row(eye.x, eye.y)};
     const Frame axes{0, 0, map.frame.cos, map.frame.sin};
     for (int r = 0; r < kRays; ++r) {
-      const Point way = kStep * rays()[r], stride{axes.column(way.x, way.y), axes.row(way.x, way.y)};
+      const Point way = kStep * rays()[r],
+                  stride{axes.column(way.x, way.y), axes.row(way.x, way.y)};
       int step = map.rows ? 1 : kSteps;
-      while (step < kSteps && map.in_cell(from.x + step * stride.x, from.y + step * stride.y) < kWall) {
+      while (step < kSteps &&
+             map.in_cell(from.x + step * stride.x, from.y + step * stride.y) < kWall) {
         ++step;
       }
       ranges[r] = step * kStep;

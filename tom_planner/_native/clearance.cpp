@@ -225,7 +225,8 @@ VECTORISED void bound_piece(Field& field, Poses& poses, const int* which, int co
     const float between_ends = std::sqrt(greater(da * da - foot * foot, 0));
     bounds[i] = (foot > 0) & (foot < length) & (nearer > 0) ? between_ends : nearer;
     const float best = poses.at_most[which[i]];
-    splits[i] = may_split & (best > 0) & (bounds[i] < best - kTolerance - kRelativeTolerance * best);
+    splits[i] =
+        may_split & (best > 0) & (bounds[i] < best - kTolerance - kRelativeTolerance * best);
     bounds[i] = splits[i] ? kMaxClearance : bounds[i];
   }
   int open[kBatch], open_count = 0;

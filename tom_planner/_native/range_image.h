@@ -6,7 +6,7 @@
 #include <limits>
 #include <vector>
 
-#include "point.h"
+#include "grids.h"
 
 constexpr int kBins = 360, kImages = 5, kWidestWindow = 30, kDenseGap = 2, kSparseGap = 10;
 constexpr double kRangeSlack = 0.15, kSideSlack = 0.06, kAngleSlack = 0.01, kTimeSlack = 0.1;
@@ -41,7 +41,9 @@ struct Laser {
     const double turns = (std::atan2(offset.y, offset.x) - pose.yaw) / (2 * kPi);
     return turns - std::floor(turns + 0.5);
   }
-  static int bin(double turns) { return static_cast<int>((turns + 1) * kBins + 0.5) % kBins; }
+  static int bin(double turns) {
+    return static_cast<int>(clamped(turns + 1, 0, 2) * kBins + 0.5) % kBins;
+  }
 
   void take(const std::vector<Point>& hits, double dt) {
     constexpr float kNone = std::numeric_limits<float>::infinity();
@@ -56,7 +58,7 @@ struct Laser {
       reach->ahead = std::max(reach->ahead, std::abs(turns));
       reach->behind = std::max(reach->behind, 0.5 - std::abs(turns));
     }
-    int filled[kBins + 1], count = 0, longest = kSparseGap;
+    int filled[kBins + 1] = {}, count = 0, longest = kSparseGap;
     for (int b = 0; b < kBins; ++b) filled[count] = b, count += images[b] < kNone;
     filled[count] = filled[0] + kBins;
     for (int f = 0; f < count; ++f) longest = filled[f + 1] == filled[f] + 1 ? kDenseGap : longest;
@@ -73,7 +75,7 @@ struct Laser {
     const double range = length(point - pose.place), turns = bearing(pose, point - pose.place);
     const double angle = kSideSlack / (range + 1e-9) + kAngleSlack +
                          kTimeSlack * std::abs(pose.turn_rate - poses[0].turn_rate);
-    const int half = std::min<double>(std::ceil(angle * (kBins / (2 * kPi))), kWidestWindow);
+    const int half = clamped(std::ceil(angle * (kBins / (2 * kPi))), 0, kWidestWindow);
     const int middle = bin(turns);
     bool is_present = false, is_shadowed = false, has_hole = false;
     for (int b = middle + kBins - half; b <= middle + kBins + half; ++b) {

@@ -4,7 +4,6 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
-#include <cstring>
 #include <limits>
 #include <utility>
 
@@ -13,6 +12,7 @@
 namespace {
 
 constexpr int kSlice = 4, kFewestSweeps = 7, kMostSweeps = 1000, kTrialSweeps = 4, kStride = 4;
+constexpr int kAhead = 48;  // entries, of which a cache line holds two
 constexpr float kLooseAim = 0.12f, kCloseAim = 1e-4f, kSettled = 1.5f, kNearlyThere = 1e3f;
 constexpr float kInfinity = std::numeric_limits<float>::infinity();
 constexpr float kEpsilon = std::numeric_limits<float>::epsilon();
@@ -30,13 +30,9 @@ struct Entries {
   Indices columns;
   Lanes weights;
 
-  // Loads bound the sweeps, so the columns are read two at a time.
   INLINE Lanes times(const float* values) const {
-    uint64_t a, b;
-    std::memcpy(&a, &columns, 8), std::memcpy(&b, reinterpret_cast<const char*>(&columns) + 8, 8);
-    constexpr int kFirst = __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? 0 : 32;
-    const auto at = [values](uint64_t pair, int shift) { return values[uint32_t(pair >> shift)]; };
-    return Lanes{at(a, kFirst), at(a, 32 - kFirst), at(b, kFirst), at(b, 32 - kFirst)} * weights;
+    const uint32_t* at = reinterpret_cast<const uint32_t*>(&columns);
+    return Lanes{values[at[0]], values[at[1]], values[at[2]], values[at[3]]} * weights;
   }
 };
 
@@ -60,6 +56,8 @@ struct Rows {
   INLINE Lanes q(int64_t at, const Lanes* values) const {
     Lanes sum = rewards[at];
     const Entries* entry = entries + starts[at];
+    // Scattered reads of the values crowd out the processor's own prefetching of the rows.
+    for (int line = 0; line < 3; ++line) __builtin_prefetch(entry + kAhead + 2 * line);
     for (const Entries* end = entry + widths[at]; entry < end; ++entry) {
       sum += entry->times(reinterpret_cast<const float*>(values));
     }
@@ -239,8 +237,8 @@ VECTORISED int64_t solve_roughly(const int64_t* sizes, const int64_t* starts, in
     const bool is_settled = found <= kSettled * evaluated;
     most_sweeps = is_settled ? std::min(3 * most_sweeps, kMostSweeps) : kFewestSweeps;
     const float aim = std::max(0.7f * enough, found * (is_settled ? kCloseAim : kLooseAim));
-    const int sweeps =
-        solver.evaluate(evaluated = found, aim, most_sweeps, discount, is_settled && may_extrapolate);
+    const int sweeps = solver.evaluate(evaluated = found, aim, most_sweeps, discount,
+                                       is_settled && may_extrapolate);
     const bool is_there = evaluated <= enough && (is_settled || found < kNearlyThere * enough);
     if (is_there || sweeps == kMostSweeps || backups == most_backups) break;
     found = solver.sweep<true>();

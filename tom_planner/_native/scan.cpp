@@ -154,7 +154,8 @@ void keep_nearest(std::vector<Spot>& spots, size_t room, Point robot) {
 // Joins the loose hits of touching patches, and gives the clusters of which enough has moved.
 int find_clusters(const std::vector<Loose>& loose, const std::vector<Laser>& lasers, int room,
                   Cluster* out) {
-  if (std::none_of(loose.begin(), loose.end(), [](const Loose& l) { return l.has_moved; })) return 0;
+  if (std::none_of(loose.begin(), loose.end(), [](const Loose& l) { return l.has_moved; }))
+    return 0;
   std::vector<int> labels(kPatches * kPatches), open;
   for (const Loose& hit : loose) labels[hit.patch()] = -1;
   int count = 0;
@@ -177,7 +178,8 @@ int find_clusters(const std::vector<Loose>& loose, const std::vector<Laser>& las
   for (const auto& hits : members) {
     Point mean{0, 0};
     double moved = 0, half_width = 0, radius = 0;
-    for (const Loose* hit : hits) mean = mean + 1.0 / hits.size() * hit->place, moved += hit->has_moved;
+    for (const Loose* hit : hits)
+      mean = mean + 1.0 / hits.size() * hit->place, moved += hit->has_moved;
     if (moved < std::max(kLeastEvidence, kEvidenceShare * hits.size())) continue;
     const Point away = direction(mean - lasers[hits[0]->scanner].poses[0].place);
     for (const Loose* hit : hits) {
@@ -250,13 +252,15 @@ extern "C" int64_t scan_step(const int64_t* sizes, const Point* hits, const int6
       }
       if (body >= 0) continue;
       if (known < 0) {
-        spots.push_back({hit, static_cast<double>(scanner), now, 0, 0, 0, 0, 0}), was_hit.push_back(1);
+        spots.push_back({hit, static_cast<double>(scanner), now, 0, 0, 0, 0, 0}),
+            was_hit.push_back(1);
       } else {
         spots[known].place = hit, spots[known].scanner = scanner, was_hit[known] = true;
       }
     }
   }
-  for (int b = 0; b < body_count; ++b) touches[b] = (touched[b] ? 1.0 / touched[b] : NAN) * touches[b];
+  for (int b = 0; b < body_count; ++b)
+    touches[b] = (touched[b] ? 1.0 / touched[b] : NAN) * touches[b];
   counts[1] = out - obstacles;
   for (Spot& spot : spots) spot.scanner = clamped(spot.scanner, 0, scanners - 1);
   recall(spots, was_hit, window, bodies, lasers, dt, out);

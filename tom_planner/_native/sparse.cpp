@@ -10,6 +10,7 @@
 namespace {
 
 constexpr int kBlock = 512;  // rows handled together
+constexpr int kAhead = 256;  // entries that are fetched early
 
 // Most rows are short, and a loop that the compiler has vectorised for long ones crawls on them.
 template <typename Term>
@@ -61,6 +62,8 @@ VECTORISED int64_t back_up(const int64_t* sizes, const int32_t* starts, const in
   if (sizes[0] != states + 1) return -1;
   const auto term = [&](int64_t e) { return probabilities[e] * values[columns[e]]; };
   for (int64_t s = 0; s < states; ++s) {
+    __builtin_prefetch(probabilities + starts[s] + kAhead);
+    __builtin_prefetch(columns + starts[s] + kAhead);
     q[s] = rewards[s] + discount * row_sum(starts[s], starts[s + 1], term);
     best[s] = q[s] > best[s] ? q[s] : best[s];
   }

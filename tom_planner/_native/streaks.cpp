@@ -33,7 +33,8 @@ struct Line {
 };
 
 // Marks the unknown cells that follow a free one, in the row or in the column.
-VECTORISED void mark_starts(const uint8_t* row, const uint8_t* below, int64_t columns, uint8_t* out) {
+VECTORISED void mark_starts(const uint8_t* row, const uint8_t* below, int64_t columns,
+                            uint8_t* out) {
   out[0] = (row[0] == 255) & (below[0] < kWall) ? 2 : 0;
   for (int64_t c = 1; c < columns; ++c) {
     out[c] = row[c] == 255 ? (row[c - 1] < kWall) + 2 * (below[c] < kWall) : 0;
@@ -49,13 +50,15 @@ extern "C" int64_t free_streaks(const int64_t* sizes, const int8_t* cells, int64
   std::vector<uint8_t> starts(columns + 8);
   int64_t freed = 0;
   const auto free_run = [&](int64_t r, int64_t c, bool is_in_row) {
-    const Line line = is_in_row ? Line{cells + r * columns, 1, columns} : Line{cells + c, columns, rows};
+    const Line line =
+        is_in_row ? Line{cells + r * columns, 1, columns} : Line{cells + c, columns, rows};
     const int64_t begin = is_in_row ? c : r, end = line.past_unknown(begin, 1, widest);
     if (!line.is_free(end)) return;
     const bool is_in_fan =
         line.meets_unknown(begin - 1, -1, farthest) || line.meets_unknown(end, 1, farthest);
     for (int64_t i = begin; i < end; ++i) {
-      const Line across = is_in_row ? Line{cells + i, columns, rows} : Line{cells + i * columns, 1, columns};
+      const Line across =
+          is_in_row ? Line{cells + i, columns, rows} : Line{cells + i * columns, 1, columns};
       if (!is_in_fan && !across.is_thin(is_in_row ? r : c, widest)) continue;
       if (!freed++) std::memcpy(out, cells, rows * columns);
       out[line.first - cells + i * line.stride] = 0;

@@ -116,14 +116,16 @@ struct Step {
     const auto rank = [&](int d) { return owners[d] < 0 ? 0 : records[owners[d]].hits; };
     const std::vector<Detection> given = detections;
     for (int a = 0; a < listed; ++a) {
-      for (int b = a + 1; b < listed && given[b].position.x <= given[a].position.x + kSameBody; ++b) {
+      for (int b = a + 1; b < listed && given[b].position.x <= given[a].position.x + kSameBody;
+           ++b) {
         const Point apart = given[a].position - given[b].position;
         if (dot(apart, apart) > kSameBody * kSameBody || is_spent[a] || is_spent[b]) continue;
         const int kept = rank(b) > rank(a) ? b : a, twin = a + b - kept;
         if (rank(twin) >= kConfirmingHits) continue;
         detections[kept].position = 0.5 * (detections[kept].position + detections[twin].position);
         is_spent[twin] = true;
-        if (owners[twin] >= 0) matches[owners[twin]] = -1, records[owners[twin]].missed_for = kInfinity;
+        if (owners[twin] >= 0)
+          matches[owners[twin]] = -1, records[owners[twin]].missed_for = kInfinity;
       }
     }
   }
@@ -208,7 +210,8 @@ struct Step {
     if (range > view.range || std::abs(bearing) > view.half_angle) return true;
     for (int t = 0; t < count; ++t) {
       const Point other = records[t].seen - view.place;
-      const bool is_between = dot(other, sight) > 0 && dot(other, sight) < range * (range - kShadow);
+      const bool is_between =
+          dot(other, sight) > 0 && dot(other, sight) < range * (range - kShadow);
       const bool is_in_line = std::abs(cross(other, sight)) < kShadow * range;
       if (records[t].is_measured && is_between && is_in_line) return true;
     }
