@@ -135,9 +135,3 @@ def _address(array: NDArray[Any], is_writeable: bool) -> int:
     if is_writeable and array.size:  # three times as quick as `array.ctypes`
         return ctypes.addressof(ctypes.c_char.from_buffer(array.data))
     return array.ctypes.data
-
-
-def addresses(*arrays: NDArray[Any]) -> list[ctypes.c_void_p]:
-    """Pointers to C-contiguous arrays, which the caller keeps alive."""
-    assert all(array.flags.c_contiguous for array in arrays)
-    return [ctypes.c_void_p(array.ctypes.data) for array in arrays]

@@ -161,7 +161,7 @@ class Controller:
         trunk = int(ranking[verdict.choice or 0])
         tails = evaluation.choice.best_tails(trunk)
         why, command = evaluation.explain(trunk, tails[0]), verdict.command
-        self._sampler.keep(trunk, tails, why.path)
+        self._sampler.keep(trunk, tails)
 
         if router.goal and reference.stops and not reference.beyond:
             end, velocity = complex(reference.points[-1]), Velocity.of(now.robot)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 from tom_planner.config import PlannerConfig
-from tom_planner.types import RobotState
+from tom_planner.types import Array, RobotState
 
 TURNS_ON_THE_SPOT = 1e6  # 1/m: a curvature that limits nothing
 
@@ -23,6 +23,11 @@ class Velocity(NamedTuple):
     @classmethod
     def of(cls, robot: RobotState) -> "Velocity":
         return cls(robot.linear, robot.lateral, robot.angular)
+
+    @classmethod
+    def rounded(cls, single: Array) -> "Velocity":
+        """From single precision, in which a limit may lie a hair above the one that was given."""
+        return cls(*(round(speed, 6) + 0.0 for speed in single.tolist()))
 
     @property
     def speed(self) -> float:

@@ -88,14 +88,21 @@ class Evaluation:
 
     def _hypotheses(self, times: Array) -> Hypotheses:
         scene, weights = self.scene, self.scene.weights
-        doubt = Doubt(weights.turn_off, weights.walk_on, weights.tracker_error)
+        doubt = Doubt(weights.turn_off, weights.retrace, weights.walk_on, weights.tracker_error)
         # A wider personal space brings people to matter from farther off.
         reach = scene.footprint.reach + max(
             weights.comfort_reach * scene.config.personal_space - 1, 0
         )
         return hypotheses_of(
             *(self._crowd, scene.surroundings.floor.map, scene.motions.origin),
-            *(scene.motions.points[:, 0], times, scene.start.delay, reach, doubt),
+            *(
+                scene.motions.points[:, 0],
+                scene.course.table[:4],
+                times,
+                scene.start.delay,
+                reach,
+                doubt,
+            ),
             self._mind.answers,
         )
 
@@ -134,7 +141,7 @@ def evaluate(
     fade *= horizon.taper
     scene = Scene(
         *(config, mind.weights, footprint_of(config), surroundings, course, start),
-        *(tree, sampler.last_trunk, sampler.last_path, motions, fade),
+        *(tree, sampler.last_trunk, motions, fade),
     )
     return Evaluation(scene, crowd, mind, horizon.times, limits)
 

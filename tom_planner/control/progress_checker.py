@@ -45,9 +45,9 @@ class ProgressChecker:
         return max(t - self._best_at, 0)
 
     def discs(self, t: float, robot: complex, crowd: Crowd, links: Array) -> Array:
-        """[disc, (x, y, radius)] for the route to go round: standing groups, and who holds it up.
+        """[disc, (x, y, radius)] of those who stand, and between companions, once they hold it up.
 
-        The rest are simply driven round, and need no new route.
+        Until then they are simply driven round, which needs no new route.
         """
         still, standing = {}, []
         for index in np.flatnonzero(np.abs(crowd.positions - robot) < _STANDING_RANGE).tolist():
@@ -61,13 +61,13 @@ class ProgressChecker:
                 still[key] = t, place
         self._still = still
         self._held_up = bool(standing) and (self._held_up or self.stalled_for(t) > _HELD_UP)
-        if not (self._held_up or (standing and len(links))):
+        if not self._held_up:
             return _NONE
         indices, places = (np.array(each) for each in zip(*standing, strict=True))
         radii = crowd.radii[indices] + _STANDING_ROOM
         apart = np.abs(links[..., None] - places)
         pairs = apart.argmin(axis=2)[(apart.min(axis=2) < _SHUFFLE).all(axis=1)].tolist()
-        discs = list(zip(places, radii, strict=True)) if self._held_up else []
+        discs = list(zip(places, radii, strict=True))
         for a, b in pairs:
             count = int(abs(places[a] - places[b]) / _LINK_SPACING) + 2
             discs += [(place, radii[a]) for place in np.linspace(places[a], places[b], count)]

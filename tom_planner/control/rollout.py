@@ -66,8 +66,7 @@ class Motions:
     under_way: Array  # 1, falling to 0 at the course's end
 
     def command(self, motion: int) -> Velocity:
-        # Rounded, since a limit in single precision may lie a hair above the one that was given.
-        return Velocity(*(round(speed, 6) + 0.0 for speed in self.commands[:, 0, motion].tolist()))
+        return Velocity.rounded(self.commands[:, 0, motion])
 
 
 class _Settings(NamedTuple):

@@ -51,6 +51,10 @@ class SafetyFilter:
         crowd: Crowd,
     ) -> Verdict:
         """The first of commands[(linear, lateral, angular), n] that is safe, or else the safest."""
+        if self._is_far_from_all(
+            commands[:, 0].tolist(), start, limits, period, surroundings, crowd
+        ):
+            return Verdict(Velocity.rounded(commands[:, 0]), 0)
         # A real base takes the period to reach its command, which is like this much more lag.
         slow = start._replace(lag=start.lag + period / 2)
         wanted, cause = commands[:, :1], ""
@@ -69,6 +73,27 @@ class SafetyFilter:
         return Verdict(
             motions.command(safest), choice if choice < commands.shape[1] else None, cause
         )
+
+    def _is_far_from_all(
+        self,
+        command: list[float],
+        start: Start,
+        to: Limits,
+        dt: float,
+        around: Surroundings,
+        crowd: Crowd,
+    ) -> bool:
+        """Whether nothing is within reach of any stop, so that none need be rolled out."""
+        fastest = max(start.command.speed, start.velocity.speed, math.hypot(*command[:2]))
+        braking, late = fastest / to.decel, start.lag + 2 * dt
+        reach = fastest * (braking / 2 + late) + self._footprint.reach
+        if crowd.tracks:
+            until = braking + to.turn_rate / to.turn_accel + _SETTLING * late + start.delay
+            walks = np.abs(crowd.velocities) * (crowd.unseen + until) + crowd.radii
+            if (np.abs(crowd.positions - start.position) - walks).min() < reach + PERSON_MARGIN:
+                return False
+        room = around.floor.clearance([(start.position.real, start.position.imag)])[0]
+        return bool(room > reach + around.wall_margin)
 
     def _stops(self, commands: Array, start: Start, to: Limits, dt: float) -> tuple[Motions, Array]:
         linear, lateral, angular = commands[:, 0].tolist()

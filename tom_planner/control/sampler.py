@@ -40,7 +40,7 @@ _NUDGES = [
 ]
 _RETURNS = (0.7,)  # shares of the last trunk's departure that are left
 _CAREFUL_TRUNKS, _CAREFUL_TAILS = 2, 1  # the first so many turn before they drive on
-_DRAWN_TRUNKS = 2
+_DRAWN_TRUNKS = 4
 _DRAWS = 97  # they repeat, so that a step costs no random numbers
 _STEP_STARTS = np.arange(STEPS, dtype=np.float32)[:, None]
 
@@ -49,7 +49,7 @@ class Sampler:
     """Trunk 0 with tail 0 just follows the course."""
 
     def __init__(self) -> None:
-        self.last_trunk, self.last_path = _ON, np.empty((0, 2))
+        self.last_trunk = _ON
         self._kept = np.zeros((_TRAITS, _KEPT), np.float32)
         self._kept[_PACE] = 1
         self._turn = 0
@@ -78,10 +78,10 @@ class Sampler:
         base *= draws.uncarried
         return Tree(trunks, base, draws.carry, tails[:_PACE] * (1 + _DRIVEN[:_PACE] * (stride - 1)))
 
-    def keep(self, trunk: int, tails: list[int], path: Array) -> None:
-        """Remember the chosen trunk, its best tails, and the path of the first."""
+    def keep(self, trunk: int, tails: list[int]) -> None:
+        """Remember the chosen trunk, and its best tails."""
         self.last_trunk, self._kept = self._trunks[:2, trunk], self._tails[:, tails]
-        self.last_path, (points, tangents) = path, self._marks()
+        points, tangents = self._marks()
         self._lanes = points + 1j * tangents * self._kept[:_CHANGES]
 
     def _marks(self) -> tuple[Array, Array]:
@@ -133,8 +133,9 @@ def _draws() -> _Draws:
 def _trunks(random: np.random.Generator) -> Array:
     nudges = np.array(_NUDGES) * random.uniform(0.4, 1.6)
     returns = [(1 - share) * _ON for share in _RETURNS]
-    paces = random.choice([1, 1, 0.6, 0.3]), random.choice([1, 0.5, 0, -1, -1])
-    drawn = zip(paces, random.uniform(-1, 1, _DRAWN_TRUNKS) * [1.0, 2.2], strict=True)
+    flights = [(random.choice([1, 1, 0.5]), side * random.uniform(0.8, 2.2)) for side in (1, -1)]
+    back = random.choice([-1, -1, 0]), random.choice([-1, 1]) * random.uniform(0.4, 1.6)
+    drawn = [*flights, back, (random.choice([1, 0.6, 0.3]), random.uniform(-1, 1))]
     return np.pad(np.array([*_FIXED_TRUNKS, *nudges, *returns, *drawn]), [(0, 0), (0, 2)])
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from tom_planner.maps.occupancy import OccupancyMap
 from tom_planner.prediction.gaits import Gait
+from tom_planner.prediction.oncoming import walk_back_along
 from tom_planner.prediction.walking import STANDING_SPEED, walks_of
 from tom_planner.tracking.track import Track
 from tom_planner.types import Array
@@ -29,6 +30,7 @@ _SOONER = 0.3  # m of gap that weigh as much as meeting a second sooner
 
 class Doubt(NamedTuple):
     turn_off_chance: float
+    retrace_chance: float
     walk_on_chance: float  # of someone who has just halted
     from_tracker: float  # standard deviations of their place that are added to each radius
 
@@ -63,19 +65,24 @@ def hypotheses_of(
     map: OccupancyMap | None,
     origin: complex,
     robot_path: Array,
+    route: Array,
     times: Array,
     delay: float,
     reach: float,
     doubt: Doubt,
     answers: bool = True,
 ) -> Hypotheses:
-    """`robot_path[time]` is from `origin`, and begins `delay` from now."""
+    """`robot_path[time]` is from `origin`, and begins `delay` from now.
+
+    So is `route[(x, y, tangent's x, y), point]`.
+    """
     starts = crowd.positions + (crowd.velocities * delay - origin)
     gaps = np.abs(starts[:, None] + crowd.velocities[:, None] * times - robot_path) - reach
     order = (gaps + _SOONER * times).min(axis=1).argsort(kind="stable")[:MOST_PEOPLE].tolist()
     least_gaps, depth = (gaps.min(axis=1) - crowd.radii).tolist(), crowd.levels.shape[1]
     players: list[_Row] = []
     others: list[_Row] = []
+    retracings: dict[int, Array] = {}  # by row among the others
     count = at_doors = 0
     for index in order:
         if least_gaps[index] > _MATTERING_GAP:
@@ -104,8 +111,16 @@ def hypotheses_of(
         if map is not None and at_doors < _MOST_AT_DOORS and abs(plain.velocity) > STANDING_SPEED:
             at_doors += 1
             others += [plain._replace(chance=doubt.turn_off_chance, side=side) for side in (1, -1)]
+            points, tangents = route[::2] + 1j * route[1::2]
+            if (
+                walk := walk_back_along(points, tangents, start, plain.velocity, times)
+            ) is not None:
+                retracings[len(others)] = walk
+                others.append(plain._replace(chance=doubt.retrace_chance))
     rows = np.array([row.numbers() for row in players + others], np.float32).reshape(-1, 12)
     walks = walks_of(map, origin, rows[:, 2:8].copy(), times)
+    for row, walk in retracings.items():
+        walks[len(players) + row] = walk
     if at_doors:
         is_possible = np.isfinite(walks[:, 0, 0])
         rows, walks = rows[is_possible], walks[is_possible]

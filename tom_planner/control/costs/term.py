@@ -34,7 +34,6 @@ class Scene:
     start: Start
     tree: Tree
     last_trunk: Array
-    last_path: Array  # [time, xy] of the motion last chosen, if any
     motions: Motions
     fade: Array  # [step]: later costs count less, since there is time to mend them
 
