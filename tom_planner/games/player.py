@@ -11,9 +11,9 @@ from tom_planner.games.tables import PassingTables
 class Player:
     """Takes the level's best action. Dead ahead, where either side would do, they keep right."""
 
-    def __init__(self, tables: PassingTables, level: int, own: int = 0) -> None:
+    def __init__(self, tables: PassingTables, level: int) -> None:
         self._tables, self._policy = tables, tables.policies[level, :, :, :, STILL]
-        self._own = own
+        self._own = 0
 
     def act(self, passing: Passing, room: Room) -> None:
         """Once for each step of the game."""

@@ -1,21 +1,22 @@
 """Where the game says that a recorded walker will be, given how the other really moved."""
 
+import copy
+
 import numpy as np
 
+from tom_planner._native.levels import Sample
 from tom_planner.analysis.calibrate.meetings import Glimpse, RecordedMeeting
 from tom_planner.analysis.calibrate.watching import STEP, Trail
-from tom_planner.games.geometry import Room, passing_of
-from tom_planner.games.passing_game import DEPARTURES
 from tom_planner.games.person_model import PersonModel
-from tom_planner.games.player import Player
 from tom_planner.games.tables import PassingTables
 from tom_planner.inference.evidence import Evidence
 from tom_planner.plane import unit
 from tom_planner.reasoning.belief import level_probabilities
+from tom_planner.types import Array
 
 AHEAD = 2.0  # s
 
-_MISS_ERRORS = -0.2, 0.0, 0.2  # m: a forecast is the mean over these, since the miss is unsure
+_UNSEEN = 1e6  # m²: the variance of a sample that tells nothing
 
 
 def forecast_errors(
@@ -36,32 +37,22 @@ def forecast_errors(
             samples, taken = meeting.walk.samples[taken : glimpse.samples], glimpse.samples
             evidence.weigh([0] * len(samples), samples, tables)
             weights = level_probabilities(mean_level, max_level) * evidence.likelihoods()[0]
-            departures = evidence.departures()[0] * unit(np.array(glimpse.velocity))
-            for level in range(1, max_level + 1):
-                facts = tables, level, glimpse, complex(departures[level]), meeting.other
-                answers = [_answer(*facts, error) for error in _MISS_ERRORS]
-                place += weights[level] / weights.sum() * sum(answers) / len(answers)
+            answers = _answers(copy.deepcopy(evidence), tables, glimpse, meeting.other)
+            place += weights @ answers / weights.sum()
         errors[glimpse] = abs(place - meeting.walker.at(then))
     return errors
 
 
-def _answer(
-    tables: PassingTables,
-    level: int,
-    glimpse: Glimpse,
-    departure: complex,
-    other: Trail,
-    miss_error: float,
-) -> complex:
-    """How far a player ends from where constant velocity would take them."""
-    step, _, position, velocity = glimpse
-    preferred = velocity - departure
-    normal = passing_of(position - other.at(step), preferred - other.velocity(step)).normal
-    own = round((departure / normal).real / tables.departure_step) if normal else 0
-    player = Player(tables, level, min(max(own, DEPARTURES[0]), DEPARTURES[-1]))
-    for time in np.arange(0, AHEAD, tables.time_step).tolist():
-        then = step + time / STEP
-        passing = passing_of(position - other.at(then), preferred - other.velocity(then))
-        player.act(passing._replace(miss=passing.miss + miss_error), Room())
-        position += tables.time_step * (preferred + player.departure(preferred, passing, Room()))
-    return position - glimpse.position - AHEAD * velocity
+def _answers(evidence: Evidence, tables: PassingTables, glimpse: Glimpse, other: Trail) -> Array:
+    """[level]: how far the filter, run on blind, ends from where constant velocity would."""
+    heading, dt = complex(unit(np.array(glimpse.velocity))), tables.time_step
+    moved = -AHEAD * evidence.departures()[0]
+    for time in np.arange(0, AHEAD, dt).tolist():
+        then = glimpse.step + time / STEP
+        offset = (other.at(then) - glimpse.position - time * glimpse.velocity) / heading
+        driving = other.velocity(then) / heading
+        walk = 1, 0, dt * abs(glimpse.velocity), 0
+        robot = offset.real, offset.imag, driving.real, driving.imag
+        evidence.weigh([0], [Sample(dt, 0, _UNSEEN, _UNSEEN, *walk, *robot, 0, 0, 1, 0, 0)], tables)
+        moved += dt * evidence.departures()[0]
+    return moved * heading

@@ -16,7 +16,7 @@ from tom_planner.games.person_model import PersonModel
 FITTED_SCENES = "frontal", "crossing", "corner"
 
 _FIRST_JACKAL_SCENE = 15
-_DEFAULT_MEAN_LEVEL = 1.0
+_DEFAULT_MEAN_LEVEL = 3.9  # as fitted with the defaults
 
 
 def _robot(trial: Trial) -> str:
