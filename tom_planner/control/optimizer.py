@@ -88,7 +88,9 @@ class Evaluation:
 
     def _hypotheses(self, times: Array) -> Hypotheses:
         scene, weights = self.scene, self.scene.weights
-        doubt = Doubt(weights.turn_off, weights.retrace, weights.walk_on, weights.tracker_error)
+        doubt = Doubt(
+            weights.lapse, weights.turn_off, weights.retrace, weights.walk_on, weights.tracker_error
+        )
         # A wider personal space brings people to matter from farther off.
         reach = scene.footprint.reach + max(
             weights.comfort_reach * scene.config.personal_space - 1, 0

@@ -35,15 +35,16 @@ class Weights:
     overrun: float = setting(5.0, "Cost of driving at someone with no room to stop", "s/m²")
     stopping_gap: float = setting(0.1, "Gap that should be left after stopping", "m")
     waiting: float = setting(
-        6.0, "Time that a person loses by waiting, with stopping and starting", "s/s"
+        2.5, "Time that a person loses by waiting, with stopping and starting", "s/s"
     )
-    sidestep: float = setting(1.0, "Time that a person loses by departing", "s/m")
+    sidestep: float = setting(0.4, "Time that a person loses by departing", "s/m")
     parting: float = setting(4.0, "Cost of driving between people who are together", "s")
-    wrong_side: float = setting(0.6, "Cost of meeting someone against `passing_side`", "s")
+    wrong_side: float = setting(2.0, "Cost of meeting someone against `passing_side`", "s")
     game_value: float = setting(0.3, "Share of the game's value that counts, beyond the horizon")
 
     foresight: float = setting(2.2, "Time ahead in which a cost fades to 1/e", "s")
     spread: float = setting(0.06, "Predicted gap from which contact is feared", "m")
+    lapse: float = setting(0.4, "Chance that someone of any level fails to answer this time")
     turn_off: float = setting(0.25, "Chance that a walker turns into a door beside them")
     retrace: float = setting(0.5, "Chance that an oncoming walker follows the route round a bend")
     walk_on: float = setting(0.2, "Chance that someone who has halted walks on at once")
@@ -51,5 +52,5 @@ class Weights:
 
     cornering: float = setting(1.7, "Turn rate that a bend may seem to need, in `max_turn_rate`s")
     narrow_reaction: float = setting(0.09, "Room to walls needed for each m/s", "s")
-    blind_speed: float = setting(0.5, "Speed right beside a place that hides a person", "m/s")
-    speed_for_sight: float = setting(0.4, "Speed allowed for each metre from that place", "1/s")
+    blind_speed: float = setting(0.65, "Speed right beside a place that hides a person", "m/s")
+    speed_for_sight: float = setting(0.5, "Speed allowed for each metre from that place", "1/s")

@@ -29,6 +29,7 @@ _SOONER = 0.3  # m of gap that weigh as much as meeting a second sooner
 
 
 class Doubt(NamedTuple):
+    lapse_chance: float  # that someone walks as level 0 does, whatever their level
     turn_off_chance: float
     retrace_chance: float
     walk_on_chance: float  # of someone who has just halted
@@ -96,10 +97,10 @@ def hypotheses_of(
             continue
         if answers and has_room and track.is_person and least_gaps[index] < _PLAYING_GAP:
             count += 1
-            chances = crowd.levels[index].tolist()
+            chances = [(1 - doubt.lapse_chance) * chance for chance in crowd.levels[index].tolist()]
             departure = complex(crowd.velocities[index] - crowd.preferred[index])
             own = _steadied(gait.expected - _DEPARTING * departure, start)
-            players.append(plain._replace(chance=chances[0]))
+            players.append(plain._replace(chance=chances[0] + doubt.lapse_chance))
             players += [
                 _Row(index, chances[k], start, own, radius, k, departure) for k in range(1, depth)
             ]
