@@ -117,10 +117,9 @@ class SimulatorNode(Node):
             raise Finished(0 if world.arrived else 1)
 
     def _publish(self) -> None:
-        header = messages.header(self._now())
-        world = self._world
+        world, now = self._world, self._now()
+        header = messages.header(now)
         odometry = messages.odometry(header, world.odometry)
-        odometry.twist.twist.linear.y = float(world.odometry.lateral)
         if self._tf:
             link = messages.transform(header, odometry.child_frame_id, odometry.pose.pose)
             self._tf.publish(self._tf.msg_type(transforms=[link]))
@@ -128,9 +127,8 @@ class SimulatorNode(Node):
         if world.laser:
             self._scans.publish(_scan(header, odometry.child_frame_id, world.laser, world))
         seen = world.crowd.detections()
-        seen_at = max(self._now() - (world.t - world.crowd.observed_at), 0.0)
-        is_late = world.scenario.tracker.delay
-        self._people.publish(messages.people(messages.header(seen_at) if is_late else header, seen))
+        seen_at = max(now - (world.t - world.crowd.observed_at), 0.0)
+        self._people.publish(messages.people(messages.header(seen_at), seen))
         if self._options.lockstep:
             self._clock_topic.publish(ClockMessage(clock=header.stamp))
 
