@@ -91,6 +91,6 @@ class Patience:
 
 
 def _waits_for_people(decision: Decision, position: complex, reach: float) -> bool:
-    if decision.status == "waiting" or (decision.status == "blocked" and decision.subject):
+    if decision.status == "waiting" or decision.subject:
         return True
     return any(abs(complex(p.x, p.y) - position) < reach + _IN_THE_WAY for p in decision.people)
