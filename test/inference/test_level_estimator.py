@@ -21,10 +21,10 @@ PRIOR = GammaBelief(1, 1)
 class Watcher:
     """The tracker and the estimator, on a robot whose drive is given."""
 
-    def __init__(self, map=None, belief=PRIOR, **config):
+    def __init__(self, map=None, belief=PRIOR, person=None, **config):
         config = PlannerConfig(**config)
         self.perception = Perception(map, config)
-        self.estimator = LevelEstimator(config, PersonModel(), belief)
+        self.estimator = LevelEstimator(config, person or PersonModel(), belief)
         self.ended, self.t, self.random = [], 0.0, np.random.default_rng(0)
 
     def watch(self, *walks, until=9.0, drive=lambda t: complex(t), noise=0.02):
@@ -171,3 +171,8 @@ def test_what_is_forgotten_gives_way_to_a_vague_prior():
     (met,) = watcher.watch(oncoming(aside=0.7))
     expected = GammaBelief(1, 81).observe_likelihood(met.likelihood)
     assert vars(watcher.estimator.belief) == pytest.approx(vars(expected))
+
+
+def test_making_more_room_from_a_course_that_was_clear_is_heeding_but_no_giving_way():
+    (met,) = Watcher(person=PersonModel(comfort_distance=1.0)).watch(oncoming(1.0, 0.8, 4, 2))
+    assert met.likelihood[0] < 0.3 and met.outcome == "passed freely"

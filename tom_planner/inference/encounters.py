@@ -46,7 +46,7 @@ class Meeting:
     robot_velocity: complex  # before any swerve
     walk: Walk
     closest_gap: float = math.inf
-    least_foreseen_gap: float = math.inf  # if both had held their course, at the worst moment
+    least_foreseen_gap: float = math.inf  # of the courses that were surely collision courses
     robot_gave_way: bool = False
 
     @property
@@ -55,7 +55,7 @@ class Meeting:
 
     @property
     def left_collision_course(self) -> bool:
-        return self.least_foreseen_gap < min(_TOO_NEAR, self.closest_gap)
+        return self.least_foreseen_gap < self.closest_gap
 
 
 @dataclass
@@ -139,7 +139,8 @@ class Encounters:
                 meeting.active_at = now.t
             if nearing and passing.time < NOTICE:
                 gap = abs(passing.miss) - contact
-                meeting.least_foreseen_gap = min(meeting.least_foreseen_gap, gap)
+                if gap + passing.time * track.velocity_std < _TOO_NEAR:
+                    meeting.least_foreseen_gap = min(meeting.least_foreseen_gap, gap)
                 _note_robot(meeting, now.robot_velocity, offset, now.velocities[index], contact)
             if now.t - meeting.active_at < _LINGER and now.t - meeting.start < _LONGEST:
                 lasting[track.key] = meeting
