@@ -1,4 +1,4 @@
-"""Beliefs change the driving, motion changes the beliefs, and the guard heeds neither."""
+"""Beliefs change the driving, motion changes the beliefs, and the safety filter heeds neither."""
 
 import numpy as np
 import pytest
@@ -6,13 +6,14 @@ from driving.closed_loop import ORIGIN, moved, travel, walker
 from maps.floor_plans import plan
 
 from tom_planner import Person, Planner, PlannerConfig, RobotState
+from tom_planner.control.weights import Weights
 from tom_planner.reasoning import GammaBelief
-from tom_planner.simulation.benchmark.trial import run_driver, run_trial
+from tom_planner.simulation.benchmark.trial import run_driver
 from tom_planner.simulation.scenarios.scenario import PersonSpec, Scenario
 
 DOORWAY = plan(14, 6, (6.9, 0, 7.1, 2.45), (6.9, 3.55, 7.1, 6), origin=(-7, -3, 0))
 CORRIDOR = plan(14, 2.4, origin=(-7, -1.2, 0))
-SURE_OF_BLIND, SURE_OF_DEEP = GammaBelief(1, 1000), GammaBelief(3000, 1000)
+SURE_OF_DEEP, UNDER_WAY = GammaBelief(3000, 1000), RobotState(0, 0, 0, 1)
 
 
 def planner_for(map, belief=None, **config):
@@ -22,30 +23,72 @@ def planner_for(map, belief=None, **config):
     return planner
 
 
-def test_at_one_doorway_it_waits_for_level_0_and_goes_first_against_level_1():
-    def goes_first(belief, start):
-        person = PersonSpec("1", "level1", ((start, 0.1), (-6, 0)), speed=1.2)
-        scenario = Scenario(
-            title="", start=RobotState(-4, 0, 0), goal=(4, 0), map=DOORWAY, people=(person,)
-        )
-        trial = run_driver(scenario, planner_for(DOORWAY, belief, max_level=1))
-        assert trial.measures.arrived and not trial.measures.contacts
-        return (trial.paths["1"][:, 1] > 0).sum() > (trial.trajectory[:, 1] < 0).sum()
-
-    starts = 5.5, 5.6, 5.7, 5.8
-    assert all(goes_first(SURE_OF_DEEP, start) for start in starts)
-    # The person does give way, and now and then shows it soon enough to overturn the prior.
-    assert sum(goes_first(SURE_OF_BLIND, start) for start in starts) <= 1
+def ceded(mean_level, **config):
+    """How far the robot has moved aside, 2 s before it would meet someone head-on."""
+    asides = []
+    for y in 0.05, 0.15, -0.1:
+        planner = Planner(None, PlannerConfig(personal_space=0.15, **config))
+        planner.set_goal(12, 0)
+        planner.belief = GammaBelief(1e5 * mean_level, 1e5)
+        trip = travel(planner, walker(11, y, -1.2), start=UNDER_WAY, seconds=3, noise=0)
+        asides.append(abs(trip.end.y))
+    return np.mean(asides)
 
 
-@pytest.mark.parametrize(("people", "least", "most"), [("blind", 0, 0.5), ("level1", 0.9, 9)])
-def test_the_population_moves_the_belief(people, least, most):
-    belief = None
-    for seed in range(4):
-        trial = run_trial(("doorway", "corridor")[seed % 2], people, "poisson", seed, belief=belief)
-        assert len(trial.encounters) == 1
-        belief = trial.belief
-    assert least < belief.mean < most
+def test_it_holds_its_course_longer_the_surer_it_is_of_an_early_answer():
+    sure = ceded(3, max_level=1, courtesy=0)
+    assert ceded(0.001, max_level=1, courtesy=0) > sure + 0.08  # they are level 0
+    assert ceded(3, max_level=2, courtesy=0) > sure + 0.08  # most are level 2, and move late
+    assert ceded(3, max_level=1, courtesy=5) > sure + 0.08  # their detour is dear
+
+
+def head_on(level, **config):
+    """The decision of a robot that has held its course until 2.5 s before a meeting."""
+
+    class Told(Planner):
+        def _known_level(self, person_id):
+            return level
+
+    planner = Told(plan(16, 1.7, origin=(-1, -0.85, 0)), PlannerConfig(**config))
+    planner.set_goal(12, 0)
+    for t in np.arange(0, 2.55, 0.1):
+        planner._overruled(None)
+        decision = planner.step(t, RobotState(t, 0, 0, 1), [Person("1", 11 - 1.2 * t, 0.1)])
+    return decision
+
+
+def test_level_2_answers_later_under_level_k_which_leaves_more_to_the_robot():
+    poisson, level_k = head_on(2), head_on(2, hierarchy="level_k")
+    asides = [
+        np.abs(decision.people[0].paths[2, :, 1] - 0.1).sum() for decision in (poisson, level_k)
+    ]
+    assert 0 < asides[1] < asides[0]
+    assert level_k.q_values[level_k.action] < poisson.q_values[poisson.action]
+
+
+def test_each_level_s_answer_comes_from_the_game():
+    decision = head_on(1)
+    asides = decision.people[0].paths[..., 1] - 0.1
+    assert asides[0] == pytest.approx(0, abs=0.02) and asides[1, 6] > asides[2, 6] + 0.03
+    assert decision.q_values[decision.action] > max(head_on(0).q_values.values())
+
+
+def test_the_published_numbers_are_those_that_decide():
+    people = walker(6, 0, -1.2), walker(0, -4, 0, 1.1)
+    trip = travel(planner_for(None), *people, start=RobotState(-4, 0, 0))
+    for decision, robot, after in zip(trip.decisions, trip.robots, trip.robots[1:], strict=False):
+        assert decision.action == max(decision.q_values, key=decision.q_values.get)
+        if not decision.guarded and decision.latency == 0:
+            starts = [[robot.x, robot.y], [after.x, after.y]]
+            assert decision.path[:2] == pytest.approx(np.array(starts), abs=1e-4)
+    assert len({decision.action for decision in trip.decisions}) > 2
+    assert {decision.subject for decision in trip.decisions} == {"", "0", "1"}
+
+
+def test_with_no_doubt_of_the_level_the_costs_add_up_to_the_q_value():
+    decision = head_on(0)
+    assert -sum(decision.costs.values()) == pytest.approx(decision.q_values[decision.action], 1e-4)
+    assert decision.costs["personal_space"] > 0.05 and decision.subject == "1"
 
 
 def watched(path):
@@ -74,15 +117,19 @@ def test_one_encounter_is_one_update_and_a_far_passer_is_none():
 
 @pytest.mark.parametrize("map", [DOORWAY, CORRIDOR])
 @pytest.mark.parametrize("start", [4.6, 5.8])
-def test_the_guard_saves_a_robot_that_is_sure_that_people_yield(map, start):
-    class Stubborn(Planner):
-        def _known_level(self, person_id):
-            return 1
-
-    planner = Stubborn(map)
-    planner.set_goal(4, 0)
+def test_a_robot_that_is_sure_that_people_yield_still_avoids_one_who_does_not(map, start):
+    planner = planner_for(map, SURE_OF_DEEP, max_level=1)
     trip = travel(planner, walker(start, 0.05, -1.2), start=RobotState(-4, 0, 0))
-    assert trip.statuses[-1] == "arrived" and min(trip.gaps) > 0
+    assert trip.statuses[-1] == "arrived" and min(trip.gaps) > 0.05
+
+
+def test_the_safety_filter_alone_stops_a_robot_that_cares_for_nobody():
+    planner = planner_for(plan(14, 1.0, origin=(-7, -0.5, 0)))
+    planner._weights = Weights(closeness=0, contact=0, haste=0, overrun=0, game_value=0)
+    trip = travel(planner, walker(-1, 0), start=RobotState(-4, 0, 0), seconds=5, noise=0)
+    overruled = next(decision for decision in trip.decisions if decision.guarded)
+    assert 0.03 < min(trip.gaps) < 0.15
+    assert "a person" in overruled.reason and overruled.unfiltered[0] > overruled.linear
 
 
 @pytest.mark.parametrize("config", [{"hierarchy": "level_k"}, {"max_level": 1}, {"max_level": 6}])
@@ -90,7 +137,7 @@ def test_every_hierarchy_drives(config):
     planner = planner_for(None, **config)
     trip = travel(planner, walker(5, 0, -1.2), start=RobotState(-4, 0, 0))
     assert trip.statuses[-1] == "arrived" and min(trip.gaps) > 0.05
-    in_game = next(decision for decision in trip.decisions if decision.q_values)
+    in_game = next(decision for decision in trip.decisions if decision.people[0].paths is not None)
     assert in_game.action in in_game.q_values
     assert len(in_game.people[0].paths) == len(in_game.levels["0"]) == planner.config.max_level + 1
 
