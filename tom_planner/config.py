@@ -88,7 +88,7 @@ class PlannerConfig:
     prior_rate: float = setting(1.0, "Rate of the Gamma prior on λ", limits=(1e-6, 1e9))
     belief_retention: float = setting(
         1.0,
-        "Share of the belief's weight kept at each informative encounter; 1 never forgets",
+        "Share of the belief's weight kept at each observable encounter; 1 never forgets",
         limits=(0.5, 1.0),
         live=True,
     )

@@ -66,7 +66,7 @@ def hunt(config, random, floor, people, target):
 @pytest.mark.parametrize("seed", range(24))
 def test_no_wall_is_ever_touched(seed):
     random = np.random.default_rng(seed)
-    config, (x, y, far_x, far_y) = any_robot(random), BOXES[seed % len(BOXES)]
+    config, (x, y, _, far_y) = any_robot(random), BOXES[seed % len(BOXES)]
     target = complex(x, random.uniform(y, far_y))
     robots = [robot for robot, *_ in hunt(config, random, ROOM, [], lambda t: target)]
     poses = np.array([(complex(r.x, r.y), cmath.rect(1, r.yaw)) for r in robots])

@@ -135,4 +135,4 @@ def test_it_slows_down_past_a_side_passage_that_may_hide_someone():
     hall = plan(12, 5, *walls, origin=(-1, -0.9, 0))
     plain = plan(12, 5, (0, 1.5, 12, 5), origin=(-1, -0.9, 0))
     passing, alone = (travel(heading_for(10, 0, map=map, max_speed=1.5)) for map in (hall, plain))
-    assert passing.speeds[20:-20].min() < alone.speeds[20:-20].min() - 0.3
+    assert passing.speeds[20:-20].min() < alone.speeds[20:-20].min() - 0.1

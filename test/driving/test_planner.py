@@ -8,10 +8,11 @@ import pytest
 from driving.closed_loop import ORIGIN, travel, walker
 from maps.floor_plans import plan
 
-from tom_planner import Person, Planner, PlannerConfig, RobotState
+from tom_planner import Person, Planner, PlannerConfig, RobotState, _native
 from tom_planner.errors import InputError
 from tom_planner.maps.floor import Floor
 from tom_planner.reasoning import GammaBelief
+from tom_planner.settings import settings_of
 
 SMALL_ROBOT = PlannerConfig(
     robot_radius=0.11, max_speed=0.22, max_reverse_speed=0.0, max_turn_rate=1.0, max_accel=2.5
@@ -183,3 +184,46 @@ def test_from_full_speed_it_stops_well_within_the_tolerance_without_backing_up(g
     trip = travel(heading_for(goal, 0))
     assert trip.statuses[-1] == "arrived" and abs(trip.end.x - goal) < 0.21
     assert min(robot.linear for robot in trip.robots) >= 0
+
+
+def any_config(random):
+    """Each number at one of its limits, or at its default."""
+    values = {
+        name: random.choice([*declared.limits, declared.default]).item()
+        for name, declared in settings_of(PlannerConfig).items()
+        if declared.limits and isinstance(declared.default, float) and "prior" not in name
+    }
+    values["max_decel"] = float(random.choice([0, 0.05, 20]))
+    values["max_lateral_speed"] = values["max_lateral_speed"] or 0.3
+    values["min_turning_radius"] = values["min_turning_radius"] or 0.05
+    values |= {"robot_radius": 0.3, "person_radius": 0.25, "courtesy": 0.5}  # one solved game
+    return PlannerConfig(
+        **values, motion_model=str(random.choice(["diff_drive", "omni", "ackermann"]))
+    )
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("seed", range(20))
+def test_any_allowed_parameters_give_finite_commands_within_the_limits(seed):
+    random = np.random.default_rng(seed)
+    config, hall = any_config(random), plan(14, 6, (7, 0, 7.2, 2), origin=(-3, -3, 0))
+    planner = heading_for(8, 0, 1.0, hall if seed % 2 else None, config)
+    trip = travel(planner, walker(3, 0.2, -1.2), walker(1, 1), seconds=8 * config.control_period)
+    for decision in trip.decisions:
+        assert -config.max_reverse_speed <= decision.linear <= config.max_speed
+        assert abs(decision.angular) <= config.max_turn_rate
+        assert np.isfinite([*decision.q_values.values(), *decision.costs.values()]).all()
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_step_may_be_repeated_at_any_age_of_a_track():
+    planner = heading_for(9, 0)
+    for t in np.arange(15).repeat(2) / 10:
+        decision = planner.step(t, RobotState(t, 0, 0, 1), [Person("1", 8 - 1.2 * t, 0.3)])
+        assert decision.status == "driving" and 0.7 <= decision.linear <= 1
+
+
+def test_the_numpy_references_drive_too(monkeypatch):
+    monkeypatch.setattr(_native, "library", lambda: None)
+    trip = travel(heading_for(1.5, 0.3), walker(3, 1.2, -1.2), seconds=5)
+    assert trip.statuses[-1] == "arrived" and min(trip.gaps) > 0.2

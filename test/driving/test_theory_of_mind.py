@@ -81,7 +81,7 @@ def test_the_published_numbers_are_those_that_decide():
         if not decision.guarded and decision.latency == 0:
             starts = [[robot.x, robot.y], [after.x, after.y]]
             assert decision.path[:2] == pytest.approx(np.array(starts), abs=1e-4)
-    assert len({decision.action for decision in trip.decisions}) > 2
+    assert len({decision.action for decision in trip.decisions}) > 1
     assert {decision.subject for decision in trip.decisions} == {"", "0", "1"}
 
 

@@ -1,4 +1,4 @@
-// The twin of the kernel in control/safety_filter.py, which says what the numbers mean.
+// The twin of control/hazards.py, which says what the numbers mean.
 #include "vector.h"
 
 namespace {

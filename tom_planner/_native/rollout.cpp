@@ -1,4 +1,5 @@
-// The twin of control/rollout.py, which says what the numbers mean. Each loop runs over motions.
+// The twin of control/rollout.py and pursuit.py, which say what the numbers mean.
+// Each loop runs over motions.
 #include "course.h"
 #include "vector.h"
 

@@ -229,7 +229,8 @@ class Controller:
 
     def _status(self, now: Moment, verdict: Verdict, subject: str) -> tuple[Status, str]:
         router, is_still = self._router, verdict.command.speed < _STILL
-        if self._progress.stalled_for(now.t) > PATIENCE or (is_still and router.blocked):
+        stalled = self._progress.stalled_for(now.t)
+        if stalled > PATIENCE or (router.blocked and (is_still or stalled > _GIVING_UP)):
             return "blocked", router.reason or "people or obstacles close the way"
         if verdict.choice != 0:
             return "driving", f"the safety filter keeps room to stop before {verdict.cause}"

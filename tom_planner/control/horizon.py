@@ -25,7 +25,7 @@ class Horizon:
 
     steps: Array  # f4[STEPS], s
     times: Array  # f4[STEPS + 1], from 0
-    # f4[STEPS], falling to 0. Without it, slowing down would pay by hiding a meeting beyond the end.
+    # f4[STEPS], falling to 0. Without it, slowing down to hide a meeting past the end would pay.
     taper: Array
     stretch: float  # against the horizon of a robot of walking pace
 

@@ -1,7 +1,6 @@
 """Sample a tree of motions, predict each level's answer to each, and value the actions by QMDP."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
@@ -9,7 +8,8 @@ from tom_planner.config import PlannerConfig
 from tom_planner.control.costs import SOCIAL_TERMS, TERMS
 from tom_planner.control.costs.term import Scene, Surroundings
 from tom_planner.control.course import Course
-from tom_planner.control.footprint import Footprint, footprint_of
+from tom_planner.control.footprint import footprint_of
+from tom_planner.control.gauges import gauges_of
 from tom_planner.control.horizon import horizon_of
 from tom_planner.control.motion_models import Limits
 from tom_planner.control.qmdp import Choice, choose
@@ -18,8 +18,8 @@ from tom_planner.control.sampler import TAILS, Sampler, action_name
 from tom_planner.control.weights import Weights
 from tom_planner.games.tables import PassingTables
 from tom_planner.plane import as_xy
-from tom_planner.prediction.hypotheses import Crowd, Doubt, Hypotheses, hypotheses_of
-from tom_planner.prediction.meetings import Gauges, meet
+from tom_planner.prediction.hypotheses import Crowd, Doubt, Hypotheses, Way, hypotheses_of
+from tom_planner.prediction.meetings import meet
 from tom_planner.types import Array
 
 _ALIGNED = 0.4  # share of `heading_tolerance` to which the robot turns at the end
@@ -56,7 +56,10 @@ class Evaluation:
         self._social: dict[str, Array] = {}
         self._who = who = self._hypotheses(times) if crowd.tracks else None
         if who is not None and who.people:
-            motions, self._gauges = scene.motions, _gauges(scene, limits, float(crowd.unseen.min()))
+            motions, self._gauges = (
+                scene.motions,
+                gauges_of(scene, limits, float(crowd.unseen.min())),
+            )
             self._emphasis = motions.under_way * scene.fade[:, None]
             poses = motions.points, motions.headings
             met = meet(who, *poses, motions.steps, self._emphasis, mind.tables, self._gauges)
@@ -92,21 +95,11 @@ class Evaluation:
             weights.lapse, weights.turn_off, weights.retrace, weights.walk_on, weights.tracker_error
         )
         # A wider personal space brings people to matter from farther off.
-        reach = scene.footprint.reach + max(
-            weights.comfort_reach * scene.config.personal_space - 1, 0
-        )
-        return hypotheses_of(
-            *(self._crowd, scene.surroundings.floor.map, scene.motions.origin),
-            *(
-                scene.motions.points[:, 0],
-                scene.course.table[:4],
-                times,
-                scene.start.delay,
-                reach,
-                doubt,
-            ),
-            self._mind.answers,
-        )
+        wider = max(weights.comfort_reach * scene.config.personal_space - 1, 0)
+        motions, route = scene.motions, scene.course.table[:4]
+        way = Way(motions.origin, motions.points[:, 0], times, scene.start.delay, route)
+        map, reach = scene.surroundings.floor.map, scene.footprint.reach + wider
+        return hypotheses_of(self._crowd, map, way, reach, doubt, self._mind.answers)
 
     def _answers(self, who: Hypotheses, motion: int) -> dict[int, Array]:
         motions, depth = self.scene.motions, self._crowd.levels.shape[1]
@@ -141,9 +134,9 @@ def evaluate(
     motions = roll_out(tree, horizon.steps, start, limits, course, aligned)
     fade = np.exp(-horizon.times[1:] / float(mind.weights.foresight * horizon.stretch))
     fade *= horizon.taper
+    footprint, last = footprint_of(config), sampler.last_trunk
     scene = Scene(
-        *(config, mind.weights, footprint_of(config), surroundings, course, start),
-        *(tree, sampler.last_trunk, motions, fade),
+        config, mind.weights, footprint, surroundings, course, start, tree, last, motions, fade
     )
     return Evaluation(scene, crowd, mind, horizon.times, limits)
 
@@ -151,34 +144,3 @@ def evaluate(
 def _total(costs: dict[str, Array]) -> Array:
     first, *rest = costs.values()
     return sum(rest, first)
-
-
-def _gauges(scene: Scene, limits: Limits, unseen: float) -> Gauges:
-    weights = scene.weights
-    reach = weights.comfort_reach * scene.config.personal_space
-    close_gap = weights.close_gap * scene.config.personal_space
-    reaction = scene.start.lag + float(scene.motions.steps[0]) / 2
-    return Gauges(
-        *_rounded_box(scene.footprint),
-        *(reach, weights.lingering, close_gap, weights.close_speed, weights.speed_for_gap),
-        *(
-            weights.spread,
-            limits.decel,
-            reaction,
-            scene.start.delay + unseen,
-            weights.stopping_gap,
-        ),
-    )
-
-
-@lru_cache(maxsize=8)
-def _rounded_box(footprint: Footprint) -> tuple[float, float, float, float, float]:
-    """The middle, half sides and rounding of the roundest box that holds the footprint."""
-    corners = as_xy(np.array(footprint.corners))
-    middle, half = (corners.max(axis=0) + corners.min(axis=0)) / 2, np.ptp(corners, axis=0) / 2
-    for rounding in np.linspace(half.min(), 0, 11):
-        outside = np.maximum(np.abs(corners - middle) - (half - rounding), 0)
-        if np.hypot(*outside.T).max() <= rounding + 1e-6:
-            break
-    x, y, length, width = np.append(middle, half - rounding).tolist()
-    return x, y, length, width, float(rounding) + footprint.rounding

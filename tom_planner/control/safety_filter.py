@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tom_planner._native import kernel
 from tom_planner.control.costs.term import Surroundings
-from tom_planner.control.footprint import Footprint, Polygon
+from tom_planner.control.footprint import Footprint
+from tom_planner.control.hazards import approach_hazards
 from tom_planner.control.motion_models import Limits, Velocity
 from tom_planner.control.rollout import Motions, Start, Tree, roll_out
-from tom_planner.plane import as_xy, nearest_offset
+from tom_planner.plane import as_xy
 from tom_planner.prediction.hypotheses import Crowd
 from tom_planner.prediction.walking import STANDING_SPEED
 from tom_planner.types import Array
@@ -105,9 +105,8 @@ class SafetyFilter:
         base[1:, 3], carry[0] = bends, 1
         trunks = np.zeros((4, commands.shape[1]), np.float32)
         trunks[:3] = commands
-        return roll_out(
-            Tree(trunks, base, carry, np.zeros((5, len(bends)), np.float32)), steps, start, to
-        ), bends
+        tree = Tree(trunks, base, carry, np.zeros((5, len(bends)), np.float32))
+        return roll_out(tree, steps, start, to), bends
 
     def _wall_hazards(self, motions: Motions, surroundings: Surroundings) -> Array:
         floor, footprint, margin = surroundings.floor, self._footprint, surroundings.wall_margin
@@ -137,7 +136,7 @@ class SafetyFilter:
             people[:, 5] = crowd.radii + (self._footprint.rounding + PERSON_MARGIN)
             numbers = np.array([motions.steps[0], _CREEPING, STANDING_SPEED, _HALTS], np.float32)
             poses = as_xy(motions.points), as_xy(motions.headings)
-            _approach_hazards(*poses, self._corners, people, numbers, hazards)
+            approach_hazards(*poses, self._corners, people, numbers, hazards)
         return hazards
 
 
@@ -149,39 +148,3 @@ def _braking(command: Velocity, bends: Array, limits: Limits, dt: float) -> Arra
     """The first command of braking along each arc."""
     linear = math.copysign(max(abs(command.linear) - limits.decel * dt, 0), command.linear)
     return np.array([0 * bends, 0 * bends, linear * bends], np.float32)
-
-
-@kernel(
-    *("f4[poses, motions, 2]", "f4[poses, motions, 2]", "f4[corners, 2]", "f4[people, 6]"),
-    *("f4[4]", "out f4[motions]"),
-)
-def _approach_hazards(
-    poses: Array, facings: Array, outline: Array, people: Array, numbers: Array, hazards: Array
-) -> None:
-    """The lesser of the depth within someone's margin and the speed towards them, at its worst.
-
-    Each of `people` is (x, y, vx, vy, how long they have walked from there, radius with margin).
-    """
-    dt, creeping, standing, spacing = numbers.tolist()
-    points, headings, corners = (a.view(np.complex64)[..., 0] for a in (poses, facings, outline))
-    moves, turns = np.diff(points, axis=0), headings[1:] * headings[:-1].conj()
-    driving, turning = (moves * headings[1:].conj())[..., None] / dt, turns.imag[..., None] / dt
-    reach = np.abs(points).max() + np.abs(corners).max()
-    for x, y, vx, vy, walked, radius in people.tolist():
-        speed = math.hypot(vx, vy)
-        farthest = speed * (walked + dt * np.arange(1, len(points)))[:, None, None]
-        if math.hypot(x, y) > reach + radius + farthest.max():
-            continue
-        along = np.minimum(np.arange(int(farthest.max() / spacing) + 2) * spacing, farthest)
-        halts = complex(x, y) + complex(vx, vy) / (speed + 1e-9) * along
-        seen = (halts - points[1:, :, None]) * headings[1:, :, None].conj()
-        offsets = nearest_offset(corners - seen[..., None], np.roll(corners, -1) - corners)
-        outward = -np.take_along_axis(offsets, np.abs(offsets).argmin(-1)[..., None], -1)[..., 0]
-        gaps = Polygon(corners).distance(seen) if len(corners) > 1 else np.abs(seen)
-        rim = driving + 1j * turning * (seen - outward)
-        at_rim = (rim * outward.conj()).real / (np.abs(outward) + 1e-6) * (gaps > 0)
-        approach = np.maximum((driving * seen.conj()).real / (np.abs(seen) + 1e-6), at_rim)
-        approach = np.maximum(approach - creeping * (1 if speed > standing else 0.1), 0)
-        depth = np.maximum(radius - gaps, 0)
-        worst = (np.minimum(depth, approach) + depth * approach).max(axis=(0, 2))
-        np.maximum(hazards, worst, out=hazards)

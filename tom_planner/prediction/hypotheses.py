@@ -61,22 +61,21 @@ class Hypotheses:
     traits: Array  # f4[row, (level, radius, departure's x and y)]
 
 
-def hypotheses_of(
-    crowd: Crowd,
-    map: OccupancyMap | None,
-    origin: complex,
-    robot_path: Array,
-    route: Array,
-    times: Array,
-    delay: float,
-    reach: float,
-    doubt: Doubt,
-    answers: bool = True,
-) -> Hypotheses:
-    """`robot_path[time]` is from `origin`, and begins `delay` from now.
+class Way(NamedTuple):
+    """The robot's own. Places are from `origin`, where it will be `delay` from now."""
 
-    So is `route[(x, y, tangent's x, y), point]`.
-    """
+    origin: complex
+    path: Array  # complex [time]: if it just drives on
+    times: Array
+    delay: float
+    route: Array  # [(x, y, tangent's x, y), point]
+
+
+def hypotheses_of(
+    crowd: Crowd, map: OccupancyMap | None, way: Way, reach: float, doubt: Doubt, answers: bool
+) -> Hypotheses:
+    """`reach` is the robot's radius. Without `answers` nobody is a player."""
+    origin, robot_path, times, delay, route = way
     starts = crowd.positions + (crowd.velocities * delay - origin)
     gaps = np.abs(starts[:, None] + crowd.velocities[:, None] * times - robot_path) - reach
     order = (gaps + _SOONER * times).min(axis=1).argsort(kind="stable")[:MOST_PEOPLE].tolist()

@@ -1,4 +1,4 @@
-"""Someone who comes along the robot's own route will often go on along it, round the same corner."""
+"""Someone who comes along the robot's own route will often follow it round the same corner."""
 
 import numpy as np
 
