@@ -6,7 +6,6 @@ Times are CPU time on one core.
 import argparse
 import gc
 import math
-import resource
 import time
 import warnings
 from collections.abc import Sequence
@@ -19,17 +18,20 @@ from tom_planner import OccupancyMap, Person, Planner, PlannerConfig, RobotState
 from tom_planner.analysis.public_data import data_folder
 from tom_planner.control.motion_models import Velocity, advance
 from tom_planner.maps.lattice import Lattice
+from tom_planner.plane import as_xy
 from tom_planner.simulation.benchmark.robots import make_robot
 from tom_planner.simulation.benchmark.scenes import make_scene
 from tom_planner.simulation.benchmark.trial import run_driver
 from tom_planner.simulation.loop import Driver
 from tom_planner.simulation.scenarios.scenario import Scenario
-from tom_planner.types import Decision
+from tom_planner.types import Array, Decision
 
-SEEDS = range(10_000, 10_010)
+SEEDS = range(40_000, 40_006)
 RECORDINGS = ("biwi_hotel.txt", "crowds_zara01.txt", "students001.txt")
 LANE = 30.0  # m that each person of the endless crowd walks
 STEPS = 300
+BEAMS, HALL = 1080, 10.8  # and m from the middle to each wall
+LONG = "[[0.45, 0.275], [0.45, -0.275], [-0.45, -0.275], [-0.45, 0.275]]"
 
 
 class Timed:
@@ -52,6 +54,11 @@ def summary(times: Sequence[float]) -> str:
     return f"{np.mean(times):.1f} | {np.percentile(times, 99):.1f} | {max(times):.1f}"
 
 
+def ratios(ours: Sequence[float], theirs: Sequence[float]) -> str:
+    slowest = np.percentile(ours, 99) / np.percentile(theirs, 99)
+    return f"{np.mean(ours) / np.mean(theirs):.2f} | {slowest:.2f}"
+
+
 def endless_crowd(t: float, count: int) -> list[Person]:
     """Walkers in lanes along x. Each comes back under a new id."""
     people = []
@@ -62,34 +69,57 @@ def endless_crowd(t: float, count: int) -> list[Person]:
     return people
 
 
-def timed_walk(driver: Driver, count: int) -> list[float]:
+def timed_walk(driver: Driver, count: int, scanning: Planner | None = None) -> list[float]:
     timed, robot = Timed(driver), RobotState(-12, 0, 0)
     for t in np.arange(STEPS) * 0.1:
-        decision = timed.step(t, robot, endless_crowd(t, count), t)
+        people = endless_crowd(t, count)
+        if scanning:
+            scanning.set_obstacles(scan_of(robot, people))
+        decision = timed.step(t, robot, people, t)
         robot = advance(robot, Velocity(decision.linear, 0, decision.angular), 0.1)
     return timed.times
 
 
 def crowds(data: Path) -> None:
-    print("| Crowd | Mean | 99th | Worst | MPC's mean | 99th | Worst | Ratio of 99ths |")
-    times: dict[str, dict[str, list[float]]] = {}
+    print("| Crowd | Mean | 99th | Worst | MPC's mean | 99th | Worst | Ratio of means | Of 99ths |")
     for name in RECORDINGS:
+        times: dict[str, list[float]] = {"poisson": [], "mpc": []}
         for seed in SEEDS:
             scenario = make_scene(str(data / "pedestrians" / name), "recorded", seed)
-            for robot in ("poisson", "mpc"):
+            for robot, own in times.items():
                 timed = Timed(make_robot(robot, scenario))
                 run_driver(scenario, timed)
-                for row in (name, "All"):
-                    times.setdefault(row, {}).setdefault(robot, []).extend(timed.times)
-    for row in (*RECORDINGS, "All"):
-        ours, theirs = times[row].values()
-        ratio = np.percentile(ours, 99) / np.percentile(theirs, 99)
-        print(f"| {row} | {summary(ours)} | {summary(theirs)} | {ratio:.1f} |")
+                own += timed.times
+        ours, theirs = times.values()
+        print(f"| {name} | {summary(ours)} | {summary(theirs)} | {ratios(ours, theirs)} |")
+
+
+def scan_of(robot: RobotState, people: Sequence[Person]) -> Array:
+    """The hits of a laser on the people's legs, and on the hall's two walls."""
+    eye, ways = complex(robot.x, robot.y), np.exp(2j * np.pi * (np.arange(BEAMS) + 0.5) / BEAMS)
+    ranges = (np.sign(ways.imag) * HALL - eye.imag) / ways.imag
+    seen = (np.array([complex(person.x, person.y) for person in people])[:, None] - eye) / ways
+    depths = np.sqrt(np.maximum(0.15**2 - seen.imag**2, 0))
+    ranges = np.minimum(
+        ranges, np.where((depths > 0) & (seen.real > 0), seen.real - depths, 99).min(0)
+    )
+    return as_xy((eye + ranges * ways)[ranges < 15])
+
+
+def heavy(data: Path) -> None:
+    """Among 100 people: a disc with no laser, and a polygon with one."""
+    print("| Robot | Mean | 99th | Worst | Ratio of means | Of 99ths |")
+    times = []
+    for name, footprint in ("Disc", ""), (f"Polygon, {BEAMS} beams", LONG):
+        planner = Planner(None, PlannerConfig(footprint=footprint))
+        planner.set_goal(40, 0)
+        times.append(timed_walk(planner, 100, planner if footprint else None))
+        print(f"| {name} | {summary(times[-1])} | {ratios(times[-1], times[0])} |")
 
 
 def growth(data: Path) -> None:
     print("| People | max_level | Mean | 99th | Worst | MPC's mean | Ratio of means |")
-    for count, level in [(1, 2), (10, 2), (100, 2), *((10, level) for level in (1, 3, 4, 5, 6))]:
+    for count, level in [(1, 2), (10, 2), (100, 2), (10, 6)]:
         config = PlannerConfig(max_level=level)
         scenario = Scenario(title="", start=RobotState(-12, 0, 0), goal=(40, 0), config=config)
         ours, theirs = (
@@ -119,39 +149,16 @@ def maps(data: Path) -> None:
         print(f"| {name} | {summary(timed.times)} | {waited} |")
 
 
-def memory(hours: float) -> None:
-    """The robot shuttles through two walkers, at the longest control period."""
-    planner, robot = Planner(None, PlannerConfig(control_period=0.25)), RobotState(-6, 0, 0)
-    planner.set_goal(6, 0)
-    steps, encounters = round(hours * 3600 * 4), 0
-    print("| Hours | Encounters | Peak MB |")
-    for step in range(1, steps + 1):
-        decision = planner.step(step / 4, robot, endless_crowd(step / 4, 2))
-        robot, encounters = (
-            advance(robot, Velocity(decision.linear, 0, decision.angular), 0.25),
-            encounters + len(decision.encounters),
-        )
-        if decision.status == "arrived":
-            planner.set_goal(-math.copysign(6, robot.x), 0)
-        if step % (steps // 8) == 0:
-            peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-            print(f"| {step / 4 / 3600:g} | {encounters} | {peak:.1f} |", flush=True)
-
-
 def main() -> None:
-    parts = {"crowds": crowds, "growth": growth, "maps": maps}
+    parts = {"crowds": crowds, "heavy": heavy, "growth": growth, "maps": maps}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="+", choices=[*parts, "memory"])
+    parser.add_argument("parts", nargs="+", choices=parts)
     parser.add_argument("--data", type=Path, default=data_folder())
-    parser.add_argument("--hours", type=float, default=8.0)
     arguments = parser.parse_args()
     warnings.simplefilter("ignore")
     gc.freeze()  # as the node does
     for part in arguments.parts:
-        if part == "memory":
-            memory(arguments.hours)
-        else:
-            parts[part](arguments.data)
+        parts[part](arguments.data)
 
 
 if __name__ == "__main__":
