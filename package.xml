@@ -2,7 +2,7 @@
 <?xml-model href="http://download.ros.org/schema/package_format3.xsd" schematypens="http://www.w3.org/2001/XMLSchema"?>
 <package format="3">
   <name>tom_planner</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>A ROS 2 planner that infers how deeply each person reasons about the robot</description>
   <maintainer email="maintainers@tom-planner.invalid">tom_planner maintainers</maintainer>
   <license>Apache-2.0</license>

@@ -12,7 +12,7 @@ flags = ["-O3", "-std=c++17", "-fno-math-errno", "-fno-trapping-math", "-ffp-con
 
 setup(
     name="tom_planner",
-    version="0.1.0",
+    version="0.2.0",
     description="A ROS 2 planner that infers how deeply each person reasons about the robot",
     license="Apache-2.0",
     python_requires=">=3.10",

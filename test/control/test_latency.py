@@ -47,3 +47,14 @@ def test_a_given_latency_overrides_the_estimate():
     latency, robot = watched(Base(0.3, 0.1), lambda true: true)
     start = latency.start(6.0, robot, Velocity.of(robot), 0.2)
     assert (start.delay, start.lag) == pytest.approx((0.15, 0.05))
+
+
+@pytest.mark.parametrize("dead_band", [0.0, 0.2])
+def test_the_least_speed_rises_just_past_a_dead_band(dead_band):
+    latency, robot, base = Latency(), ORIGIN, Base(dead_band=(dead_band, 0))
+    for step in range(40):
+        latency.learn(step / 10, Velocity.of(robot))
+        command = Velocity(latency.start(step / 10, robot, Velocity.of(robot), -1).least_speed)
+        latency.note(step / 10, command)
+        robot = base.move(robot, command)
+    assert robot.linear == pytest.approx(max(dead_band, 0.12), rel=0.1) and robot.x > 0.3

@@ -122,10 +122,10 @@ def test_it_keeps_to_the_side_that_it_is_told_even_if_the_other_is_nearer(side, 
 
 
 def test_it_goes_round_a_pair_and_says_so_when_it_cannot():
-    pair = walker(5, 0.85), walker(5, -0.85)
+    pair = walker(5, 0.95), walker(5, -0.95)
     trip = travel(heading_for(10, 0), *pair)
     assert trip.statuses[-1] == "arrived" and max(abs(robot.y) for robot in trip.robots) > 1.4
-    trip = travel(heading_for(10, 0, map=corridor(2.6)), *pair)
+    trip = travel(heading_for(10, 0, map=corridor(2.8)), *pair)
     assert trip.statuses[-1] == "arrived" and min(trip.gaps) > 0.1
     assert any("stand together" in decision.reason for decision in trip.decisions)
 

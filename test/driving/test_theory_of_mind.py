@@ -13,13 +13,12 @@ from tom_planner.simulation.scenarios.scenario import PersonSpec, Scenario
 
 DOORWAY = plan(14, 6, (6.9, 0, 7.1, 2.45), (6.9, 3.55, 7.1, 6), origin=(-7, -3, 0))
 CORRIDOR = plan(14, 2.4, origin=(-7, -1.2, 0))
-SURE_OF_DEEP, UNDER_WAY = GammaBelief(3000, 1000), RobotState(0, 0, 0, 1)
+UNDER_WAY = RobotState(0, 0, 0, 1)
 
 
-def planner_for(map, belief=None, **config):
+def planner_for(map, **config):
     planner = Planner(map, PlannerConfig(**config))
     planner.set_goal(4, 0)
-    planner.belief = belief or planner.belief
     return planner
 
 
@@ -118,7 +117,8 @@ def test_one_encounter_is_one_update_and_a_far_passer_is_none():
 @pytest.mark.parametrize("map", [DOORWAY, CORRIDOR])
 @pytest.mark.parametrize("start", [4.6, 5.8])
 def test_a_robot_that_is_sure_that_people_yield_still_avoids_one_who_does_not(map, start):
-    planner = planner_for(map, SURE_OF_DEEP, max_level=1)
+    planner = planner_for(map)
+    planner._known_level = lambda person_id: 1
     trip = travel(planner, walker(start, 0.05, -1.2), start=RobotState(-4, 0, 0))
     assert trip.statuses[-1] == "arrived" and min(trip.gaps) > 0.05
 
