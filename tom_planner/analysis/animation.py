@@ -31,7 +31,7 @@ _FIRST_ROW, _ROW = 58, 19  # pixels, for the levels' bars
 _HISTORY_WIDTH = 210
 _PAPER, _PANEL, _INK, _MUTED = "#ffffff", "#f1f3f7", "#1b2533", "#687588"
 _TRACK, _ACCENT, _TRAIL = "#dde2e9", "#0b7268", "#9ccfc8"
-_CAPTIONS = ("ignores robot", "gives way", "goes first")
+_CAPTIONS = ("ignores robot", "moves early", "moves late")
 
 
 def write_animation(recording: Recording, path: str | Path) -> None:
