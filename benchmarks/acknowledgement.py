@@ -59,6 +59,8 @@ def acknowledgements(bench: Bench, goals: int, people: int, plans: bool) -> list
     bench.sensors["scan"] = lambda: sensors.scan(bench, [(5, 2, 0.3), (9, -2, 0.3)])
     if plans:
         bench.connect()
+    for topic in "tom_planner/belief", "tom_planner/action":  # unpacking them would be timed too
+        bench.stop_listening(topic)
     goal = client.type.Goal(
         path=messages.path(messages.header(0), line((0, 0), (PATH_LENGTH, 0), spacing=SPACING))
     )
@@ -75,7 +77,7 @@ def acknowledgements(bench: Bench, goals: int, people: int, plans: bool) -> list
         bench.wait_for(answer.done)
         times.append(1000 * (time.perf_counter() - sent_at))
         assert answer.result().accepted
-        bench.spin(0.03)
+        bench.spin(PERIOD)
         bench.world.step(*bench.command, PERIOD)
     return times
 
@@ -95,7 +97,10 @@ def main() -> None:
             finally:
                 bench.close()
             late = sum(each > NAV2_TIMEOUT for each in times)
-            print(f"{name}: {spread(times)}; {late} of {len(times)} over {NAV2_TIMEOUT} ms")
+            print(
+                f"{name}: {spread(times)}; {late} of {len(times)} over {NAV2_TIMEOUT} ms",
+                flush=True,
+            )
 
 
 if __name__ == "__main__":
