@@ -83,7 +83,7 @@
     # Rate of the Gamma prior on λ (1e-06 to 1e+09)
     prior_rate: 1.0
 
-    # Share of the belief's weight kept at each informative encounter; 1 never forgets (0.5 to 1, live)
+    # Share of the belief's weight kept at each observable encounter; 1 never forgets (0.5 to 1, live)
     belief_retention: 1.0
 
     # File from `tom-planner calibrate`; it replaces the person model and the default prior
