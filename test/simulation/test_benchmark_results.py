@@ -135,7 +135,9 @@ def test_a_target_in_the_field_is_judged_at_its_threshold(words, bad):
     def outcomes(**measures):
         runs = runs_of("poisson", "everyday", "circle", **measures)
         runs += runs_of("frozen0", "everyday", "circle")
-        found = verdicts([replace(run, study="field", condition="field") for run in runs])
+        found = verdicts(
+            [replace(r, study=s, condition="field") for r in runs for s in ("field", "ablations")]
+        )
         return [verdict.outcome for verdict in found if words in verdict.target]
 
     good = {"closest_gap": 0.35, "steps": 100, "guarded_steps": 2, "delay": 0.79}
@@ -148,6 +150,7 @@ def test_a_files_name_stays_text(tmp_path):
     name = "=1+1|<script>$x^$"
     runs = runs_of("poisson", "recorded", name) + runs_of("mpc", "recorded", name)
     write_results(tmp_path, [Study("s", "Crowds", (name,), ("recorded",), (), 8)], runs, [])
+    assert "--accent:" in (tmp_path / "report.html").read_text()
     assert "<script>" not in (tmp_path / "report.html").read_text()
     assert r"=1+1\|\<script>" in (tmp_path / "tables.md").read_text()
     rows = list(csv.DictReader((tmp_path / "runs.csv").read_text().splitlines()))

@@ -20,7 +20,7 @@ def findings(runs: Sequence[Run]) -> Findings:
 
     for study, condition, untouched in (("everyday", "ideal", 99), ("field", "field", 98)):
         others = (of(name, condition=condition) for name in ("margins", "ablations", "beliefs"))
-        for target, found in (*_safety(of(study), untouched), *_worth(of(study), *others)):
+        for target, found in (*_safety(of(study), untouched), *_worth(*others)):
             yield f"{condition.capitalize()}: {target}", found
 
     door = of("side_door", scene="side_door")
@@ -48,14 +48,12 @@ def _safety(runs: Sequence[Run], untouched: float) -> Findings:
     )
 
 
-def _worth(
-    runs: Sequence[Run], margins: Sequence[Run], ablations: Sequence[Run], beliefs: Sequence[Run]
-) -> Findings:
+def _worth(margins: Sequence[Run], ablations: Sequence[Run], beliefs: Sequence[Run]) -> Findings:
     matched, count = comparisons.delay_at_the_same_closeness(margins), len(_ours(margins))
     for most in (1.1, 0.75):
         yield f"at most {most} of the delay of an MPC as close", _at_most(matched, count, most)
-    yield "at most 0.8 of frozen0's delay", _delay(runs, "frozen0", 0.8)
-    pairs = paired(runs, "frozen0")
+    yield "at most 0.8 of frozen0's delay", _delay(ablations, "frozen0", 0.8)
+    pairs = paired(ablations, "frozen0")
     more = comparisons.more_peoples_delay(pairs) if pairs else Estimate(0)
     yield "people lose at most 0.1 s more than to frozen0", _at_most(more, len(pairs), 0.1)
     yield "less delay than with constant velocity", _delay(ablations, "no_answers", 1)

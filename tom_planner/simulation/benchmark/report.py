@@ -55,7 +55,7 @@ def write_results(
             write_atomically(out / SWEEP_PLOT, section.plot)
     write_atomically(markdown, "\n".join(map(_markdown, sections)))
     template = Template(files(__package__).joinpath("page.html").read_text("utf-8"))
-    style = files("tom_planner.analysis.report").joinpath("page.css").read_text("utf-8")
+    style = files("tom_planner.analysis.report").joinpath("base.css").read_text("utf-8")
     body = "\n".join(map(_html, sections))
     write_atomically(page, template.substitute(style=style, sections=body, version=__version__))
 

@@ -25,7 +25,7 @@ RIVALS = ("poisson", "mpc", "orca")
 LESSON = 24  # runs in a job, through which a learning robot carries its belief
 
 _SWEEP = (
-    *("poisson@0.15", "poisson", "poisson@0.5", "poisson@0.8"),
+    *("poisson@0.15", "poisson", "poisson@0.5"),
     *("mpc@0.3", "mpc@0.45", "mpc", "mpc@0.8"),
 )
 
@@ -49,21 +49,21 @@ def standard_studies(recordings: Sequence[str]) -> list[Study]:
     doors, surprises = ("side_door", "past_door"), ("side_passage", "stopping", "queue")
     everyday, blind, extremes = ("everyday",), ("blind",), ("early", "inattentive")
     kinds, levels = ("blind", "orca", "social_force"), ("level0", "level1", "level2")
-    ours, pair, three = RIVALS[:1], RIVALS[:2], ("poisson", "mpc", "frozen0")
+    ours, pair = RIVALS[:1], RIVALS[:2]
     parts = ("poisson", "frozen0", "no_answers", "one_motion", "level_k", "oracle")
     beliefs = ("poisson", "frozen0", "overconfident", "underconfident")
     everyone = ("poisson", "level_k", "frozen0", "frozen1", "oracle", "mpc", "orca")
     field, both = ("field",), ("ideal", "field")
     circle = (crowdnav.SCENE,), crowdnav.SIGHTS, ("poisson", "orca"), crowdnav.CASES
     return [
-        Study("everyday", "Everyday people", scenes, everyday, three, 100),
-        Study("field", "Everyday people in the field", scenes, everyday, three, 100, field),
+        Study("everyday", "Everyday people", scenes, everyday, pair, 100),
+        Study("field", "Everyday people in the field", scenes, everyday, pair, 100, field),
         Study("margins", "Delay against closeness", scenes, everyday, _SWEEP, 15, both),
-        Study("ablations", "The planner's parts", scenes, everyday, parts, 24, both),
-        Study("beliefs", "A learnt λ against fixed ones", scenes, extremes, beliefs, 12, both),
+        Study("ablations", "The planner's parts", scenes, everyday, parts, 15, both),
+        Study("beliefs", "A learnt λ against fixed ones", scenes, extremes, beliefs, 6, both),
         Study("side_door", "A side door", doors, blind, pair, 100),
-        Study("surprises", "Surprises in the field", surprises, extremes[1:], pair, 24, field),
-        Study("bodies", "Bases and footprints", scenes, everyday, ours, 6, tuple(BODIES)),
+        Study("surprises", "Surprises in the field", surprises, extremes[1:], pair, 10, field),
+        Study("bodies", "Bases and footprints", scenes, everyday, ours, 5, tuple(BODIES)),
         Study("recorded", "Recorded crowds", files, (RECORDED,), RIVALS, 100),
         Study("crowdnav", "CrowdNav's circle crossing", *circle),
         Study("mixed", "Half of the people blind", scenes, ("mixed_all",), RIVALS, 100),

@@ -112,6 +112,7 @@ def verdict_table(runs: Sequence[Run]) -> Table:
 def losses(runs: Iterable[Run]) -> Table:
     """Each scene of each study in which the planner has more contacts or delay than the MPC."""
     delay, rows = COLUMNS["delay"].of_run, []
+    runs = (run for run in runs if run.study != "margins")  # it repeats the everyday runs
     for study, own in grouped(runs, lambda run: run.study).items():
         for scene, group in grouped(own, label_of("scene")).items():
             if pairs := paired(group, "mpc"):
