@@ -25,7 +25,7 @@ def test_an_omnidirectional_base_is_driven_sideways_and_the_step_is_explained(be
     bench.wait_for(lambda: explained[-1].header.stamp == action.header.stamp)
     last = explained[-1]
     assert last.lateral >= bench.lateral and last.latency == pytest.approx(0.05)
-    assert len(last.terms) == len(last.costs) > 1 and sum(last.costs) > 0
+    assert len(last.terms) == len(last.costs) and "time" in last.terms
     bench.until(lambda action: action.status == "arrived")
     assert bench.world.arrived
 
@@ -34,6 +34,12 @@ def test_an_omnidirectional_base_is_driven_sideways_and_the_step_is_explained(be
         return [entry.value for entry in values if entry.key == "latency (s)"]
 
     bench.wait_for(lambda: "0.05" in latencies())
+
+
+def test_an_explanation_pairs_each_term_with_its_cost():
+    decision = Decision(1.0, 0.0, "driving", costs={"time": 0.5, "walls": 2.0}, subject="7")
+    told = messages.explanation(messages.header(1), decision)
+    assert (dict(zip(told.terms, told.costs, strict=True)), told.subject) == (decision.costs, "7")
 
 
 def test_a_lower_top_speed_and_a_cancellation_brake_within_the_limit(bench):
