@@ -29,7 +29,7 @@ from tom_planner.types import Array, Decision
 SEEDS = range(40_000, 40_006)
 RECORDINGS = ("biwi_hotel.txt", "crowds_zara01.txt", "students001.txt")
 LANE = 30.0  # m that each person of the endless crowd walks
-STEPS = 300
+STEPS, REPEATS = 300, 3
 BEAMS, HALL = 1080, 10.8  # and m from the middle to each wall
 LONG = "[[0.45, 0.275], [0.45, -0.275], [-0.45, -0.275], [-0.45, 0.275]]"
 
@@ -109,12 +109,13 @@ def scan_of(robot: RobotState, people: Sequence[Person]) -> Array:
 def heavy(data: Path) -> None:
     """Among 100 people: a disc with no laser, and a polygon with one."""
     print("| Robot | Mean | 99th | Worst | Ratio of means | Of 99ths |")
-    times = []
-    for name, footprint in ("Disc", ""), (f"Polygon, {BEAMS} beams", LONG):
+    times: dict[str, list[float]] = {"": [], LONG: []}
+    for footprint in [*times] * REPEATS:  # by turns, so that a busy spell hits both
         planner = Planner(None, PlannerConfig(footprint=footprint))
         planner.set_goal(40, 0)
-        times.append(timed_walk(planner, 100, planner if footprint else None))
-        print(f"| {name} | {summary(times[-1])} | {ratios(times[-1], times[0])} |")
+        times[footprint] += timed_walk(planner, 100, planner if footprint else None)
+    for name, own in zip(("Disc", f"Polygon, {BEAMS} beams"), times.values(), strict=True):
+        print(f"| {name} | {summary(own)} | {ratios(own, times[''])} |")
 
 
 def growth(data: Path) -> None:

@@ -59,6 +59,13 @@ def solved_tables(model: PersonModel, config: PlannerConfig, mean_level: float) 
     return _tables(game, config.max_level, config.hierarchy, rounded)
 
 
+def solve_ahead(model: PersonModel, config: PlannerConfig) -> None:
+    """Solve for every λ now, so that no later step need wait for it."""
+    lowest, highest = (round(math.log2(level)) for level in _MEAN_LEVELS)
+    for power in range(lowest, highest + 1):
+        solved_tables(model, config, 2.0**power)
+
+
 @lru_cache(maxsize=2)
 def _unsolved(game: PassingGame, max_level: int, kind: str) -> Hierarchy:
     """It gathers the solves that hold for every λ, and no others: so no result has a history."""

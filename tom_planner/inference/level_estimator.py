@@ -7,7 +7,7 @@ import numpy as np
 
 from tom_planner.config import PlannerConfig
 from tom_planner.games.person_model import PersonModel
-from tom_planner.games.tables import PassingTables, solved_tables
+from tom_planner.games.tables import PassingTables, solve_ahead, solved_tables
 from tom_planner.inference.encounters import MOST_ENCOUNTERS, Encounters, Meeting
 from tom_planner.inference.evidence import Evidence
 from tom_planner.maps.floor import Floor
@@ -49,6 +49,9 @@ class LevelEstimator:
     def tables(self) -> PassingTables:
         """The passing game, solved for the present λ."""
         return self._tables
+
+    def solve_ahead(self) -> None:
+        solve_ahead(self._model, self.config)
 
     def observe(
         self, t: float, robot: RobotState, tracks: Sequence[Track], floor: Floor, noise: float

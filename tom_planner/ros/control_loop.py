@@ -47,6 +47,7 @@ class ControlLoop:
         outputs = {"belief_file": options.belief_file, "report_file": options.report_file}
         check_outputs(outputs, [config.calibration, *parameter_files_in(sys.argv)])
         self.pipeline = InputPipeline(config, inputs)
+        self.pipeline.planner._estimator.solve_ahead()
         self.keeper = BeliefKeeper(options.belief_file, self.pipeline.planner.belief)
         self.pipeline.planner.belief = self.keeper.first
         self._node, self._timeout = node, inputs.input_timeout
