@@ -86,7 +86,8 @@ def _draw_sweep(axes: Axes, closeness: str, sweep: dict[str, list[Run]], colour:
     axes.errorbar(x, y, spread, fmt="o-", color=colour, elinewidth=0.6, label=names[0])
     for margin, place in zip(margins, zip(x, y, strict=True), strict=True):
         text = f"{margin:g} m" if margin else "default"
-        axes.annotate(text, place, (5, 4), textcoords="offset points", color=colour, fontsize=8)
+        shift = (4, -12) if names[0] == "mpc" else (4, 9)
+        axes.annotate(text, place, shift, textcoords="offset points", color=colour, fontsize=8)
 
 
 def learning(runs: Sequence[Run]) -> bytes:
