@@ -11,6 +11,8 @@ current := scripts/with-python current
 compile := $(current) flock setup.py python setup.py --quiet build_ext --inplace
 isolated_ros := scripts/with-ros scripts/isolated
 ros_tests := test/ros test/gazebo/test_gazebo_nodes.py
+# Those that meet what differs between distributions. The rest run on one, to keep `test` short.
+distro_tests := test/ros/nav2 $(addprefix test/ros/test_node_,faults.py inputs.py management.py)
 # A sourced ROS 2 brings pytest plugins that may not suit this pytest.
 pytest_ros := env PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 pytest -q -p no:cacheprovider
 distros := $(if $(ROS_DISTRO),test-ros,test-kilted test-jazzy)
@@ -29,7 +31,7 @@ demo: ## both nodes over DDS, cut off from any robot; takes SCENARIO, PEOPLE, SE
 
 test: ## lint, types and all tests but Gazebo's closed loop, three jobs at a time
 	@$(MAKE) --no-print-directory --jobs=3 --keep-going --output-sync=target \
-		test-library $(distros) test-oldest lint
+		$(distros) test-library test-oldest lint
 
 lint: ## ruff on all code, and mypy on the source
 	$(current) ruff check .
@@ -43,7 +45,8 @@ test-library: ## the tests that need no ROS
 test-oldest: ## the library's tests on Python 3.10, NumPy 1.21 and SciPy 1.8
 	@$(compile)
 	scripts/with-python oldest pytest -q -p no:cacheprovider \
-		$(addprefix test/,reasoning maps tracking inference control routing driving inputs)
+		$(addprefix test/,reasoning maps tracking inference control routing inputs textfiles) \
+		test/prediction test/driving/test_planner.py
 
 test-slow: ## the long checks that make test leaves out
 	@$(compile)
@@ -52,8 +55,11 @@ test-slow: ## the long checks that make test leaves out
 test-ros: ## the nodes' tests, on the sourced ROS 2 or else on the Kilted wheels
 	$(isolated_ros) $(pytest_ros) $(ros_tests)
 
-test-kilted test-jazzy: test-%: ## the nodes' tests on those wheels
-	ROS_WHEELS=$* $(isolated_ros) $(pytest_ros) $(ros_tests)
+test-kilted: ## the nodes' tests on the Kilted wheels
+	ROS_WHEELS=kilted $(isolated_ros) $(pytest_ros) $(ros_tests)
+
+test-jazzy: ## the tests of Nav2's roles, inputs, faults and the lifecycle on the Jazzy wheels
+	ROS_WHEELS=jazzy $(isolated_ros) $(pytest_ros) $(distro_tests)
 
 test-gazebo: ## the closed loop in Gazebo Harmonic, which it installs if need be
 	scripts/with-gazebo $(isolated_ros) $(pytest_ros) test/gazebo/closed_loop.py

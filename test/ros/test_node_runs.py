@@ -80,7 +80,7 @@ def test_a_live_run_and_the_replay_of_its_bag_end_in_the_same_belief(start, tmp_
     recorded = record(bench)
     bench.connect()
 
-    scenario = load_scenario("doorway", 0, "blind")
+    scenario = load_scenario("corridor", 3, "blind")  # too narrow for it to give all the way
     bench.send("map", messages.grid(bench.header(), scenario.map), listeners=2)
     bench.send("goal_pose", messages.goal(bench.header(), *scenario.goal), listeners=2)
     bench.spin(0.2)
