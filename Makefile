@@ -12,7 +12,7 @@ compile := $(current) flock setup.py python setup.py --quiet build_ext --inplace
 isolated_ros := scripts/with-ros scripts/isolated
 ros_tests := test/ros test/gazebo/test_gazebo_nodes.py
 # Those that meet what differs between distributions. The rest run on one, to keep `test` short.
-distro_tests := test/ros/nav2 $(addprefix test/ros/test_node_,faults.py inputs.py management.py)
+distro_tests := test/ros/nav2 test/ros/test_node_inputs.py test/ros/test_node_faults.py
 # A sourced ROS 2 brings pytest plugins that may not suit this pytest.
 pytest_ros := env PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 pytest -q -p no:cacheprovider
 distros := $(if $(ROS_DISTRO),test-ros,test-kilted test-jazzy)
@@ -58,7 +58,7 @@ test-ros: ## the nodes' tests, on the sourced ROS 2 or else on the Kilted wheels
 test-kilted: ## the nodes' tests on the Kilted wheels
 	ROS_WHEELS=kilted $(isolated_ros) $(pytest_ros) $(ros_tests)
 
-test-jazzy: ## the tests of Nav2's roles, inputs, faults and the lifecycle on the Jazzy wheels
+test-jazzy: ## the tests of Nav2's roles, inputs and faults on the Jazzy wheels
 	ROS_WHEELS=jazzy $(isolated_ros) $(pytest_ros) $(distro_tests)
 
 test-gazebo: ## the closed loop in Gazebo Harmonic, which it installs if need be

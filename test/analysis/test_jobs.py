@@ -21,6 +21,7 @@ def test_one_failure_stops_no_other_job(workers):
     check_roots(run_jobs(math.sqrt, [4, -1, 9, 9], workers))
 
 
+@pytest.mark.slow
 def test_a_process_that_dies_takes_only_its_own_job():
     results = dict(run_jobs(os.chdir, [".", ".", "."], 2))
     assert results == {0: None, 1: None, 2: None}

@@ -47,6 +47,7 @@ def in_order(tmp_path_factory):
     return rows_of(out)
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_same_runs(tmp_path, in_order, scheduler):  # noqa: F811
     assert run(tmp_path, f"{QUICK} --scheduler {scheduler}") == 0
     assert rows_of(tmp_path) == in_order

@@ -130,7 +130,7 @@ class SafetyFilter:
         if crowd.tracks:
             people = np.empty((len(crowd.tracks), 6), np.float32)
             earlier = crowd.unseen
-            places = people[:, :4].view(np.complex64)
+            places = people.view(np.complex64)
             places[:, 0] = crowd.positions - (crowd.velocities * earlier + motions.origin)
             places[:, 1], people[:, 4] = crowd.velocities, earlier + delay
             people[:, 5] = crowd.radii + (self._footprint.rounding + PERSON_MARGIN)

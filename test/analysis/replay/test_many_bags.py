@@ -16,6 +16,7 @@ def sources(tmp_path_factory):
     ]
 
 
+@pytest.mark.slow
 def test_one_bad_bag_stops_no_other_and_every_way_of_running_agrees(replay, sources, scheduler):
     run = replay(*sources, "--jobs", 2)
     summary = run.summary

@@ -159,6 +159,7 @@ def test_a_run_of_one_step_still_has_a_page(show, robot, words):
     assert page.is_visible("#play") == (robot is not None)
 
 
+@pytest.mark.slow
 def test_an_hour_stays_small_and_every_encounter_can_be_reached(show, tmp_path):
     page = show(crowded(3600, people=8, period=1.0))
     assert (tmp_path / "report.html").stat().st_size < 4_000_000
