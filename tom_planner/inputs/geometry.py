@@ -4,6 +4,7 @@ Plain floats, since tf arrives hundreds of times a second and NumPy is slow on s
 """
 
 import math
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -66,7 +67,8 @@ class Transform(NamedTuple):
     def distance(self, other: "Transform") -> float:
         """How far apart two poses are, with a radian counting as about a metre."""
         (x, y, z, w), (a, b, c, d) = self.rotation, other.rotation
-        turn = 2 * math.sqrt(max(0.0, 1 - (x * a + y * b + z * c + w * d) ** 2))
+        cosine = x * a + y * b + z * c + w * d
+        turn = 2 * math.sqrt(1 - cosine * cosine) if -1 < cosine < 1 else 0.0
         return math.dist(self.translation, other.translation) + turn
 
     def towards(self, other: "Transform", share: float) -> "Transform":
@@ -96,16 +98,17 @@ def vector_of(message: Any) -> Vector:
 
 def transform_of(position: Any, orientation: Any) -> Transform:
     """A point and a quaternion as a transform. A quaternion of zeros was never set."""
-    translation = vector_of(position)
+    a, b, c = translation = vector_of(position)
     x, y, z, w = orientation.x, orientation.y, orientation.z, orientation.w
     norm = math.hypot(x, y, z, w)
-    if not math.isfinite(norm + sum(translation)):
+    if not math.isfinite(norm + a + b + c):
         raise InputError("a position or an orientation is not finite")
     if norm < 1e-9:
         return Transform(translation)
     return Transform(translation, (x / norm, y / norm, z / norm, w / norm))
 
 
+@lru_cache(maxsize=256)
 def frame_name(frame_id: str) -> str:
     """A frame's name without the leading slash that ROS 1 allowed."""
     return frame_id.strip().lstrip("/")

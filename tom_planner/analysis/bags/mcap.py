@@ -2,7 +2,7 @@
 
 import struct
 import zlib
-from collections.abc import Container, Iterator
+from collections.abc import Container, Generator, Iterator
 from contextlib import suppress
 from io import SEEK_END, BytesIO
 from pathlib import Path
@@ -26,7 +26,7 @@ MAGIC = b"\x89MCAP0\r\n"
 
 _FOOTER, _SCHEMA, _CHANNEL, _MESSAGE, _CHUNK = 2, 3, 4, 5, 6
 _RECORD_HEAD = struct.Struct("<BQ")  # opcode, length
-_MESSAGE_HEAD = struct.Struct("<H4xQ8x")  # channel, log time
+_MESSAGE_HEAD = struct.Struct("<BQH4xQ8x")  # the same, then channel and log time
 _CHUNK_HEAD = struct.Struct("<24xI")  # checksum
 _FILE_END = struct.Struct("<9xQ12x8s")  # where the summary starts, magic
 
@@ -63,15 +63,15 @@ class _Walker:
     def walk(self, stream: BinaryIO, end: int, nested: bool = False) -> Iterator[Channel | Record]:
         position = stream.tell()
         while position < end:
+            position = yield from self._messages(stream, position, end)
+            if position == end:
+                return
             opcode, length = _RECORD_HEAD.unpack(read_exactly(stream, _RECORD_HEAD.size))
             position += _RECORD_HEAD.size + length
             if opcode == _CHUNK and not nested:
                 yield from self._chunk(stream, min(position, end), cut_off=position > end)
-            elif opcode == 0 or position > end:  # a power loss can leave a tail of zeros
+            elif opcode in (0, _MESSAGE) or position > end:  # a power loss can leave zeros
                 raise DamageError
-            elif opcode == _MESSAGE:
-                if record := self._message(stream, length):
-                    yield record
             elif opcode == _SCHEMA:
                 key, name, _, text = _number(stream, 2), _text(stream), _text(stream), _text(stream)
                 self._schemas[key] = name, text
@@ -84,16 +84,25 @@ class _Walker:
                 return
             stream.seek(min(position, end))
 
-    def _message(self, stream: BinaryIO, length: int) -> Record | None:
-        if length < _MESSAGE_HEAD.size:
-            raise DamageError
-        key, time = _MESSAGE_HEAD.unpack(read_exactly(stream, _MESSAGE_HEAD.size))
-        if (source := self._channels.get(key)) is None:
-            self._warn("has messages whose topic is lost")
-            return None
-        is_wanted = source.topic in self._wanted
-        data = read_exactly(stream, length - _MESSAGE_HEAD.size) if is_wanted else b""
-        return Record(time, source, data)
+    def _messages(self, stream: BinaryIO, position: int, end: int) -> Generator[Record, None, int]:
+        """The whole messages that come next, which are nearly all records. Returns their end."""
+        head_size, channels, wanted = _MESSAGE_HEAD.size, self._channels, self._wanted
+        while len(head := stream.read(head_size)) == head_size:
+            opcode, length, key, time = _MESSAGE_HEAD.unpack(head)
+            size = _RECORD_HEAD.size + length - head_size
+            if opcode != _MESSAGE or not 0 <= size <= end - position - head_size:
+                break
+            position += head_size + size
+            source = channels.get(key)
+            if source and source.topic in wanted:
+                yield Record(time, source, read_exactly(stream, size))
+                continue
+            stream.seek(position)
+            if source:
+                yield Record(time, source, b"")
+            else:
+                self._warn("has messages whose topic is lost")
+        return stream.seek(position)
 
     def _chunk(self, stream: BinaryIO, end: int, cut_off: bool) -> Iterator[Channel | Record]:
         (checksum,) = _CHUNK_HEAD.unpack(read_exactly(stream, _CHUNK_HEAD.size))

@@ -1,9 +1,11 @@
 """A bag as its topics, and as messages in the order of time. Memory does not grow with it."""
 
 import heapq
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cache, partial
+from operator import attrgetter
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,6 +18,7 @@ from tom_planner.errors import InputError
 # script wrote one topic after another, each topic is read in a pass of its own.
 _REORDER_LIMIT = 5 * 10**9
 _TRIES = 20  # messages, before a topic counts as undecodable
+_OPENING = Channel("", "", "", "")  # of no message: the merge opens a file when its time has come
 
 
 class Message(NamedTuple):
@@ -57,7 +60,7 @@ class _Span:
 class _File:
     path: Path
     span: _Span = field(default_factory=_Span)
-    topics: dict[str, _Span] = field(default_factory=dict)
+    topics: dict[str, _Span] = field(default_factory=lambda: defaultdict(_Span))
 
 
 class Bag:
@@ -91,11 +94,14 @@ class Bag:
         for name in wanted:
             self.topics[name].dropped = 0
         streams = [stream for file in self._files for stream in _ordered_streams(file, wanted)]
-        for time, record in heapq.merge(*streams, key=lambda entry: entry[0]):
-            if record and (value := self._decode(record)) is not None:
-                yield Message(time / 1e9, record.channel.topic, value)
-            elif record and (name := record.channel.topic) in needed:
-                yield Message(time / 1e9, name, InputError(self.topics[name].problem))
+        for record in heapq.merge(*streams, key=attrgetter("time")):
+            if (source := record.channel) is _OPENING:
+                continue
+            if (value := self._decode(record)) is not None:
+                yield Message(record.time / 1e9, source.topic, value)
+            elif source.topic in needed:
+                error = InputError(self.topics[source.topic].problem)
+                yield Message(record.time / 1e9, source.topic, error)
 
     def undecodable(self, topics: Iterable[str]) -> dict[str, str]:
         """Those of these topics whose first few messages all fail to decode, with the reason."""
@@ -118,14 +124,13 @@ class Bag:
             if isinstance(item, Channel):
                 self.topics.setdefault(item.topic, Topic(item.type))
                 continue
-            name = item.channel.topic
-            if name not in file.topics:
-                file.topics[name] = _Span()
-            if not self.topics[name].count:
-                self.topics[name].type = item.channel.type
-            self.topics[name].count += 1
-            file.topics[name].add(item.time)
-            file.span.add(item.time)
+            time, source, _ = item
+            topic = self.topics[source.topic]
+            if not topic.count:
+                topic.type = source.type
+            topic.count += 1
+            file.topics[source.topic].add(time)
+            file.span.add(time)
 
     def _decode(self, record: Record) -> Any:
         topic = self.topics[record.channel.topic]
@@ -147,28 +152,24 @@ def _warned_already(_: str) -> None:
     """Counting gave every warning that a later pass would."""
 
 
-def _ordered_streams(file: _File, wanted: set[str]) -> list[Iterator[tuple[int, Record | None]]]:
+def _ordered_streams(file: _File, wanted: set[str]) -> list[Iterator[Record]]:
     present = sorted(wanted & file.topics.keys())
     if present and file.span.lateness <= _REORDER_LIMIT:
         return [_stream(file.path, present, file.span)]
     return [_stream(file.path, [name], file.topics[name]) for name in present]
 
 
-def _stream(path: Path, topics: list[str], span: _Span) -> Iterator[tuple[int, Record | None]]:
-    yield span.first, None  # so that the merge opens each file only when its time has come
+def _stream(path: Path, topics: list[str], span: _Span) -> Iterator[Record]:
+    yield Record(span.first, _OPENING, b"")
     items = scan_file(path, topics, _warned_already)
     records = (item for item in items if isinstance(item, Record) and item.channel.topic in topics)
-    yield from _in_order(records, span.lateness)
+    yield from _in_order(records, span.lateness) if span.lateness else records
 
 
-def _in_order(records: Iterable[Record], lateness: int) -> Iterator[tuple[int, Record]]:
-    if not lateness:
-        yield from ((record.time, record) for record in records)
-        return
+def _in_order(records: Iterable[Record], lateness: int) -> Iterator[Record]:
     held: list[tuple[int, int, Record]] = []
     for number, record in enumerate(records):
         heapq.heappush(held, (record.time, number, record))
         while held and held[0][0] <= record.time - lateness:
-            time, _, earliest = heapq.heappop(held)
-            yield time, earliest
-    yield from ((time, record) for time, _, record in sorted(held))
+            yield heapq.heappop(held)[2]
+    yield from (record for _, _, record in sorted(held))
