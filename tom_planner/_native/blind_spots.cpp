@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "grids.h"
+#include "kernel.h"
 
 namespace {
 
@@ -116,3 +117,5 @@ extern "C" int64_t find_blind_spots(const int64_t* sizes, const int8_t* cells, c
   }
   return count;
 }
+
+KERNEL(find_blind_spots);

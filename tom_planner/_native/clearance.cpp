@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "grids.h"
+#include "kernel.h"
 #include "vector.h"
 
 namespace {
@@ -338,3 +339,6 @@ VECTORISED int64_t outline_clearance(FIELD_ARGUMENTS, const float* corners, cons
 }
 
 }  // extern "C"
+
+KERNEL(point_clearance);
+KERNEL(outline_clearance);

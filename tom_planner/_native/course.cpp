@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "course.h"
+#include "kernel.h"
 #include "vector.h"
 
 namespace {
@@ -66,3 +67,5 @@ extern "C" int64_t lay_course(const int64_t* sizes, const float* room, const Pur
     }
     return 0;
 }
+
+KERNEL(lay_course);

@@ -8,6 +8,7 @@
 #include <limits>
 #include <vector>
 
+#include "kernel.h"
 #include "vector.h"
 
 namespace {
@@ -172,3 +173,9 @@ int64_t read_cells(const int64_t* sizes, const int8_t* cells, const Frame* frame
 }
 
 }  // extern "C"
+
+KERNEL(tiles_values);
+KERNEL(tiles_downhill);
+KERNEL(fill_edge_distance);
+KERNEL(nearest_site);
+KERNEL(read_cells);

@@ -8,6 +8,7 @@
 
 #include "estimate.h"
 #include "grids.h"
+#include "kernel.h"
 
 namespace {
 
@@ -58,3 +59,5 @@ extern "C" int64_t link_people(const int64_t* sizes, const Estimate* people, con
   }
   return links;
 }
+
+KERNEL(link_people);

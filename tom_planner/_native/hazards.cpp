@@ -1,4 +1,5 @@
 // The twin of control/hazards.py, which says what the numbers mean.
+#include "kernel.h"
 #include "vector.h"
 
 namespace {
@@ -75,3 +76,5 @@ extern "C" int64_t approach_hazards(const int64_t* sizes, const float* points, c
     }
     return 0;
 }
+
+KERNEL(approach_hazards);

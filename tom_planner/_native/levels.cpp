@@ -5,6 +5,8 @@
 #include <cstdint>
 #include <vector>
 
+#include "kernel.h"
+
 namespace {
 
 using Point = std::complex<double>;
@@ -265,3 +267,5 @@ extern "C" int64_t weigh_levels(const int64_t* sizes, const Sample* samples, con
     }
     return 0;
 }
+
+KERNEL(weigh_levels);

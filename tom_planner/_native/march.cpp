@@ -6,6 +6,8 @@
 #include <limits>
 #include <vector>
 
+#include "kernel.h"
+
 namespace {
 
 constexpr float kInfinity = std::numeric_limits<float>::infinity();
@@ -107,3 +109,6 @@ int64_t descend(const int64_t* sizes, const float* values, double* path) {
 }
 
 }  // extern "C"
+
+KERNEL(march);
+KERNEL(descend);

@@ -1,6 +1,7 @@
 // The twin of prediction/meetings.py, which says what the numbers mean. Each loop runs over motions.
 #include <algorithm>
 
+#include "kernel.h"
 #include "vector.h"
 
 namespace {
@@ -210,3 +211,5 @@ extern "C" VECTORISED int64_t meet(const int64_t* sizes, const float* points, co
     }
     return 0;
 }
+
+KERNEL(meet);

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <limits>
 
+#include "kernel.h"
 #include "point.h"
 #include "vector.h"
 
@@ -33,3 +34,5 @@ extern "C" VECTORISED int64_t polygon_distance(const int64_t* sizes, const Point
   }
   return 0;
 }
+
+KERNEL(polygon_distance);

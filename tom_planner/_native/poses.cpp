@@ -5,6 +5,8 @@
 #include <cstdint>
 #include <limits>
 
+#include "kernel.h"
+
 namespace {
 
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
@@ -225,3 +227,6 @@ int64_t price_curves(const int64_t* sizes, const float* clearance, const float* 
 }
 
 }  // extern "C"
+
+KERNEL(expand_poses);
+KERNEL(price_curves);

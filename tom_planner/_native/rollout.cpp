@@ -1,6 +1,7 @@
 // The twin of control/rollout.py and pursuit.py, which say what the numbers mean.
 // Each loop runs over motions.
 #include "course.h"
+#include "kernel.h"
 #include "vector.h"
 
 namespace {
@@ -246,3 +247,5 @@ extern "C" VECTORISED int64_t roll_out(const int64_t* sizes, const float* trunks
     }
     return 0;
 }
+
+KERNEL(roll_out);

@@ -7,6 +7,7 @@
 #include <limits>
 #include <utility>
 
+#include "kernel.h"
 #include "vector.h"
 
 namespace {
@@ -249,3 +250,6 @@ VECTORISED int64_t solve_roughly(const int64_t* sizes, const int64_t* starts, in
 }
 
 }  // extern "C"
+
+KERNEL(pack_rows);
+KERNEL(solve_roughly);

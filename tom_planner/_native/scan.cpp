@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "grids.h"
+#include "kernel.h"
 #include "range_image.h"
 
 namespace {
@@ -269,3 +270,5 @@ extern "C" int64_t scan_step(const int64_t* sizes, const Point* hits, const int6
   counts[2] = out - obstacles;
   return find_clusters(loose, lasers, sizes[7], clusters);
 }
+
+KERNEL(scan_step);

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <cstring>
 
+#include "kernel.h"
 #include "vector.h"
 
 namespace {
@@ -71,3 +72,6 @@ VECTORISED int64_t back_up(const int64_t* sizes, const int32_t* starts, const in
 }
 
 }  // extern "C"
+
+KERNEL(survey_rows);
+KERNEL(back_up);

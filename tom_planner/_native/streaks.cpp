@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "grids.h"
+#include "kernel.h"
 #include "vector.h"
 
 namespace {
@@ -77,3 +78,5 @@ extern "C" int64_t free_streaks(const int64_t* sizes, const int8_t* cells, int64
   }
   return freed > 0;
 }
+
+KERNEL(free_streaks);

@@ -10,6 +10,7 @@
 #include "assignment.h"
 #include "estimate.h"
 #include "grids.h"
+#include "kernel.h"
 #include "motion_filter.h"
 
 namespace {
@@ -290,3 +291,5 @@ extern "C" int64_t tracker_step(const int64_t* sizes, Record* records, Totals* t
   }
   return totals->count;
 }
+
+KERNEL(tracker_step);

@@ -4,6 +4,8 @@
 #include <complex>
 #include <cstdint>
 
+#include "kernel.h"
+
 namespace {
 
 using Point = std::complex<double>;
@@ -137,3 +139,5 @@ extern "C" int64_t walk(const int64_t* sizes, const float* people, const float* 
     }
     return 0;
 }
+
+KERNEL(walk);
