@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from functools import cache
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -15,86 +15,90 @@ FRAME = "map"
 BASE_FRAME = "base_link"
 PEOPLE = "tom_planner/msg/People"
 
+# rosbags writes these as it does its own classes, which take a fifth of a second to load.
+_Fields = SimpleNamespace
+
 
 def message(type_name: str, *fields: Any) -> Any:
-    """A message from its fields in order. The type is named as `package/Type`."""
-    return _class_of(type_name)(*fields)
+    """A message of any known type, named as `package/Type`, from its fields in order."""
+    return known_types().types[type_name.replace("/", "/msg/")](*fields)
 
 
 def header(t: float, frame: str = FRAME) -> Any:
     """A std_msgs/Header."""
-    stamp = message("builtin_interfaces/Time", *divmod(round(t * 1e9), 10**9))
-    return message("std_msgs/Header", stamp, frame)
+    sec, nanosec = divmod(round(t * 1e9), 10**9)
+    return _Fields(stamp=_Fields(sec=sec, nanosec=nanosec), frame_id=frame)
 
 
 def pose(x: float, y: float, yaw: float = 0.0) -> Any:
     """A geometry_msgs/Pose on the floor."""
-    turn = message("geometry_msgs/Quaternion", 0.0, 0.0, math.sin(yaw / 2), math.cos(yaw / 2))
-    return message("geometry_msgs/Pose", message("geometry_msgs/Point", x, y, 0.0), turn)
+    turn = _Fields(x=0.0, y=0.0, z=math.sin(yaw / 2), w=math.cos(yaw / 2))
+    return _Fields(position=_vector(x, y), orientation=turn)
 
 
 def odometry(t: float, robot: RobotState, frame: str = FRAME) -> Any:
     """A nav_msgs/Odometry."""
     unknown = np.zeros(36)
-    return message(
-        "nav_msgs/Odometry",
-        header(t, frame),
-        BASE_FRAME,
-        message("geometry_msgs/PoseWithCovariance", pose(robot.x, robot.y, robot.yaw), unknown),
-        message("geometry_msgs/TwistWithCovariance", _twist(robot.linear, robot.angular), unknown),
+    return _Fields(
+        __msgtype__="nav_msgs/msg/Odometry",
+        header=header(t, frame),
+        child_frame_id=BASE_FRAME,
+        pose=_Fields(pose=pose(robot.x, robot.y, robot.yaw), covariance=unknown),
+        twist=_Fields(twist=_twist(robot.linear, robot.angular, robot.lateral), covariance=unknown),
     )
 
 
 def people(t: float, seen: Iterable[Person], frame: str = FRAME) -> Any:
     """A tom_planner/People."""
     entries = [
-        message(
-            "tom_planner/Person",
-            person.id or "",
-            message("geometry_msgs/Point", person.x, person.y, 0.0),
-            _vector(person.vx or 0.0, person.vy or 0.0, 0.0),
-            person.vx is not None and person.vy is not None,
+        _Fields(
+            id=person.id or "",
+            position=_vector(person.x, person.y),
+            velocity=_vector(person.vx or 0.0, person.vy or 0.0),
+            has_velocity=person.vx is not None and person.vy is not None,
         )
         for person in seen
     ]
-    return message("tom_planner/People", header(t, frame), entries)
+    return _Fields(__msgtype__=PEOPLE, header=header(t, frame), people=entries)
 
 
 def grid(t: float, floor: OccupancyMap, frame: str = FRAME) -> Any:
     """A nav_msgs/OccupancyGrid."""
     rows, columns = floor.cells.shape
-    details = header(t).stamp, floor.resolution, columns, rows, pose(*floor.origin)
-    info = message("nav_msgs/MapMetaData", *details)
-    return message("nav_msgs/OccupancyGrid", header(t, frame), info, floor.cells.flatten())
+    info = _Fields(
+        map_load_time=header(t).stamp,
+        resolution=floor.resolution,
+        width=columns,
+        height=rows,
+        origin=pose(*floor.origin),
+    )
+    kind, cells = "nav_msgs/msg/OccupancyGrid", floor.cells.flatten()
+    return _Fields(__msgtype__=kind, header=header(t, frame), info=info, data=cells)
 
 
 def goal(t: float, x: float, y: float, yaw: float | None, frame: str = FRAME) -> Any:
     """A geometry_msgs/PoseStamped. A quaternion of zeros asks for no heading."""
-    target = pose(x, y, yaw or 0.0)
+    kind, target = "geometry_msgs/msg/PoseStamped", pose(x, y, yaw or 0.0)
     if yaw is None:
         target.orientation.w = 0.0
-    return message("geometry_msgs/PoseStamped", header(t, frame), target)
+    return _Fields(__msgtype__=kind, header=header(t, frame), pose=target)
 
 
 def path(t: float, points: Iterable[tuple[float, float]], frame: str = FRAME) -> Any:
     """A nav_msgs/Path that asks for no heading."""
     poses = [goal(t, x, y, None, frame) for x, y in points]
-    return message("nav_msgs/Path", header(t, frame), poses)
+    return _Fields(__msgtype__="nav_msgs/msg/Path", header=header(t, frame), poses=poses)
 
 
-def command(t: float, linear: float, angular: float) -> Any:
+def command(t: float, linear: float, angular: float, lateral: float = 0.0) -> Any:
     """A geometry_msgs/TwistStamped."""
-    return message("geometry_msgs/TwistStamped", header(t, BASE_FRAME), _twist(linear, angular))
+    kind, twist = "geometry_msgs/msg/TwistStamped", _twist(linear, angular, lateral)
+    return _Fields(__msgtype__=kind, header=header(t, BASE_FRAME), twist=twist)
 
 
-@cache
-def _class_of(type_name: str) -> Any:
-    return known_types().types[type_name.replace("/", "/msg/")]
+def _twist(linear: float, angular: float, lateral: float) -> Any:
+    return _Fields(linear=_vector(linear, lateral), angular=_vector(0.0, 0.0, angular))
 
 
-def _twist(linear: float, angular: float) -> Any:
-    return message("geometry_msgs/Twist", _vector(linear, 0.0, 0.0), _vector(0.0, 0.0, angular))
-
-
-def _vector(x: float, y: float, z: float) -> Any:
-    return message("geometry_msgs/Vector3", x, y, z)
+def _vector(x: float, y: float, z: float = 0.0) -> Any:
+    return _Fields(x=x, y=y, z=z)

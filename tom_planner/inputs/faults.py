@@ -52,15 +52,26 @@ class Faults:
             self.dropped[name] += 1
             self._refused[name, topic] = _complaint(error)
 
-    @contextmanager
-    def needing(self, name: str) -> Iterator[None]:
+    def needing(self, name: str) -> "_Need":
         """Turn an input's failure into a problem of this tick."""
-        try:
-            yield
-        except MissingTransform as error:
-            self.problems["tf"] = f"{error}, needed for {name}"
-        except InputError as error:
-            self.problems.setdefault(name, str(error))
+        return _Need(self.problems, name)
+
+
+class _Need:
+    """A class, since a tick has several and `contextmanager` is slow."""
+
+    def __init__(self, problems: dict[str, str], name: str) -> None:
+        self._problems, self._name = problems, name
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> bool:
+        if isinstance(error, MissingTransform):
+            self._problems["tf"] = f"{error}, needed for {self._name}"
+        elif isinstance(error, InputError):
+            self._problems.setdefault(self._name, str(error))
+        return isinstance(error, InputError)
 
 
 def _complaint(error: Exception) -> str:

@@ -13,6 +13,8 @@ PERSON_FRAME = "person_"
 PART_FRAMES = ("body_", "face_")  # people only when a list names them, as a robot has such too
 FRAME_SPREAD = 0.15  # s by which one person's frame may trail the newest
 
+_FRAMES = PERSON_FRAME, *PART_FRAMES
+
 
 class _Frame(NamedTuple):
     name: str
@@ -56,12 +58,14 @@ class HriPersons:
 
     def on_frame(self, frame: str, stamp: float, position: Vector, now: float) -> bool:
         """Note a moving frame from tf. Returns whether it is a person's."""
+        if not frame.startswith(_FRAMES):
+            return False
         name = frame.partition("_")[2]
-        is_listed_part = frame.startswith(PART_FRAMES) and name in self._tracked
-        if not (frame.startswith(PERSON_FRAME) or is_listed_part) or name in self._ignored:
+        is_part = frame.startswith(PART_FRAMES)
+        if (is_part and name not in self._tracked) or name in self._ignored:
             return False
         self.is_heard, self._last = True, (stamp, now)
-        self.has_parts |= is_listed_part
+        self.has_parts |= is_part
         before = self._frames.pop(name, None)
         has_moved = before is not None and before.position != position
         self._frames[name] = _Frame(frame, stamp, position, has_moved)

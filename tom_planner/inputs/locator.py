@@ -84,11 +84,11 @@ class Locator:
         base = frame_name(message.child_frame_id)
         if base in ("", frame):  # pedsim_ros names the odometry's own frame as its child
             base = "base_link"
-        stamp = stamp_of(message.header) or now
+        stamp = (stated := stamp_of(message.header)) or now
         odometry = Odometry(frame, base, stamp, pose, *speeds)
         if not off_the_clock(stamp, now, self._timeout):
             self._turns.add(odometry, now, ODOMETRY_RETURN)
-        self.odometry.add(odometry, stamp_of(message.header), now)
+        self.odometry.add(odometry, stated, now)
         if self._poses.parent != frame:
             self._poses, self.transforms.odometry_frame = PoseHistory(frame), frame
         self._poses.add(stamp, pose)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import lru_cache
 from operator import attrgetter
 from typing import Any, NamedTuple
 
@@ -55,6 +56,7 @@ class Listing(NamedTuple):
     ignored_ids: set[str]
 
 
+@lru_cache(maxsize=64)
 def full_type_name(type_name: str) -> str:
     """`package/msg/Type`, also from the `package/Type` of ROS 1."""
     parts = type_name.strip().split("/")

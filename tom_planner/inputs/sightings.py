@@ -164,10 +164,9 @@ class Sightings:
         source.used_until = chosen
         looks: list[_Look] = []
         for stamp, look in reversed(recent):
-            is_pending = look.given_for in (None, self._stamp)
-            if stamp <= chosen and (
-                not looks or (is_pending and now - look.arrived_at < LONGEST_WAIT)
-            ):
+            if looks and now - look.arrived_at >= LONGEST_WAIT:
+                continue
+            if stamp <= chosen and (not looks or look.given_for in (None, self._stamp)):
                 if look.seen_at is None:
                     look.seen_at = stamp - skew
                 looks.append(look)

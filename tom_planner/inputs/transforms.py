@@ -43,12 +43,13 @@ class TransformBuffer:
     def suggest(self, parent: str, child: str, stamp: float, pose: Transform) -> None:
         """Record what odometry says, where tf does not already join the two frames."""
         *lower, root = self._lineage(child, provisional=False)
+        if root in self._lineage(parent):
+            return
         for rival in filter(None, map(self._rivals.get, lower)):
             if rival.parent == parent and stamp - rival.stamps[-1] < MEMORY:
                 return  # tf does join them, between the messages of another publisher
-        if root not in self._lineage(parent):
-            pose = pose if root == child else pose @ self.lookup(child, root, stamp)
-            self._add(parent, root, stamp, pose, provisional=True)
+        pose = pose if root == child else pose @ self.lookup(child, root, stamp)
+        self._add(parent, root, stamp, pose, provisional=True)
 
     def forget_motion(self) -> None:
         """Keep only the static links, which are not sent again when the clock restarts."""
@@ -73,22 +74,17 @@ class TransformBuffer:
         self, target: str, source: str, stamp: float, corrections: Collection[str] = ()
     ) -> Transform:
         """The pose of `source` in `target` at a time."""
-
-        def along(path: list[str]) -> Transform:
-            pose = IDENTITY
-            for child in path:
-                link = self._links[child]
-                step = link.poses[-1] if child in corrections else link.at(stamp)
-                pose = step if pose is IDENTITY else step @ pose
-            return pose
-
         down, up = self._path(target, source)
-        return along(down).inverse() @ along(up) if down else along(up)
+        pose = self._along(up, stamp, corrections)
+        return self._along(down, stamp, corrections).inverse() @ pose if down else pose
 
     def known_until(self, target: str, source: str, corrections: Collection[str] = ()) -> float:
         """The latest time at which `lookup` need not extrapolate."""
-        links = [self._links[c] for c in self.links(target, source) if c not in corrections]
-        return min((link.stamps[-1] for link in links if not link.static), default=math.inf)
+        until = math.inf
+        for child in self.links(target, source):
+            if child not in corrections and not (link := self._links[child]).static:
+                until = min(until, link.stamps[-1])
+        return until
 
     def require_fresh(
         self, target: str, source: str, now: float, patience: float, corrections: Collection[str]
@@ -112,6 +108,14 @@ class TransformBuffer:
         if self._rivals:
             for child in self._lineage(frame)[:-1]:
                 self._require_agreement(child, now)
+
+    def _along(self, path: list[str], stamp: float, corrections: Collection[str]) -> Transform:
+        pose = IDENTITY
+        for child in path:
+            link = self._links[child]
+            step = link.poses[-1] if child in corrections else link.at(stamp)
+            pose = step if pose is IDENTITY else step @ pose
+        return pose
 
     def _require_agreement(self, child: str, now: float) -> None:
         link, rival = self._links[child], self._rivals.get(child)
@@ -146,10 +150,11 @@ class TransformBuffer:
         provisional: bool = False,
     ) -> PoseHistory:
         link = self._links.pop(child, None)
-        if link is None or (link.parent, link.static, link.provisional) != (
-            parent,
-            static,
-            provisional,
+        if not (
+            link
+            and link.parent == parent
+            and link.static == static
+            and link.provisional == provisional
         ):
             link = self._relink(child, link, PoseHistory(parent, static, provisional), stamp)
         self._links[child] = link

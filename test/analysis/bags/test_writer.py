@@ -21,7 +21,7 @@ def test_another_reader_finds_what_was_written(tmp_path):
     with BagWriter(tmp_path / "run") as bag:
         bag.write_map(0.0, OccupancyMap(cells, 0.5, (1.0, 2.0, 0.0)))
         bag.write_goal(0.0, 5.0, 6.0, math.pi)
-        bag.write_step(1.25, RobotState(1.0, 2.0, 0.0, 0.3, 0.1), people, 0.4, -0.2)
+        bag.write_step(1.25, RobotState(1.0, 2.0, 0.0, 0.3, 0.1, 0.2), people, 0.4, -0.2, 0.5, 1.0)
 
     with AnyReader([tmp_path / "run"]) as peer:
         found = {c.topic: peer.deserialize(data, c.msgtype) for c, _, data in peer.messages()}
@@ -31,6 +31,8 @@ def test_another_reader_finds_what_was_written(tmp_path):
     assert (stamp.sec, stamp.nanosec, found["/odom"].twist.twist.linear.x) == (1, 250_000_000, 0.3)
     assert [(p.id, p.has_velocity) for p in found["/people"].people] == [("7", True), ("", False)]
     assert found["/cmd_vel"].twist.angular.z == -0.2
+    assert (found["/odom"].twist.twist.linear.y, found["/cmd_vel"].twist.linear.y) == (0.2, 0.5)
+    assert found["/people"].header.stamp.nanosec == 0
 
     metadata = yaml.safe_load((tmp_path / "run" / "metadata.yaml").read_text())
     first = metadata["rosbag2_bagfile_information"]["topics_with_message_count"][0]

@@ -55,12 +55,19 @@ class BagWriter:
         self.write(t, "/goal_pose", messages.goal(t, x, y, yaw))
 
     def write_step(
-        self, t: float, robot: RobotState, people: Iterable[Person], linear: float, angular: float
+        self,
+        t: float,
+        robot: RobotState,
+        people: Iterable[Person],
+        linear: float,
+        angular: float,
+        lateral: float = 0.0,
+        seen_at: float | None = None,
     ) -> None:
-        """Record `/odom`, `/people` and the command that answered them, `/cmd_vel`."""
+        """Record `/odom`, `/people` as seen then or earlier, and the answer, `/cmd_vel`."""
         self.write(t, "/odom", messages.odometry(t, robot))
-        self.write(t, "/people", messages.people(t, people))
-        self.write(t, "/cmd_vel", messages.command(t, linear, angular))
+        self.write(t, "/people", messages.people(t if seen_at is None else seen_at, people))
+        self.write(t, "/cmd_vel", messages.command(t, linear, angular, lateral))
 
     def write(self, t: float, topic: str, message: Any) -> None:
         """Record a message made by `analysis.messages`."""

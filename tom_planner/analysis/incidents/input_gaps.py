@@ -35,15 +35,16 @@ class InputGaps:
         self.timeouts: dict[str, float] = {}  # by input
         self._incidents = incidents
         self._inputs = {name: _Input() for name in TIMED_INPUTS}
+        self._troubled: list[_Input] = []  # at the last step
         self._first_step = math.inf
 
     def hear(self, name: str, t: float) -> None:
-        for each in self._inputs.values():
+        for each in self._troubled:
             if each.is_silent and each.gap:
                 each.gap.end = max(each.gap.end, t)
         source = self._inputs[name]
         silence = t - source.heard
-        is_hole = silence > max(_LEAST_HOLE, _INTERVALS * source.interval)
+        is_hole = silence > _LEAST_HOLE and silence > _INTERVALS * source.interval
         # Each link of tf has its own rate, so only the planner can tell that one is missing.
         if is_hole and name != "tf" and not source.is_silent and t > self._first_step:
             self._extend(source, source.heard, t, f"{name}: silent")
@@ -54,10 +55,11 @@ class InputGaps:
 
     def add(self, t: float, problems: Mapping[str, str]) -> None:
         """`problems` are what stopped the planner at this step, by input."""
-        self._first_step = min(self._first_step, t)
+        self._first_step, self._troubled = min(self._first_step, t), []
         for name, source in self._inputs.items():
             source.is_silent = name in problems and t - source.heard > _SILENT
             if name in problems:
+                self._troubled.append(source)
                 # One link of tf, or one of two trackers, falls silent while the others are heard.
                 unnoticed = self.timeouts.get(name, 0.0) * ("stale" in problems[name])
                 start = source.heard if source.is_silent else t - unnoticed
@@ -74,7 +76,7 @@ class InputGaps:
 
     def restart(self) -> None:
         """The clock has gone back."""
-        self._inputs = {name: _Input() for name in TIMED_INPUTS}
+        self._inputs, self._troubled = {name: _Input() for name in TIMED_INPUTS}, []
 
     def merged(self) -> Iterator[Incident]:
         """The gaps, with those of several inputs at the same time as one."""

@@ -71,7 +71,7 @@ def on_node_clock(events: Iterable[Event]) -> Iterator[Event]:
             yield _between(held.popleft(), last or until, until)
 
     for event in events:
-        if reading := _reading(event):
+        if event.role == "odom" and (reading := _reading(event)):
             if latest and not _is_stray(last, latest, reading):
                 yield from release(latest)
                 last = latest
@@ -131,8 +131,7 @@ def with_recorded_ticks(events: Iterable[Event]) -> Iterator[Event]:
 
 
 def _reading(event: Event) -> _Reading | None:
-    stamp = stamp_of(event.message.header) if event.role == "odom" else None
-    if stamp is None:
+    if (stamp := stamp_of(event.message.header)) is None:
         return None
     return _Reading(event.time, event.time if 0 <= event.time - stamp <= _USUAL_LATENCY else stamp)
 
@@ -146,6 +145,8 @@ def _is_stray(before: _Reading | None, reading: _Reading, after: _Reading) -> bo
 
 def _between(event: Event, before: _Reading | None, after: _Reading | None) -> Event:
     if before is None or after is None:
+        return event
+    if before.now == before.recorded and after.now == after.recorded:
         return event
     if event.time == after.recorded:
         return Event(after.now, *event[1:])

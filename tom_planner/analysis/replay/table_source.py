@@ -1,12 +1,11 @@
 """A track table as the node's inputs: one id gives the odometry, and the others are people."""
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from itertools import pairwise, repeat
 from pathlib import Path
 
 import numpy as np
-from scipy.interpolate import PchipInterpolator
 
 from tom_planner.analysis import messages
 from tom_planner.analysis.bags.records import Warn
@@ -119,9 +118,12 @@ def _pieces(track: Array) -> list[Array]:
     return [piece for piece in np.split(track, gaps + 1) if len(piece) > 1]
 
 
-def _curve(track: Array) -> PchipInterpolator:
+def _curve(track: Array) -> Callable[[Array], Array]:
+    from scipy.interpolate import PchipInterpolator  # slow to import, and no bag needs it
+
     # Straight lines would look like a swerve at each row, and a spline overshoots at a stop.
-    return PchipInterpolator(track[:, 0], track[:, 1:3])
+    curve: Callable[[Array], Array] = PchipInterpolator(track[:, 0], track[:, 1:3])
+    return curve
 
 
 def _driven(track: Array, period: float) -> Array:

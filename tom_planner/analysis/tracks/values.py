@@ -23,6 +23,11 @@ def numbers(table: Table, role: str) -> Array:
     """A column's numbers, with either decimal mark and any grouping of thousands."""
     cells = table.cells[role]
     mark = _decimal_mark(cells) or _mark_of_positions(table)
+    if mark == ".":
+        with suppress(ValueError):  # most columns need nothing done to them
+            plain_values = np.array(list(map(float, cells)))
+            if (abs(plain_values) < _LARGEST).all():
+                return plain_values
     grouping = "," if mark == "." else "."
     values = np.empty(len(cells))
     for index, cell in enumerate(cells):
