@@ -11,7 +11,17 @@ PACKAGE = Path(__file__).parents[1] / "tom_planner"
 BODY = ("control.footprint", "control.motion_models", "control.reference")
 # Each may import those before it.
 LAYERS = (
-    *("errors", "textfiles", "types", "plane", "settings", "outline", "config", "_native"),
+    *(
+        "errors",
+        "textfiles",
+        "frozen",
+        "types",
+        "plane",
+        "settings",
+        "outline",
+        "config",
+        "_native",
+    ),
     *("reasoning", "maps", *BODY, "tracking", "games", "prediction", "inference", "routing"),
     "control",
     *("planner", "__init__", "inputs"),

@@ -17,7 +17,7 @@ from tom_planner.control.weights import Weights
 from tom_planner.errors import InputError
 from tom_planner.games.person_model import PersonModel
 from tom_planner.inference.calibration import Calibration
-from tom_planner.inference.level_estimator import LevelEstimator
+from tom_planner.inference.level_estimator import LevelEstimator, Levels
 from tom_planner.maps.occupancy import OccupancyMap
 from tom_planner.prediction.gaits import Gaits
 from tom_planner.prediction.hypotheses import Crowd
@@ -75,13 +75,15 @@ class Planner:
         perception, estimator = self._perception, self._estimator
         tracks = perception.update(t, robot, people, observed_at)
         ended += estimator.observe(t, robot, tracks, perception.floor, perception.noise)
-        crowd = self._crowd(t, period, tracks)
+        levels = self._levels(tracks)
         # Take the hierarchy for that λ, and best respond to it by QMDP.
-        decision, answers = self._decide(Moment(t, period, robot, crowd))
+        decision, answers = self._decide(t, period, robot, tracks, levels)
 
         reason = decision.reason or (_WRONG_TWIST if self._odometry.is_twist_wrong else "")
-        estimates = _estimates(t, crowd, answers)
-        return replace(decision, reason=reason, people=estimates, encounters=ended)
+        people_seen = _estimates(t, tracks, levels, answers)
+        return Decision(
+            **vars(decision) | {"reason": reason, "people": people_seen, "encounters": ended}
+        )
 
     @property
     def belief(self) -> GammaBelief:
@@ -182,29 +184,39 @@ class Planner:
     def _known_level(self, person_id: str) -> int | None:
         return None
 
+    def _levels(self, tracks: list[Track]) -> list[Levels]:
+        levels, top = self._estimator.levels(tracks), self._config.max_level
+        for index, track in enumerate(tracks):
+            if (known := self._known_level(track.id)) is not None:
+                levels[index] = tuple(float(level == min(known, top)) for level in range(top + 1))
+        return levels
+
     def _overruled(self, command: Velocity | None) -> None:
         """Something else drives, as in a replay. This is what it last commanded, if known."""
         self._controller.note_other_command(command)
 
-    def _decide(self, now: Moment) -> tuple[Decision, dict[int, Array]]:
+    def _decide(
+        self, t: float, period: float, robot: RobotState, tracks: list[Track], levels: list[Levels]
+    ) -> tuple[Decision, dict[int, Array]]:
         if self._perception.floor is not self._floor:
             self._floor = self._perception.floor
             self._router.set_floor(self._floor)
         mind = Mind(self._weights, self._estimator.tables, self._answers, self._qmdp)
-        return self._controller.decide(now, mind)
+        crowd = self._crowd(t, period, tracks, levels)
+        return self._controller.decide(Moment(t, period, robot, crowd), mind)
 
-    def _crowd(self, t: float, period: float, tracks: Sequence[Track]) -> Crowd:
-        levels = self._estimator.levels(tracks)
-        for index, track in enumerate(tracks):
-            if (known := self._known_level(track.id)) is not None:
-                levels[index] = np.arange(levels.shape[1]) == min(known, levels.shape[1] - 1)
-        motions = np.array([(track.position, track.velocity) for track in tracks], float)
-        positions, velocities = motions.reshape(-1, 4).view(complex).T
+    def _crowd(self, t: float, period: float, tracks: list[Track], levels: list[Levels]) -> Crowd:
+        moving = [track.velocity for track in tracks]
+        positions, velocities = (
+            np.array([track.position for track in tracks], complex),
+            np.array(moving, complex),
+        )
         radii = np.array([track.radius for track in tracks])
         unseen = np.array([min(t - track.measured_at, _OLDEST) + _UNNOTICED for track in tracks])
-        preferred = self._estimator.preferred_velocities(tracks)
-        gaits = self._gaits.update(period, tracks, velocities.tolist())
-        return Crowd(tracks, positions, velocities, radii, unseen, levels, preferred, gaits)
+        chances = np.array(levels) if tracks else np.empty((0, self._config.max_level + 1))
+        preferred = np.array(self._estimator.preferred_velocities(tracks), complex)
+        gaits = self._gaits.update(period, tracks, moving)
+        return Crowd(tracks, positions, velocities, radii, unseen, chances, preferred, gaits)
 
     def _keep_time(
         self, t: float, robot: RobotState
@@ -246,14 +258,22 @@ def _refusal(time: float, robot: RobotState, people: int) -> str:
     return ""
 
 
-def _estimates(t: float, crowd: Crowd, answers: dict[int, Array]) -> tuple[PersonEstimate, ...]:
-    motions = zip(crowd.positions.tolist(), crowd.velocities.tolist(), strict=True)
-    return tuple(
+def _estimates(
+    t: float, tracks: list[Track], levels: list[Levels], answers: dict[int, Array]
+) -> tuple[PersonEstimate, ...]:
+    estimates = [
         PersonEstimate(
-            *(track.id, at.real, at.imag, going.real, going.imag, tuple(levels)),
-            *(answers.get(track.key), track.radius, max(t - track.measured_at, 0), track.is_person),
+            track.id,
+            track.position.real,
+            track.position.imag,
+            track.velocity.real,
+            track.velocity.imag,
+            chances,
+            answers.get(track.key),
+            track.radius,
+            t - track.measured_at if t > track.measured_at else 0.0,
+            track.is_person,
         )
-        for track, (at, going), levels in zip(
-            crowd.tracks, motions, crowd.levels.tolist(), strict=True
-        )
-    )
+        for track, chances in zip(tracks, levels, strict=True)
+    ]
+    return tuple(estimates)

@@ -6,6 +6,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from tom_planner.frozen import quick_init
+
 Array = NDArray[Any]
 
 Status = Literal[
@@ -13,6 +15,7 @@ Status = Literal[
 ]
 
 
+@quick_init
 @dataclass(frozen=True)
 class RobotState:
     """The robot's pose, and its speeds along and about its own axes."""
@@ -25,6 +28,7 @@ class RobotState:
     lateral: float = 0.0  # to its left
 
 
+@quick_init
 @dataclass(frozen=True)
 class Person:
     """One detection. The id, the velocity, the size and the group are optional."""
@@ -38,6 +42,7 @@ class Person:
     group: str | None = None  # shared by those who are together
 
 
+@quick_init
 @dataclass(frozen=True)
 class PersonEstimate:
     """What the planner thinks of one tracked person."""
@@ -55,6 +60,7 @@ class PersonEstimate:
     is_person: bool = True  # false for what only the laser sees move
 
 
+@quick_init
 @dataclass(frozen=True)
 class Encounter:
     """One finished meeting with one person: one round of the Gamma update."""
@@ -69,6 +75,7 @@ class Encounter:
     observable: bool = True  # false if no level would have moved, as when the robot gave way first
 
 
+@quick_init
 @dataclass(frozen=True)
 class Decision:
     """The velocity to command, and why."""

@@ -2,11 +2,13 @@
 
 import numpy as np
 import pytest
+from _native.twins import both
 
 from tom_planner import PlannerConfig, _native
 from tom_planner._native.levels import Sample
 from tom_planner.games.person_model import PersonModel
 from tom_planner.games.tables import solved_tables
+from tom_planner.inference.bystanders import meeting_others
 from tom_planner.inference.evidence import Evidence
 from tom_planner.inference.sampling import Walk
 
@@ -65,4 +67,15 @@ def test_each_level_gives_the_next_sample_a_density_that_sums_to_1():
 
 def test_where_no_game_is_played_all_levels_are_alike():
     swerving = [STEADY._replace(plays=0, y=-0.05 * (step > 3)) for step in range(10)]
-    assert weighed(swerving).likelihoods()[1] == pytest.approx(1, abs=1e-4)
+    assert weighed(swerving).likelihoods(1) == pytest.approx([1, 1, 1], abs=1e-4)
+
+
+def test_the_kernel_finds_those_who_meet_others_as_its_reference_does():
+    random = np.random.default_rng(0)
+    positions, velocities = (
+        random.normal(0, s, (30, 2)).view(complex)[:, 0].tolist() for s in (5, 0.7)
+    )
+    asked = random.permutation(30)[:24].tolist()
+    compiled, reference = both(lambda: meeting_others(positions, velocities, asked))
+    assert compiled == reference and 4 < compiled.bit_count() < 20
+    assert meeting_others([0j, 9j, 3 + 0.5j], [1 + 0j, 1 + 0j, -1 + 0j], [1, 2, 0]) == 0b110

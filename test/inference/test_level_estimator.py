@@ -117,8 +117,8 @@ def test_the_preferred_velocity_leaves_out_the_departure():
     watcher = Watcher()
     watcher.watch(oncoming(aside=0.75), until=4.8, noise=0.005)
     (track,), (preferred,) = watcher.tracks, watcher.estimator.preferred_velocities(watcher.tracks)
-    assert track.velocity[1] > 0.2 and preferred == pytest.approx(-1.2, abs=0.1)
-    assert watcher.estimator.levels(watcher.tracks)[0, 1] > 0.6
+    assert track.velocity.imag > 0.2 and preferred == pytest.approx(-1.2, abs=0.1)
+    assert watcher.estimator.levels(watcher.tracks)[0][1] > 0.6
 
 
 def test_nobody_is_tested_by_a_robot_that_a_wall_will_stop():

@@ -18,7 +18,7 @@ def links_over_time(walks, groups=None, map=None, noise=0.05):
             for k, place in enumerate(places)
         ]
         tracks = perception.update(t, RobotState(0, 0, 0), people, t)
-        ends = [[complex(*tracks[k].position) for k in pair] for pair in perception.linked]
+        ends = [[tracks[k].position for k in pair] for pair in perception.linked]
         assert perception.links.tolist() == ends
         if t > 1.5:
             pairs = ("".join(sorted(tracks[k].id for k in pair)) for pair in perception.linked)

@@ -40,8 +40,8 @@ def mover_errors(scene, place, velocity, since, until):
         if t >= since:
             (mover,) = tracks
             assert not mover.is_person
-            off = complex(*mover.position) - place - velocity * t
-            errors.append((abs(off), abs(complex(*mover.velocity) - velocity)))
+            off = mover.position - place - velocity * t
+            errors.append((abs(off), abs(mover.velocity - velocity)))
     return max(off for off, _ in errors), math.sqrt(np.mean([off**2 for _, off in errors]))
 
 
@@ -76,7 +76,7 @@ def test_a_trolley_is_a_mover_of_its_own_size_and_no_obstacle(scan_every):
 def test_a_mover_that_stops_becomes_an_obstacle_and_is_never_neither():
     for t, perception, tracks in Scene(boxes=lambda t: trolley(min(t, 3))).run(7):
         near_side = np.array([4.7, min(t, 3) - 4])
-        gaps = [np.hypot(*(track.position - near_side)) - track.radius for track in tracks]
+        gaps = [abs(track.position - complex(*near_side)) - track.radius for track in tracks]
         assert min([perception.floor.clearance(near_side), *gaps]) < 0.1
     assert tracks == []
 
@@ -112,7 +112,7 @@ def test_a_person_whom_the_tracker_reports_is_no_mover_too():
         if t > 1.5:
             (track,) = tracks
             assert track.is_person == (t >= 2)
-            assert track.velocity == pytest.approx([0, 1.2], abs=0.45)  # from the first detection
+            assert track.velocity == pytest.approx(1.2j, abs=0.45)  # from the first detection
 
 
 def test_the_laser_follows_a_person_who_has_left_the_cameras_view():
@@ -125,7 +125,7 @@ def test_the_laser_follows_a_person_who_has_left_the_cameras_view():
         config={"tracker_fov": 1.5},
     )
     *_, (t, _, (track,)) = scene.run(8)
-    assert track.id == "a" and abs(complex(*track.position) - walk(t)) < 0.25
+    assert track.id == "a" and abs(track.position - walk(t)) < 0.25
 
 
 def test_a_cart_pushed_by_a_person_is_a_mover_beside_them():
@@ -135,7 +135,7 @@ def test_a_cart_pushed_by_a_person_is_a_mover_beside_them():
         people=lambda t: [Person("a", 4.0, t - 3)],
     )
     *_, (_, _, (person, cart)) = scene.run(3)
-    assert person.is_person and cart.velocity == pytest.approx([0, 1], abs=0.2)
+    assert person.is_person and cart.velocity == pytest.approx(1j, abs=0.2)
 
 
 @pytest.mark.parametrize("mounts", [(), ((0.3, 0), (-0.3, math.pi))])
@@ -154,7 +154,10 @@ def test_the_reference_reads_scans_alike(mounts):
     def run():
         rows = []
         for _, perception, tracks in scene.run(3.2):
-            rows += [perception.floor.hits.points, *(track.position for track in tracks)]
+            rows += [
+                perception.floor.hits.points,
+                *((t.position.real, t.position.imag) for t in tracks),
+            ]
         assert not all(track.is_person for track in tracks)
         return np.vstack(rows)
 

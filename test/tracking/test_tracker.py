@@ -37,7 +37,7 @@ def follow(walks, seconds, detect=named, rate=10, noise=0.03, seed=0, floor=OPEN
 
 
 def nearest(tracks, point):
-    return min(tracks, key=lambda track: abs(complex(*track.position) - point))
+    return min(tracks, key=lambda track: abs(track.position - point))
 
 
 def keys_of(updates, walk, since=1.0):
@@ -46,7 +46,7 @@ def keys_of(updates, walk, since=1.0):
 
 def velocity_error(updates, walks, since, until=math.inf):
     errors = [
-        abs(complex(*nearest(tracks, walk(t)).velocity) - (walk(t + 1e-3) - walk(t)) / 1e-3)
+        abs(nearest(tracks, walk(t)).velocity - (walk(t + 1e-3) - walk(t)) / 1e-3)
         for t, tracks in updates
         for walk in walks
         if since <= t <= until
@@ -144,13 +144,13 @@ def test_the_order_of_the_list_changes_nothing():
     results = []
     for order in (people, people[::-1]):
         tracks = Tracker().update(0.0, order, 0.0, OPEN)
-        results.append([(track.id, *track.position) for track in tracks])
+        results.append([(track.id, track.position) for track in tracks])
     assert results[0] == results[1]
 
 
 def test_true_velocities_serve_from_the_first_detection():
     (track,) = Tracker().update(0.0, [Person("a", 0.0, 0.0, 1.2, -0.5)], 0.0, OPEN)
-    assert track.velocity == pytest.approx([1.2, -0.5], abs=0.1)
+    assert track.velocity == pytest.approx(1.2 - 0.5j, abs=0.1)
 
 
 def test_ghosts_in_a_wall_make_no_track_and_pull_nobody_in():
@@ -182,7 +182,7 @@ def test_a_hidden_person_walks_on_for_a_second():
     updates = follow([steady(0, 1.2)], 4.5, hidden(3, 9))
     t, (track,) = updates[38]
     assert track.measurement is None
-    assert track.position == pytest.approx([1.2 * t, 0], abs=0.2)
+    assert track.position == pytest.approx(1.2 * t, abs=0.2)
     assert updates[-1][1] == []
 
 
@@ -206,13 +206,13 @@ def test_a_slow_detectors_list_may_be_passed_on_at_every_step(stamped):
         tracks = tracker.update(t, people, seen_at if stamped else t, OPEN)
         if t > 3:
             (track,) = tracks
-            assert track.position == pytest.approx([1.2 * t, 0], abs=0.05)
-            assert track.velocity == pytest.approx([1.2, 0], abs=0.05)
+            assert track.position == pytest.approx(1.2 * t, abs=0.05)
+            assert track.velocity == pytest.approx(1.2, abs=0.05)
 
 
 def test_a_noiseless_stop_is_not_taken_for_a_repeated_list():
     updates = follow([lambda t: complex(min(t, 2))], 2.35, noise=0)
-    assert np.hypot(*updates[-1][1][0].velocity) < 0.1
+    assert abs(updates[-1][1][0].velocity) < 0.1
 
 
 @pytest.mark.parametrize("noise", [0.02, 0.1])
@@ -230,7 +230,7 @@ def test_a_paused_clock_moves_nobody_but_shows_a_newcomer():
         (before,) = tracker.update(t, [Person("a", t, 0.0)], t, OPEN)
     for _ in range(20):
         first, second = tracker.update(t, [Person("a", t, 0.0), Person("b", 5.0, 5.0)], t, OPEN)
-    assert (*first.position, *first.velocity) == (*before.position, *before.velocity)
+    assert (first.position, first.velocity) == (before.position, before.velocity)
     assert second.id == "b"
 
 
@@ -240,7 +240,7 @@ def test_a_clock_jump_starts_new_tracks(jump):
     (old,) = tracker.update(100.0, [Person("a", 0.0, 0.0)], 100.0, OPEN)
     (new,) = tracker.update(100.0 + jump, [Person("a", 0.2, 0.0)], 100.0 + jump, OPEN)
     assert new.key != old.key
-    assert (*new.position, *new.velocity) == pytest.approx((0.2, 0, 0, 0))
+    assert (new.position, new.velocity) == pytest.approx((0.2, 0))
 
 
 @pytest.mark.parametrize("lag", [0, 0.3, math.inf], ids=["on board", "late", "on the ceiling"])
@@ -258,8 +258,8 @@ def test_tracks_follow_a_jump_of_localisation_if_the_detections_do(turn, offset,
             assert len(tracks) == 2
             for point in points:
                 track = nearest(tracks, point)
-                assert abs(complex(*track.position) - point) < 0.1
-                assert abs(complex(*track.velocity) - (turn if jumped else 1)) < 0.2
+                assert abs(track.position - point) < 0.1
+                assert abs(track.velocity - (turn if jumped else 1)) < 0.2
                 assert track.doubtful or step not in (20, 20 + 10 * lag)
 
 
@@ -305,7 +305,7 @@ def test_a_recorded_crowd_is_followed_without_ids_and_with_misses(shared_data):
         }
         for track in tracker.update(t, [Person(None, p.real, p.imag) for p in seen], t, OPEN):
             if track.confirmed and track.measurement is not None:
-                pairs.add((seen[complex(*track.measurement)], track.key))
+                pairs.add((seen[track.measurement], track.key))
     assert len(walks) > 20
     assert len(walks) <= len(pairs) <= 1.1 * len(walks)
 
@@ -326,7 +326,7 @@ def test_the_stated_uncertainty_holds_the_truth(rate):
     for t, tracks in follow(people, 7, often_missed, rate, noise=0.06):
         for walk in people if t > 2 else ():
             track, velocity = nearest(tracks, walk(t)), (walk(t + 1e-3) - walk(t)) / 1e-3
-            off = abs(complex(*track.position) - walk(t)), abs(complex(*track.velocity) - velocity)
+            off = abs(track.position - walk(t)), abs(track.velocity - velocity)
             if off[0] < 2:  # else they are lost for now
                 errors.append((off[0] / track.position_std, off[1] / track.velocity_std))
     # A Gaussian has 95% within 2.45 deviations, and a median of 1.18.
@@ -340,8 +340,8 @@ def test_an_update_twice_at_one_time_changes_nothing():
         people = [Person(None, *rng.normal((t, lane), 0.03)) for lane in range(3) if t < lane + 1]
         twice.update(t, people, t, OPEN)
         first, second = (tracker.update(t, people, t, OPEN) for tracker in (once, twice))
-        assert [(a.key, *a.position, *a.velocity) for a in first] == [
-            (b.key, *b.position, *b.velocity) for b in second
+        assert [(a.key, a.position, a.velocity) for a in first] == [
+            (b.key, b.position, b.velocity) for b in second
         ]
 
 
@@ -369,7 +369,7 @@ def lifetime(walk, view, floor=OPEN, others=()):
     tracker = Tracker()
     for t in np.arange(0, 15, 0.1):
         people = [Person("lost", walk(t).real, walk(t).imag)] * bool(t < 2.05)
-        tracks = tracker.update(t, [*people, *others], t, floor, np.array(view, float))
+        tracks = tracker.update(t, [*people, *others], t, floor, tuple(view))
         if "lost" not in [track.id for track in tracks]:
             return t - 2
     return math.inf
@@ -400,11 +400,11 @@ def test_a_track_lives_longer_where_it_cannot_be_seen(walk, view, more, seconds)
 
 
 def test_someone_long_hidden_does_not_claim_a_newcomer():
-    tracker, view = Tracker(), np.array([0, 0, 0, 0.5, 8.0])
+    tracker, view = Tracker(), (0, 0, 0, 0.5, 8.0)
     for t in np.arange(0, 6, 0.1):
         people = [Person(None, 2.0, 2.0)] * bool(t < 1) + [Person(None, 2.0, 0.5)] * bool(t > 5)
         tracks = tracker.update(t, people, t, OPEN, view)
-    assert [track.position.round(1).tolist() for track in tracks] == [[2, 2], [2, 0.5]]
+    assert [track.position for track in tracks] == pytest.approx([2 + 2j, 2 + 0.5j], abs=0.05)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -418,7 +418,7 @@ def test_the_reference_tracks_a_thick_crowd_alike(seed):
                 Person(str(k) if k % 2 else None, *places[k], *velocities[k] * (k % 3), k / 40)
                 for k in np.flatnonzero(rng.random(25) > 0.2)
             ]
-            tracker.update(t + 0.1, people, t, screened(), np.array([0, 0, t, 2, 5]))
+            tracker.update(t + 0.1, people, t, screened(), (0, 0, t, 2, 5))
             rows.append(tracker.estimates)
             tracker.touch(t, np.where(t > 2, tracker.estimates[:, :2] @ [1, 1j], np.nan))
         return np.vstack(rows)

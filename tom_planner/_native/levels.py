@@ -12,6 +12,7 @@ A sample then corrects each mode, and its density under the whole mixture is the
 The origin is the last sample and x is the heading, so the filter knows no frame of the map.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -80,33 +81,33 @@ def unpacked(modes: Array) -> tuple[Array, Array, Array]:
 
 
 @kernel(
-    "f8[samples, 17]",
-    "i8[samples]",
+    "f8(samples, 17)",
+    "i8(samples)",
     "f4[levels, times, misses, 5, 3]",
     "f8[berths]",
     "f8[gaits, 2]",
     "f8[gaits, gaits]",
-    "f8[10]",
+    "f8(10)",
     "out f8[slots, levels, berths, 5, gaits, 25]",
     "out f8[slots, levels, 5]",
 )
 def weigh_levels(
-    samples: Array,
-    slots: Array,
+    samples: Sequence[Sample],
+    slots: Sequence[int],
     policies: Array,
     berths: Array,
     drifts: Array,
     switching: Array,
-    rules: Array,
+    game: Rules,
     modes: Array,
     readings: Array,
 ) -> int:
     """Take each sample, in order, into the modes and readings of its slot."""
-    game = Rules(*rules)
-    for row, slot in zip(samples.tolist(), slots.tolist(), strict=True):
+    rules = np.array(game)
+    for sample, slot in zip(samples, slots, strict=True):
         if not 0 <= slot < len(modes):
             return -1
-        sample, reading = Sample(*row), readings[slot]
+        reading = readings[slot]
         steps = min(max(int(sample.dt / game.time_step + 0.5), 1), 99)
         dt = sample.dt / steps
         further = sample.starting * rules[-4:-2] + sample.distracted * rules[-2:]

@@ -3,9 +3,7 @@
 import cmath
 import math
 
-import numpy as np
-
-from tom_planner.control.motion_models import Velocity, advance
+from tom_planner.control.motion_models import Velocity
 from tom_planner.types import RobotState
 
 _MEMORY = 0.5  # s
@@ -19,7 +17,8 @@ _SURPRISE = 0.4  # m/s or rad/s, likewise
 class Odometry:
     def __init__(self) -> None:
         self.velocity = Velocity()
-        self._means = np.zeros((2, 2), complex)  # [(twist, pose), (move, turn)]
+        # Recent means of the velocity and the turn rate, by the twist and by the pose.
+        self._means = 0j, 0.0, 0j, 0.0
         self._doubt = 0.0
 
     @property
@@ -35,28 +34,42 @@ class Odometry:
         """Returns the turn and shift of the frame, if localisation moved the robot."""
         if dt <= 0:
             return None
-        turned = math.remainder(now.yaw - before.yaw, math.tau)
-        move = complex(now.x - before.x, now.y - before.y) * cmath.rect(1, -before.yaw - turned / 2)
-        seen, twist = Velocity(move.real / dt, move.imag / dt, turned / dt), Velocity.of(now)
+        twist, is_wrong = Velocity.of(now), self.is_twist_wrong
         # With no twist to go by, a step's ordinary motion is no jump.
-        has_twist = not self.is_twist_wrong and (any(twist) or any(Velocity.of(before)))
-        mean = Velocity(*((a + b) / 2 for a, b in zip(twist, Velocity.of(before), strict=True)))
-        expected = advance(before, mean if has_twist else self.velocity, dt)
-        slack = _SURPRISE * dt * (1 if has_twist else 5)
-        position, foretold = complex(now.x, now.y), complex(expected.x, expected.y)
-        turn = cmath.rect(1, now.yaw - expected.yaw)
-        if abs(position - foretold) > _JUMP[0] + slack or abs(cmath.phase(turn)) > _JUMP[1] + slack:
-            self.velocity = self.velocity if self.is_twist_wrong else twist
+        if not is_wrong and (any(twist) or before.linear or before.lateral or before.angular):
+            going = complex(now.linear + before.linear, now.lateral + before.lateral) / 2
+            turning, slack = (now.angular + before.angular) / 2, _SURPRISE * dt
+        else:
+            going = complex(self.velocity.linear, self.velocity.lateral)
+            turning, slack = self.velocity.angular, 5 * _SURPRISE * dt
+        origin, position = complex(before.x, before.y), complex(now.x, now.y)
+        foretold = origin + going * cmath.rect(dt, before.yaw + turning * dt / 2)
+        surprise = math.remainder(now.yaw - before.yaw - turning * dt, math.tau)
+        if abs(position - foretold) > _JUMP[0] + slack or abs(surprise) > _JUMP[1] + slack:
+            self.velocity, turn = self.velocity if is_wrong else twist, cmath.rect(1, surprise)
             return turn, position - turn * foretold
-        self._compare(twist, seen, dt)
-        self.velocity = seen if self.is_twist_wrong else twist
+        turned = math.remainder(now.yaw - before.yaw, math.tau)
+        moving = (position - origin) * cmath.rect(1 / dt, -before.yaw - turned / 2)
+        self._compare(twist, moving, turned / dt, dt)
+        self.velocity = (
+            Velocity(moving.real, moving.imag, turned / dt) if self.is_twist_wrong else twist
+        )
         return None
 
-    def _compare(self, twist: Velocity, seen: Velocity, dt: float) -> None:
-        both = [(complex(each.linear, each.lateral), each.angular) for each in (twist, seen)]
-        self._means += (both - self._means) * -math.expm1(-dt / _MEMORY)
-        pairs = zip(*self._means.tolist(), _SLACK, strict=True)
-        excess = [(abs(a - b) - _SHARE * max(abs(a), abs(b))) / slack for a, b, slack in pairs]
+    def _compare(self, twist: Velocity, moving: complex, turning: float, dt: float) -> None:
+        told_move, told_turn, move, turn = self._means
+        share = -math.expm1(-dt / _MEMORY)
+        told_move += (complex(twist.linear, twist.lateral) - told_move) * share
+        told_turn += (twist.angular - told_turn) * share
+        move, turn = move + (moving - move) * share, turn + (turning - turn) * share
+        self._means = told_move, told_turn, move, turn
+        excess = _excess(told_move, move) / _SLACK[0], _excess(told_turn, turn) / _SLACK[1]
         # At rest the two agree whatever is wrong, which is no reason for trust.
-        change = dt if max(excess) > 1 else -dt / 4 if max(excess) < 0 and min(excess) < -1 else 0
-        self._doubt = min(max(self._doubt + change, 0), _DOUBT[1])
+        if max(excess) > 1:
+            self._doubt = min(self._doubt + dt, _DOUBT[1])
+        elif self._doubt and max(excess) < 0 and min(excess) < -1:
+            self._doubt = max(self._doubt - dt / 4, 0)
+
+
+def _excess(told: complex, seen: complex) -> float:
+    return abs(told - seen) - _SHARE * max(abs(told), abs(seen))

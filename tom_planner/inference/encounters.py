@@ -34,7 +34,7 @@ _TOO_NEAR = 0.35  # m of gap: a course that would leave less is a collision cour
 _MORE_ROOM = 0.2  # m that the robot must add to the miss, to have given way
 
 
-@dataclass
+@dataclass(slots=True)
 class Meeting:
     """An encounter under way."""
 
@@ -58,7 +58,7 @@ class Meeting:
         return self.least_foreseen_gap < self.closest_gap
 
 
-@dataclass
+@dataclass(slots=True)
 class News:
     """What one step brought."""
 
@@ -73,7 +73,8 @@ class Encounters:
     def __init__(self, config: PlannerConfig) -> None:
         self.meetings: dict[int, Meeting] = {}  # by track key
         self._footprint, self._person_radius = footprint_of(config), config.person_radius
-        self._jitter = Jitter()
+        self._reach, self._half_width = self._footprint.reach, self._footprint.half_width
+        self._is_round, self._jitter = len(self._footprint.corners) == 1, Jitter()
         self._due = -math.inf
 
     def move(self, turn: complex, offset: complex) -> None:
@@ -90,13 +91,13 @@ class Encounters:
         self, t: float, robot: RobotState, tracks: Sequence[Track], floor: Floor, noise: float
     ) -> News:
         """Take in one step. Meetings are sampled, ended and opened once a step of the game."""
-        tracked = 0
-        for track in tracks:
+        tracked, place = 0, complex(robot.x, robot.y)
+        for track in tracks if self.meetings else ():
             if meeting := self.meetings.get(track.key):
                 tracked += 1
                 meeting.person = track.id
                 meeting.walk.see(track)
-                self._note_gap(meeting, t, track, robot)
+                self._note_gap(meeting, t, track, robot, place)
         if self.meetings and tracked == len(self.meetings) and t < self._due - _SAME_TIME:
             return News([], [], [])
         if not self.meetings or t > self._due + TIME_STEP:
@@ -106,30 +107,30 @@ class Encounters:
         people = [track for track in tracks if track.is_person]
         now = Surroundings(
             t,
-            complex(robot.x, robot.y),
+            place,
             complex(robot.linear, robot.lateral) * cmath.rect(1, robot.yaw),
-            [complex(*track.position.tolist()) for track in people],
-            [complex(*track.velocity.tolist()) for track in people],
+            [track.position for track in people],
+            [track.velocity for track in people],
             floor,
-            self._footprint.half_width + self._person_radius,
+            self._half_width + self._person_radius,
             self._person_radius,
         )
         news = self._review(people, now, noise)
         for track in people if news.opened else ():
             if meeting := self.meetings.get(track.key):
-                self._note_gap(meeting, t, track, robot)
+                self._note_gap(meeting, t, track, robot, place)
         return news
 
     def _review(self, people: list[Track], now: Surroundings, noise: float) -> News:
         news, lasting, facing, comers = News([], [], []), {}, {}, []
+        robot, robot_velocity = now.robot, now.robot_velocity
         for index, track in enumerate(people):
-            offset = now.positions[index] - now.robot
-            closing = now.velocities[index] - now.robot_velocity
-            passing = passing_of(offset, closing)
-            contact = self._footprint.half_width + track.radius
-            nearing = passing.time > 0 and abs(closing) > _CLOSING_SPEED
+            offset, closing = track.position - robot, track.velocity - robot_velocity
+            nearing = (offset * closing.conjugate()).real < 0 and abs(closing) > _CLOSING_SPEED
+            passing = passing_of(offset, closing) if nearing else None
+            contact = self._half_width + track.radius
             if (meeting := self.meetings.get(track.key)) is None:
-                if nearing and _is_coming(track, passing, contact):
+                if passing and _is_coming(track, passing, contact):
                     comers.append((passing.time, index))
                 continue
             if meeting.walk.is_due:
@@ -137,11 +138,11 @@ class Encounters:
                 facing[index] = meeting.walk
             if nearing or abs(offset) - contact < _OPENING_GAP:
                 meeting.active_at = now.t
-            if nearing and passing.time < NOTICE:
+            if passing and passing.time < NOTICE:
                 gap = abs(passing.miss) - contact
                 if gap + passing.time * track.velocity_std < _TOO_NEAR:
                     meeting.least_foreseen_gap = min(meeting.least_foreseen_gap, gap)
-                _note_robot(meeting, now.robot_velocity, offset, now.velocities[index], contact)
+                _note_robot(meeting, robot_velocity, offset, track.velocity, contact)
             if now.t - meeting.active_at < _LINGER and now.t - meeting.start < _LONGEST:
                 lasting[track.key] = meeting
         news.ended = [meeting for key, meeting in self.meetings.items() if key not in lasting]
@@ -160,14 +161,16 @@ class Encounters:
             face_all(list(facing.values()), list(facing), now)
         return news
 
-    def _note_gap(self, meeting: Meeting, t: float, track: Track, robot: RobotState) -> None:
-        if track.measurement is None and t - track.measured_at > _FRESH:
-            return
-        point = complex(*track.position.tolist())
-        gap = abs(point - complex(robot.x, robot.y)) - self._footprint.reach - track.radius
-        if gap < meeting.closest_gap and len(self._footprint.corners) > 1:
-            gap = float(distance_from(self._footprint, robot, np.array(point))) - track.radius
-        meeting.closest_gap = min(meeting.closest_gap, gap)
+    def _note_gap(
+        self, meeting: Meeting, t: float, track: Track, robot: RobotState, place: complex
+    ) -> None:
+        gap = abs(track.position - place) - self._reach - track.radius
+        is_fresh = track.measurement is not None or t - track.measured_at <= _FRESH
+        if gap < meeting.closest_gap and is_fresh:
+            if not self._is_round:
+                point = np.array(track.position)
+                gap = float(distance_from(self._footprint, robot, point)) - track.radius
+            meeting.closest_gap = min(meeting.closest_gap, gap)
 
 
 def _is_coming(track: Track, passing: Passing, contact: float) -> bool:

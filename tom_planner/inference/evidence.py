@@ -4,6 +4,7 @@ Every level walks as in `walking.py`, and adds the departures that its policy in
 calls for. So levels differ only where the game tells them apart. The filter is `_native/levels.py`.
 """
 
+import math
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
@@ -47,7 +48,8 @@ class Evidence:
         self._variances = np.square([*spreads, *walking.starting, *walking.distracted]).tolist()
         shape = max_level + 1, len(_BERTHS), 2 * STILL + 1, len(walking.shares)
         self._first = np.zeros((*shape, filters.MODE))
-        weight, _, square = filters.unpacked(self._first)
+        weight, mean, square = filters.unpacked(self._first)
+        self._first_speed, self._first_variance = mean[..., 0, 1], square[..., 1, 1]
         weight[1:, :, STILL] = np.divide(walking.shares, len(_BERTHS))
         weight[0, 0, STILL] = walking.shares
         square[..., 0, 0] = _FIRST_POSITION_VARIANCE
@@ -55,28 +57,28 @@ class Evidence:
         self._readings = np.zeros((slots, max_level + 1, 5))
 
     def begin(self, slot: int, walk: Walk) -> None:
+        self._first_speed[:] = walk.speed
+        self._first_variance[:] = _TRACKER_OPTIMISM * walk.speed_variance
         self._modes[slot], self._readings[slot] = self._first, 0
-        _, mean, square = filters.unpacked(self._modes[slot])
-        mean[..., 0, 1], square[..., 1, 1] = walk.speed, _TRACKER_OPTIMISM * walk.speed_variance
 
     def weigh(self, slots: Sequence[int], samples: Sequence[Sample], tables: PassingTables) -> None:
         rules = Rules(tables.time_step, tables.miss_step, self._push, *self._variances)
-        model = _loose_policies(tables)[: len(self._first)], *self._gaits, np.array(rules)
-        rows = np.array(samples, float).reshape(-1, len(Sample._fields))
-        weigh_levels(rows, np.array(slots, np.int64), *model, self._modes, self._readings)
+        model = _loose_policies(tables)[: len(self._first)], *self._gaits, rules
+        weigh_levels(samples, slots, *model, self._modes, self._readings)
 
     def log_likelihoods(self) -> Array:
         """[slot, level]: the log density of the samples."""
         return self._readings[..., filters.LOG_LIKELIHOOD]
 
-    def likelihoods(self) -> Array:
-        """[slot, level], with the largest 1."""
-        logs = self.log_likelihoods()
-        return np.maximum(np.exp(logs - logs.max(axis=1, keepdims=True)), LEAST_LIKELIHOOD)
+    def likelihoods(self, slot: int) -> list[float]:
+        """Of each level, with the largest 1."""
+        logs = self._readings[slot, :, filters.LOG_LIKELIHOOD].tolist()
+        best = max(logs)
+        return [max(math.exp(log - best), LEAST_LIKELIHOOD) for log in logs]
 
-    def departures(self) -> Array:
-        """Complex [slot, level]: the present departure, in the axes of the last sample."""
-        return self._readings[..., filters.DEPARTURE] @ np.array([1, 1j])
+    def departures(self, slot: int) -> list[complex]:
+        """At each level: the present departure, in the axes of the last sample."""
+        return [complex(x, y) for x, y in self._readings[slot, :, filters.DEPARTURE].tolist()]
 
     def departed(self, slot: int) -> Array:
         """[level]: how many metres the person has departed in all, if of that level."""
@@ -84,7 +86,7 @@ class Evidence:
 
     def verdict(self, slot: int) -> Array:
         """The likelihoods: all 1 if no level was called on to move, and none is ruled out."""
-        likelihood = self.likelihoods()[slot]
+        likelihood = np.array(self.likelihoods(slot))
         called = self._readings[slot, :, filters.CALLS].max() > _CALLED
         return likelihood if called or is_telling(likelihood) else np.ones_like(likelihood)
 

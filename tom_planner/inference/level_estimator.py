@@ -2,8 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-
-import numpy as np
+from operator import mul
 
 from tom_planner.config import PlannerConfig
 from tom_planner.games.person_model import PersonModel
@@ -13,7 +12,9 @@ from tom_planner.inference.evidence import Evidence
 from tom_planner.maps.floor import Floor
 from tom_planner.reasoning.belief import GammaBelief
 from tom_planner.tracking.track import Track
-from tom_planner.types import Array, Encounter, RobotState
+from tom_planner.types import Encounter, RobotState
+
+Levels = tuple[float, ...]  # the chance of each
 
 _CHANGE_OF_MIND = 0.1  # the chance that a person's level is drawn anew for their next encounter
 _HEEDED = 0.3  # a likelihood of level 0 below which a person's departure was for the robot
@@ -29,9 +30,9 @@ class LevelEstimator:
         self._encounters = Encounters(config)
         self._evidence = Evidence(MOST_ENCOUNTERS, model, config.max_level)
         # By track key: the likelihoods from past encounters, and from those with the present one.
-        self._past: dict[int, Array] = {}
-        self._shown: dict[int, Array] = {}
-        self._departures: dict[int, complex] = {}  # in the axes of the person's heading
+        self._past: dict[int, list[float]] = {}
+        self._shown: dict[int, list[float]] = {}
+        self._departures: dict[int, complex] = {}
         self._time = -math.inf
         self.belief = belief
 
@@ -43,6 +44,9 @@ class LevelEstimator:
     def belief(self, belief: GammaBelief) -> None:
         self._belief = belief
         self._prior = belief.level_probabilities(self.config.max_level) + 1e-12
+        self._shares = self._prior.tolist()
+        self._stranger = self._posterior([1.0] * len(self._shares))
+        self._levels = {key: self._posterior(shown) for key, shown in self._shown.items()}
         self._tables = solved_tables(self._model, self.config, belief.mean)
 
     @property
@@ -62,50 +66,45 @@ class LevelEstimator:
         if news.sampled:
             meetings, samples = zip(*news.sampled, strict=True)
             self._evidence.weigh([meeting.slot for meeting in meetings], samples, self._tables)
-            self._take_evidence(meetings)
-        ended = self._conclude(news.ended)
+            for meeting in meetings:
+                self._take_evidence(meeting)
+        ended = self._conclude(news.ended) if news.ended else ()
         for meeting in news.opened:
             self._evidence.begin(meeting.slot, meeting.walk)
-        if self._past and (gone := self._past.keys() - {track.key for track in tracks}):
-            for key in gone:
-                del self._past[key], self._shown[key]
+        for key in self._past.keys() - {track.key for track in tracks} if news.ended else ():
+            del self._past[key], self._shown[key], self._levels[key]
         return ended
 
-    def levels(self, tracks: Sequence[Track]) -> Array:
-        """[track, level]: Poisson(λ) times what each has shown."""
-        levels = np.empty((len(tracks), len(self._prior)))
-        levels[:] = self._prior
-        for index, track in enumerate(tracks):
-            if (shown := self._shown.get(track.key)) is not None:
-                levels[index] *= shown
-        return levels / levels.sum(axis=1, keepdims=True)
+    def levels(self, tracks: Sequence[Track]) -> list[Levels]:
+        """For each track: Poisson(λ) times what it has shown."""
+        known, stranger = self._levels, self._stranger
+        return [known.get(track.key, stranger) for track in tracks]
 
-    def preferred_velocities(self, tracks: Sequence[Track]) -> Array:
-        """Complex [track]: each velocity without the present departure for the robot."""
-        velocities = [complex(*track.velocity.tolist()) for track in tracks]
-        for index, track in enumerate(tracks):
-            if departure := self._departures.get(track.key):
-                velocities[index] -= departure * self._encounters.meetings[track.key].walk.heading
-        return np.array(velocities, complex)
+    def preferred_velocities(self, tracks: Sequence[Track]) -> list[complex]:
+        """Each velocity without the present departure for the robot."""
+        departures = self._departures
+        return [track.velocity - departures.get(track.key, 0) for track in tracks]
 
     def move(self, turn: complex, offset: complex) -> None:
         """Change frames: a point p becomes turn * p + offset."""
         self._encounters.move(turn, offset)
+        self._departures = {key: turn * each for key, each in self._departures.items()}
 
     def end_encounters(self) -> tuple[Encounter, ...]:
         return self._conclude(self._encounters.end_all())
 
-    def _take_evidence(self, meetings: Sequence[Meeting]) -> None:
-        slots = [meeting.slot for meeting in meetings]
-        shown = self._evidence.likelihoods()[slots]
-        for row, meeting in zip(shown, meetings, strict=True):
-            if meeting.key in self._past:
-                row *= self._past[meeting.key]
-            self._shown[meeting.key] = row
-        departures = (shown * self._evidence.departures()[slots]) @ self._prior
-        departures /= shown @ self._prior
-        keys = (meeting.key for meeting in meetings)
-        self._departures.update(zip(keys, departures.tolist(), strict=True))
+    def _posterior(self, shown: list[float]) -> Levels:
+        weights = list(map(mul, self._shares, shown))
+        total = sum(weights)
+        return tuple([weight / total for weight in weights])
+
+    def _take_evidence(self, meeting: Meeting) -> None:
+        key, shown = meeting.key, self._evidence.likelihoods(meeting.slot)
+        if key in self._past:
+            shown = list(map(mul, shown, self._past[key]))
+        self._shown[key], self._levels[key] = shown, self._posterior(shown)
+        departure = sum(map(mul, self._levels[key], self._evidence.departures(meeting.slot)))
+        self._departures[key] = departure * meeting.walk.heading
 
     def _conclude(self, meetings: Iterable[Meeting]) -> tuple[Encounter, ...]:
         ended = []
@@ -117,7 +116,8 @@ class LevelEstimator:
             levels = self._prior * shown
             if observable:
                 shown = (1 - _CHANGE_OF_MIND) * shown + _CHANGE_OF_MIND
-            self._past[meeting.key] = self._shown[meeting.key] = shown
+            self._past[meeting.key] = self._shown[meeting.key] = shown.tolist()
+            self._levels[meeting.key] = self._posterior(shown.tolist())
             self._departures.pop(meeting.key, None)
             if not (observable or meeting.came_near):
                 continue

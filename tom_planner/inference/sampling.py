@@ -2,15 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-
-import numpy as np
+from typing import NamedTuple
 
 from tom_planner._native.levels import Sample
 from tom_planner.games.geometry import Room, clearances_at, passing_of, probes, room_from
 from tom_planner.games.passing_game import TIME_STEP
+from tom_planner.inference.bystanders import meeting_others
 from tom_planner.maps.floor import Floor
 from tom_planner.tracking.track import Track
-from tom_planner.types import Array
 
 _LONGEST_SILENCE = 1.0  # s without a sample, after which the track may have jumped
 _JUMP = 0.3**2  # m²
@@ -20,12 +19,11 @@ _FIRST_JITTER, _LEAST_JITTER = 0.02**2, 0.005**2  # m²
 _OUTLIER = 5.0  # times the variance: this cap keeps a swerve from passing for noise
 
 _STARTING = 0.1, 0.75  # m/s: between these a person is probably starting or stopping
-_NEAR_MISS, _SOON, _PASSING_SPEED = 0.8, 3.0, 0.5  # m, s and m/s of a meeting with somebody else
 _WALL_TIMES = 0.75, 1.5  # s ahead at which a wall is looked for
+_OPEN = Room(), False
 
 
-@dataclass(frozen=True)
-class Surroundings:
+class Surroundings(NamedTuple):
     """The robot and everyone's motion at one moment, as complex numbers."""
 
     t: float
@@ -51,7 +49,8 @@ class Jitter:
         self._count = _FIRST_JITTERS
 
     def variances(self, least: float) -> list[float]:
-        return [max(least, 2 * far - near, far) for near, far in zip(*self._variances, strict=True)]
+        (near_x, near_y), (far_x, far_y) = self._variances
+        return [max(least, 2 * far_x - near_x, far_x), max(least, 2 * far_y - near_y, far_y)]
 
     def learn(self, trail: list[tuple[float, complex]], heading: complex) -> None:
         """From the times and places of five samples in a row."""
@@ -66,7 +65,7 @@ class Jitter:
                 variances[axis] = max(old + (new - old) / self._count, _LEAST_JITTER)
 
 
-@dataclass
+@dataclass(slots=True)
 class Walk:
     """One person's samples. Each is told in the axes of their heading at the one before."""
 
@@ -86,8 +85,8 @@ class Walk:
 
     @classmethod
     def of(cls, track: Track, t: float) -> "Walk":
-        velocity = complex(*track.velocity)
-        origin = complex(*track.position) - velocity * (t - track.measured_at)
+        velocity = track.velocity
+        origin = track.position - velocity * (t - track.measured_at)
         heading = velocity / abs(velocity) if velocity else 1 + 0j
         return cls(abs(velocity), track.velocity_std**2, track.measured_at, origin, heading)
 
@@ -103,7 +102,7 @@ class Walk:
     def see(self, track: Track) -> None:
         if track.measurement is not None and track.measured_at > self.time:
             self._times += track.measured_at - self.time
-            self._points += complex(*track.measurement.tolist()) - self.origin
+            self._points += track.measurement - self.origin
             self._count += 1
             self._doubtful |= track.doubtful
 
@@ -137,27 +136,15 @@ class Walk:
 
 def face_all(walks: Sequence[Walk], indices: list[int], now: Surroundings) -> None:
     """Let each walk, of the person at that index, note how things stand."""
-    crowded = _meeting_others(indices, now)
-    for walk, index, is_crowded, (room, walled) in zip(
-        walks, indices, crowded, _walls(indices, now), strict=True
-    ):
-        walk.face(now.velocities[index], now, room, is_crowded or walled)
-
-
-def _meeting_others(indices: list[int], now: Surroundings) -> list[bool]:
-    if len(now.positions) < 2:
-        return [False] * len(indices)
-    motions: Array = np.array([now.positions, now.velocities])
-    offsets, closing = motions[:, indices, None] - motions[:, None]
-    speeds, along = np.abs(closing), offsets * closing.conj()
-    soon = (along.real < 0) & (along.real > -_SOON * speeds * speeds) & (speeds > _PASSING_SPEED)
-    return (soon & (np.abs(along.imag) < _NEAR_MISS * speeds)).any(axis=1).tolist()
+    crowded = meeting_others(now.positions, now.velocities, indices)
+    for bit, (room, walled) in enumerate(_walls(indices, now)):
+        walks[bit].face(now.velocities[indices[bit]], now, room, walled or crowded >> bit & 1 == 1)
 
 
 def _walls(indices: list[int], now: Surroundings) -> list[tuple[Room, bool]]:
     """The room for each passing, and whether the person is heading for a wall."""
     if now.floor.map is None:
-        return [(Room(), False)] * len(indices)
+        return [_OPEN] * len(indices)
     points = []
     for index in indices:
         position, velocity = now.positions[index], now.velocities[index]

@@ -12,6 +12,8 @@ from tom_planner.tracking.motion_filter import MotionFilters
 from tom_planner.types import Array
 
 CONFIRMING_HITS = 3
+View = tuple[float, float, float, float, float]
+
 COAST = 1.0  # s that a track lives on while missed in plain view; half of it if never confirmed
 HIDDEN_WALKING, HIDDEN_STANDING = 3.0, 8.0  # s that it lives on while hidden
 LONGEST_UNSEEN = 20.0  # s that the laser alone may keep it
@@ -21,7 +23,7 @@ LASER_NOISE = 0.08  # m: legs swing about the body's centre
 OLDEST_TOUCH = 0.6  # s
 
 
-def coast(tracks: Array, grid: tuple[Array, Array], view: Array, now: float, dt: float) -> None:
+def coast(tracks: Array, grid: tuple[Array, Array], view: View, now: float, dt: float) -> None:
     """Count the time for which tracks are missed, and let the laser place the hidden ones."""
     filters, missed = MotionFilters(tracks), tracks["is_measured"] == 0
     expected, hidden = filters.blend(), np.zeros(len(tracks), bool)
@@ -44,7 +46,7 @@ def is_lost(tracks: Array, period: float, now: float) -> Array:
     return (tracks["missed_for"] >= life) | (now - tracks["held_at"] >= hidden_life) | is_forgotten
 
 
-def _is_hidden(place: complex, others: Array, grid: tuple[Array, Array], view: Array) -> bool:
+def _is_hidden(place: complex, others: Array, grid: tuple[Array, Array], view: View) -> bool:
     x, y, yaw, half_angle, farthest = view
     eye = complex(x, y)
     away, bearing = cmath.polar((place - eye) * cmath.rect(1, -yaw))

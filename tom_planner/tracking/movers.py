@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from tom_planner.maps.floor import Floor
 from tom_planner.tracking.track import Track
 from tom_planner.tracking.tracker import Tracker
@@ -33,7 +35,7 @@ class _Suspect:
         """Take in the track's newest detection."""
         if track.measurement is None:
             return False
-        place, velocity = complex(*track.measurement), complex(*track.velocity)
+        place, velocity = track.measurement, track.velocity
         speed, gained = abs(velocity), ((place - self.last) * velocity.conjugate()).real
         least = max(LEAST_SPEED, speed / 3) * (track.measured_at - self.last_at)
         self.steps += gained > least * speed
@@ -67,7 +69,7 @@ class Movers:
         self._clusters = _bodies(clusters)
         self._scanned_at, suspects, radii = scanned_at, {}, {}
         for track in self._tracker.update(scanned_at, self._clusters, scanned_at, floor):
-            place = complex(*track.position)
+            place = track.position
             suspect = self._suspects.get(track.key) or _Suspect(place, place, scanned_at)
             if track.key in self._radii or suspect.has_moved(track):
                 radii[track.key] = max(track.radius, self._radii.get(track.key, 0.0) - SHRINKING)
@@ -79,6 +81,8 @@ class Movers:
 
     def tracks(self, t: float, floor: Floor) -> list[Track]:
         """The movers, predicted to `t`."""
+        if not (self._radii or self.ended or self._reported):
+            return []
         if (self._radii or self.ended) and t - self._scanned_at > LONGEST_SILENCE:
             self.clear()
         tracks = []
@@ -108,13 +112,13 @@ def _bodies(clusters: Array) -> list[Person]:
     return bodies
 
 
-def without_people(movers: list[Track], people: list[Track], places: Array) -> list[Track]:
-    """The movers that are none of the people at these places. One that is hands on its velocity."""
+def without_people(movers: list[Track], people: list[Track]) -> list[Track]:
+    """The movers that are none of the people. One that is hands on its velocity."""
     if not people:
         return movers
-    others = []
+    others, places = [], np.array([person.position for person in people])
     for mover in movers:
-        distances = abs(places - complex(*mover.position))
+        distances = abs(places - mover.position)
         person = people[nearest := distances.argmin()]
         if distances[nearest] > person.radius + SAME_BODY:
             others.append(mover)

@@ -20,7 +20,7 @@ from tom_planner.tracking.track import Track
 from tom_planner.tracking.tracker import LONGEST_PREDICTION, Tracker
 from tom_planner.types import Array, Person, RobotState
 
-_NO_PAIRS = np.empty((0, 2), np.int32)
+_NO_LINKS = np.empty((0, 2), complex)
 
 
 class Perception:
@@ -36,7 +36,8 @@ class Perception:
         self._tracker, self._movers = Tracker(config.person_radius), Movers(config.person_radius)
         self._scans = Scans()
         self._scan: Scan | None = None
-        self._pairs = _NO_PAIRS
+        self._robot = RobotState(0.0, 0.0, 0.0)
+        self._pairs: Array | None = None  # found when first asked for
 
     @property
     def noise(self) -> float:
@@ -46,6 +47,8 @@ class Perception:
     @property
     def linked(self) -> Array:
         """[link, 2]: the people who are together, as indices into the last update's tracks."""
+        if self._pairs is None:
+            self._pairs = linked_pairs(self._tracker.estimates, self.floor, self._robot)
         return self._pairs
 
     @property
@@ -54,7 +57,9 @@ class Perception:
 
         There are at most 32, the nearest first. A queue or a ring is a chain of them.
         """
-        return rows_of(self._tracker.estimates, ESTIMATE)["position"][self._pairs]
+        if len(estimates := self._tracker.estimates) < 2 or not len(pairs := self.linked):
+            return _NO_LINKS
+        return estimates[:, :2].take(pairs, axis=0).view(complex)[..., 0]
 
     def configure(self, config: PlannerConfig) -> None:
         self._config = config
@@ -105,7 +110,7 @@ class Perception:
         self._tracker.clear()
         self._movers.clear()
         self._scans.restart()
-        self._pairs = _NO_PAIRS
+        self._pairs = None
 
     def update(
         self, t: float, robot: RobotState, people: list[Person], observed_at: float
@@ -116,17 +121,16 @@ class Perception:
         """
         config, floor = self._config, self.floor
         yaw = _earlier(robot, t - observed_at).yaw if config.tracker_fov < 6.28 else 0.0
-        view = np.array([robot.x, robot.y, yaw, config.tracker_fov / 2, config.tracker_range])
+        view = robot.x, robot.y, yaw, config.tracker_fov / 2, config.tracker_range
         tracks = self._tracker.update(t, people, observed_at, floor, view)
-        estimates = self._tracker.estimates
-        self._pairs = linked_pairs(estimates, floor, robot) if len(tracks) > 1 else _NO_PAIRS
+        self._robot, self._pairs = robot, None
         scan, self._scan = self._scan, None
         if scan is not None and self._scans.is_news(scan, t):
             self._take(scan, t, robot)
         elif scan is None and (obstacles := self._scans.lapsed(t)) is not None:
             floor.set_obstacles(obstacles)
         if movers := self._movers.tracks(t, floor) + self._movers.ended:
-            tracks += without_people(movers, tracks, rows_of(estimates, ESTIMATE)["position"])
+            tracks += without_people(movers, tracks)
         return tracks
 
     def blind_spots(self, robot: RobotState) -> Array:
@@ -149,7 +153,9 @@ class Perception:
         bodies[: len(people), :2] = as_xy(people["position"] - age * people["velocity"])
         bodies[: len(people), 2] = np.maximum(people["radius"], self._config.person_radius)
         if movers:
-            bodies[len(people) :] = [(*mover.position, mover.radius, 0.0) for mover in movers]
+            bodies[len(people) :] = [
+                (mover.position.real, mover.position.imag, mover.radius, 0.0) for mover in movers
+            ]
         found = self._scans.take(scan, t - age, _earlier(robot, age), self.floor, bodies)
         self._tracker.touch(t - age, found.touches[: len(people)])
         self._movers.take(found.clusters, t - age, self.floor)

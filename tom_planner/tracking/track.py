@@ -3,8 +3,9 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from operator import attrgetter
 
-from tom_planner.types import Array, Person
+from tom_planner.types import Person
 
 FARTHEST = 1e9  # m
 FASTEST = 10.0  # m/s
@@ -20,11 +21,11 @@ class Track:
 
     key: int  # stable for the body, and never reused
     id: str  # the caller's latest id or one made up; no two tracks of an update share it
-    position: Array
-    velocity: Array
+    position: complex
+    velocity: complex
     velocity_std: float  # along one axis
     age: float
-    measurement: Array | None  # the detection used in this update
+    measurement: complex | None  # the detection used in this update
     measured_at: float
     confirmed: bool
     doubtful: bool  # it may have been mixed up with another just now
@@ -60,22 +61,21 @@ class Numbering(dict[str, float]):
         self.texts[self._last] = text
         return self._last
 
-    def keep(self, numbers: list[float]) -> None:
+    def keep(self, numbers: Sequence[float]) -> None:
         self.texts = {number: self.texts[number] for number in (0.0, *numbers)}
         self.clear()
         self.update({text: number for number, text in self.texts.items()})
 
 
-def distinct_ids(ids: list[str], keys: list[int], seen_at: list[float]) -> list[str]:
-    """An id for each track. Of those that claim one id, the last seen gets it."""
-    taken = set(ids)
-    if len(taken) == len(ids) and "" not in taken:
-        return ids
-    names, granted = list(ids), {""}
-    for index in sorted(range(len(ids)), key=seen_at.__getitem__, reverse=True):
-        if names[index] in granted:
-            names[index] += f"#{keys[index]}"
-            while names[index] in taken:
-                names[index] += "'"
-        granted.add(names[index])
-    return names
+def make_ids_distinct(tracks: list[Track]) -> None:
+    """Of the tracks that claim one id, the last seen keeps it."""
+    taken = {track.id for track in tracks}
+    if len(taken) == len(tracks) and "" not in taken:
+        return
+    granted = {""}
+    for track in sorted(tracks, key=attrgetter("measured_at"), reverse=True):
+        if track.id in granted:
+            track.id += f"#{track.key}"
+            while track.id in taken:
+                track.id += "'"
+        granted.add(track.id)

@@ -7,11 +7,11 @@ import numpy as np
 
 from tom_planner.maps.floor import Floor
 from tom_planner.tracking.association import misfit
-from tom_planner.tracking.coasting import COAST, CONFIRMING_HITS
+from tom_planner.tracking.coasting import COAST, CONFIRMING_HITS, View
 from tom_planner.tracking.detector_habits import Repeats, first_totals, next_period
 from tom_planner.tracking.motion_filter import MotionFilters
-from tom_planner.tracking.tables import DETECTION, ESTIMATE, RECORD, TOTALS, rows_of, width
-from tom_planner.tracking.track import Detection, Numbering, Track, distinct_ids, usable
+from tom_planner.tracking.tables import ESTIMATE, RECORD, TOTALS, rows_of, width
+from tom_planner.tracking.track import Detection, Numbering, Track, make_ids_distinct, usable
 from tom_planner.tracking.tracker_step import LONGEST_PREDICTION, MAX_TRACKS, tracker_step
 from tom_planner.types import Array, Person
 
@@ -19,7 +19,7 @@ __all__ = ["CONFIRMING_HITS", "LONGEST_PREDICTION", "MAX_TRACKS", "Track", "Trac
 
 SHIFT_LAG = 1.0  # s by which the detections may jump later than the robot
 
-_SEES_ALL = np.zeros(5)
+_SEES_ALL = 0.0, 0.0, 0.0, 0.0, 0.0
 _COUNT, _VARIANCE, _PERIOD = map(list(TOTALS.names or ()).index, ("count", "variance", "period"))
 
 
@@ -79,7 +79,7 @@ class Tracker:
         people: Sequence[Person],
         observed_at: float,
         floor: Floor,
-        view: Array = _SEES_ALL,
+        view: View = _SEES_ALL,
     ) -> list[Track]:
         """Take in the people seen at `observed_at`, and return every track predicted to `t`.
 
@@ -88,19 +88,16 @@ class Tracker:
         """
         detections = usable(people)
         looks, dt = self._keep_time(detections, observed_at)
-        if not (detections or self._totals[_COUNT]):
+        if not (detections or len(self.estimates)):
             return []
         numbers = self._numbers
-        listed = np.array(
-            [
-                (x, y, vx, vy, numbers[name], radius, numbers[group])
-                for x, y, name, vx, vy, radius, group in detections
-            ],
-            float,
-        ).reshape(-1, width(DETECTION))
+        listed = [
+            (x, y, vx, vy, numbers[name], radius, numbers[group])
+            for x, y, name, vx, vy, radius, group in detections
+        ]
         if looks and self._time - self._shifted_at < SHIFT_LAG:
-            self._choose_frame(rows_of(listed, DETECTION)["position"], dt)
-        if (needed := int(self._totals[_COUNT]) + len(listed)) > len(self._records):
+            self._choose_frame(np.array([complex(x, y) for x, y, *_ in listed], complex), dt)
+        if (needed := len(self.estimates) + len(listed)) > len(self._records):
             self._records = np.resize(self._records, (2 * needed, width(RECORD)))
         estimates = np.empty((len(self._records), width(ESTIMATE)))
         given = self._records, self._totals, listed, *floor.grid, view
@@ -120,7 +117,7 @@ class Tracker:
             self._time, looks, dt = observed_at, True, 0.0
         elif waited > 1e-6 and self._repeats.is_news(repeated and bool(detections), waited):
             self._time, looks = observed_at, True
-            self._totals[_PERIOD] = next_period(float(self._totals[_PERIOD]), dt)
+            self._totals[_PERIOD] = next_period(self._totals.item(_PERIOD), dt)
         else:
             # No time has passed to measure motion over, but a newcomer must not be missed.
             looks, dt = not repeated, 0.0
@@ -139,29 +136,30 @@ class Tracker:
         self._other_frame = (1 / turn, -offset / turn)
 
     def _report(self) -> list[Track]:
-        estimates, numbers, least = self.estimates, self._numbers, self._least_radius
+        texts, least, tracks = self._numbers.texts, self._least_radius, []
         # The columns are those of ESTIMATE. Reading them by name would cost more than the kernel.
-        figures, flags = estimates[:, 8:16].T.tolist(), (estimates[:, 16:].T != 0).tolist()
-        keys, names, radii, groups, velocity_stds, position_stds, ages, seen_at = figures
-        measured, confirmed, doubtful = flags
-        if len(numbers) > 4 * len(keys) + 8:
-            numbers.keep(names + groups)
-        keys = list(map(int, keys))
-        return list(
-            map(
-                Track,
-                keys,
-                distinct_ids(list(map(numbers.texts.__getitem__, names)), keys, seen_at),
-                estimates[:, 0:2],
-                estimates[:, 2:4],
-                velocity_stds,
-                ages,
-                [p if new else None for p, new in zip(estimates[:, 4:6], measured, strict=True)],
+        for (
+            x, y, vx, vy, seen_x, seen_y, _, _, key, name, radius, _, velocity_std, position_std,
+            age, seen_at, is_measured, is_confirmed, is_doubtful,
+        ) in self.estimates.tolist():  # fmt: skip
+            track = Track(
+                int(key),
+                texts[name],
+                complex(x, y),
+                complex(vx, vy),
+                velocity_std,
+                age,
+                complex(seen_x, seen_y) if is_measured else None,
                 seen_at,
-                confirmed,
-                doubtful,
-                [radius if radius > least else least for radius in radii],
-                [True] * len(keys),
-                position_stds,
+                is_confirmed != 0,
+                is_doubtful != 0,
+                radius if radius > least else least,
+                True,
+                position_std,
             )
-        )
+            tracks.append(track)
+        make_ids_distinct(tracks)
+        if len(texts) > 4 * len(tracks) + 8:
+            rows = rows_of(self.estimates, ESTIMATE)
+            self._numbers.keep(rows["name"].tolist() + rows["group"].tolist())
+        return tracks

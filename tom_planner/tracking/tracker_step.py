@@ -11,7 +11,7 @@ from tom_planner.config import MAX_PEOPLE
 from tom_planner.plane import as_xy
 from tom_planner.tracking import detector_habits as habits
 from tom_planner.tracking.association import assign, candidates
-from tom_planner.tracking.coasting import COAST, CONFIRMING_HITS, coast, is_lost
+from tom_planner.tracking.coasting import COAST, CONFIRMING_HITS, View, coast, is_lost
 from tom_planner.tracking.motion_filter import MotionFilters
 from tom_planner.tracking.tables import DETECTION, ESTIMATE, RECORD, TOTALS, rows_of, width
 from tom_planner.types import Array
@@ -36,17 +36,17 @@ USUAL_MEMORY = 1.0  # s
 
 
 @kernel(
-    *(f"out f8[room, {width(RECORD)}]", f"out f8[{width(TOTALS)}]", f"f8[n, {width(DETECTION)}]"),
-    *("i1[rows, columns]", "f8[4]", "f8[5]", "int", "double", "double", "double"),
+    *(f"out f8[room, {width(RECORD)}]", f"out f8[{width(TOTALS)}]", f"f8(n, {width(DETECTION)})"),
+    *("i1[rows, columns]", "f8[4]", "f8(5)", "int", "double", "double", "double"),
     f"out f8[room, {width(ESTIMATE)}]",
 )
 def tracker_step(
     table: Array,
     sums: Array,
-    listed: Array,
+    listed: list[tuple[float, ...]],
     cells: Array,
     frame: Array,
-    view: Array,
+    view: View,
     looks: int,
     now: float,
     dt: float,
@@ -64,8 +64,8 @@ def tracker_step(
         return -1
     tracks["is_measured"] = 0
     if looks:
-        detections = rows_of(listed.copy(), DETECTION)
-        in_wall = cells_at(cells, frame, listed[:, :2]) >= WALL_OCCUPANCY
+        detections = rows_of(np.array(listed, float).reshape(-1, width(DETECTION)), DETECTION)
+        in_wall = cells_at(cells, frame, as_xy(detections["position"])) >= WALL_OCCUPANCY
         if dt > 0:
             MotionFilters(tracks).predict(dt)
         matches = _associate(tracks, detections, in_wall, totals, now, dt)

@@ -36,7 +36,7 @@ def forecast_errors(
         if mean_level:
             samples, taken = meeting.walk.samples[taken : glimpse.samples], glimpse.samples
             evidence.weigh([0] * len(samples), samples, tables)
-            weights = level_probabilities(mean_level, max_level) * evidence.likelihoods()[0]
+            weights = level_probabilities(mean_level, max_level) * evidence.likelihoods(0)
             answers = _answers(copy.deepcopy(evidence), tables, glimpse, meeting.other)
             place += weights @ answers / weights.sum()
         errors[glimpse] = abs(place - meeting.walker.at(then))
@@ -46,7 +46,7 @@ def forecast_errors(
 def _answers(evidence: Evidence, tables: PassingTables, glimpse: Glimpse, other: Trail) -> Array:
     """[level]: how far the filter, run on blind, ends from where constant velocity would."""
     heading, dt = complex(unit(np.array(glimpse.velocity))), tables.time_step
-    moved = -AHEAD * evidence.departures()[0]
+    moved = -AHEAD * np.array(evidence.departures(0))
     for time in np.arange(0, AHEAD, dt).tolist():
         then = glimpse.step + time / STEP
         offset = (other.at(then) - glimpse.position - time * glimpse.velocity) / heading
@@ -54,5 +54,5 @@ def _answers(evidence: Evidence, tables: PassingTables, glimpse: Glimpse, other:
         walk = 1, 0, dt * abs(glimpse.velocity), 0
         robot = offset.real, offset.imag, driving.real, driving.imag
         evidence.weigh([0], [Sample(dt, 0, _UNSEEN, _UNSEEN, *walk, *robot, 0, 0, 1, 0, 0)], tables)
-        moved += dt * evidence.departures()[0]
+        moved += dt * np.array(evidence.departures(0))
     return moved * heading

@@ -72,9 +72,7 @@ def find_meetings(
                         facts = met.person, met.start, met.walk, walker, host, with_robot, config
                         found[id(met.walk)] = RecordedMeeting(*facts)
             for met in [*news.opened, *(met for met, _ in news.sampled)]:
-                position, velocity = (
-                    complex(*part) for part in (by_key[met.key].position, by_key[met.key].velocity)
-                )
+                position, velocity = by_key[met.key].position, by_key[met.key].velocity
                 closing = (position - host.at(step)) * np.conj(velocity - host.velocity(step))
                 if closing.real < 0 and id(met.walk) in found:
                     glimpse = Glimpse(step, len(met.walk.samples), position, velocity)

@@ -56,7 +56,7 @@ class _Tracks:
     def see(self, t: float, people: list[Person]) -> None:
         for track in self._tracker.update(t, people, t, self._floor):
             if track.measurement is not None:
-                self._rows[track.key].extend((t, *track.measurement))
+                self._rows[track.key].extend((t, track.measurement.real, track.measurement.imag))
                 self._names[track.key] = track.id
 
     def people(self) -> list[tuple[str, Array]]:

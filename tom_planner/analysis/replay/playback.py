@@ -11,7 +11,6 @@ from tom_planner.analysis.replay.events import Event, with_recorded_ticks, with_
 from tom_planner.analysis.replay.options import SourceOptions
 from tom_planner.analysis.replay.table_source import TableSource
 from tom_planner.config import PlannerConfig
-from tom_planner.control.controller import Moment
 from tom_planner.errors import InputError
 from tom_planner.inputs.options import InputOptions
 from tom_planner.inputs.pipeline import InputPipeline
@@ -107,5 +106,5 @@ class Onlooker(Planner):
 class LevelReader(Planner):
     """Tracks people and reads their levels as a planner does, and decides nothing."""
 
-    def _decide(self, now: Moment) -> tuple[Decision, dict[int, Array]]:
+    def _decide(self, *_: object) -> tuple[Decision, dict[int, Array]]:
         return _NO_DECISION, {}

@@ -169,11 +169,7 @@ class Mpc:
         costs = np.zeros(paths[1:].shape, np.float32)
         haste = weights.haste * speeds**2
         for track in tracks:
-            ahead = (
-                complex(*track.position)
-                - start.position
-                + complex(*track.velocity) * (_TIMES + start.delay)
-            )
+            ahead = track.position - start.position + track.velocity * (_TIMES + start.delay)
             if (abs(ahead) < reach).any():
                 gaps = step_distances(ahead.astype(np.complex64)[:, None] - paths) - radii
                 intrusion = np.maximum(1 - gaps / comfort, 0)

@@ -40,7 +40,7 @@ class OrcaRobot:
         """Turn towards ORCA's velocity, and drive at its part along the heading."""
         config = self._config
         others = [
-            Body(complex(*track.position), complex(*track.velocity), config.person_radius)
+            Body(track.position, track.velocity, config.person_radius)
             for track in self._perception.update(t, robot, list(people), observed_at)
         ]
         here = complex(robot.x, robot.y)
