@@ -13,10 +13,9 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from tom_planner._native import kernel
-from tom_planner._native.grids import edge_distance, is_solid, locate, window
+from tom_planner._native.grids import edge_distance, is_solid, kd_tree, locate, window
 from tom_planner.types import Array
 
 MAX_CLEARANCE = 2.0  # m
@@ -91,7 +90,7 @@ def outline_clearance(*arguments: Array) -> None:
 def _sampler(*field: Array) -> Callable[[Array], Array]:
     layout, cells, slots, tiles, sites, _, _ = field
     walls = partial(_walls, layout, cells, slots, tiles)
-    tree = cKDTree(sites.T) if sites.size else None
+    tree = kd_tree(sites.T) if sites.size else None
 
     def clearance(points: Array) -> Array:
         places = locate(layout, np.stack([points.real.ravel(), points.imag.ravel()], axis=-1))

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <cstdint>
 #include <limits>
+#include <numeric>
 #include <vector>
 
 #include "kernel.h"
@@ -59,9 +60,29 @@ struct Tiles : TileLayout {
   }
 };
 
+// Halves the sites along the longer side of their box, again and again.
+void split(const Point* sites, int32_t* first, int32_t* last) {
+  if (last - first <= kFanOut) return;
+  Box box;
+  for (const int32_t* at = first; at != last; ++at) box.include(sites[*at].x, sites[*at].y);
+  const auto axis = box.right - box.left > box.top - box.bottom ? &Point::x : &Point::y;
+  int64_t half = kFanOut;
+  while (2 * half < last - first) half *= 2;
+  std::nth_element(first, first + half, last,
+                   [&](int32_t a, int32_t b) { return sites[a].*axis < sites[b].*axis; });
+  split(sites, first, first + half);
+  split(sites, first + half, last);
+}
+
 }  // namespace
 
 extern "C" {
+
+int64_t order_sites(const int64_t* sizes, const Point* sites, int32_t* order) {
+  std::iota(order, order + sizes[0], 0);
+  split(sites, order, order + sizes[0]);
+  return 0;
+}
 
 // Both return how many results are NaN, because their tile has not been computed yet.
 int64_t tiles_values(const int64_t* sizes, const TileLayout* layout, const int16_t* slots,
@@ -177,5 +198,6 @@ int64_t read_cells(const int64_t* sizes, const int8_t* cells, const Frame* frame
 KERNEL(tiles_values);
 KERNEL(tiles_downhill);
 KERNEL(fill_edge_distance);
+KERNEL(order_sites);
 KERNEL(nearest_site);
 KERNEL(read_cells);

@@ -8,7 +8,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from tom_planner._native import kernel
 from tom_planner.types import Array
@@ -121,7 +120,9 @@ class Sites:
     @cached_property
     def _order(self) -> Array:
         """Neighbours follow one another, and -1 maps to itself."""
-        return np.append(cKDTree(self.points, leafsize=8).indices, -1)
+        order = np.full(len(self.points) + 1, -1, np.int32)
+        _order_sites(np.ascontiguousarray(self.points, float), order[:-1])
+        return order
 
     @cached_property
     def _sorted(self) -> Array:
@@ -136,10 +137,23 @@ class Sites:
         return distances, which
 
 
+def kd_tree(points: Array) -> Any:
+    """SciPy's, for the NumPy references. Importing it takes long, and the kernels need none."""
+    from scipy.spatial import cKDTree
+
+    return cKDTree(points)
+
+
+@kernel("f8[sites, 2]", "out i4[sites]")
+def _order_sites(sites: Array, order: Array) -> None:
+    """As the leaves of a k-d tree. Any order gives the same distances, but not as soon."""
+    order[:] = kd_tree(sites).indices
+
+
 @kernel("f8[sites, 2]", "f8[n, 2]", "out f4[n]", "out i4[n]")
 def _nearest_site(sites: Array, points: Array, distances: Array, which: Array) -> None:
     asked = (distances > 0) & np.isfinite(points).all(axis=-1)
-    found, index = cKDTree(sites).query(points[asked], distance_upper_bound=distances.max())
+    found, index = kd_tree(sites).query(points[asked], distance_upper_bound=distances.max())
     which[asked] = np.where(found < distances[asked], index, -1)
     distances[asked] = np.minimum(found, distances[asked])
 

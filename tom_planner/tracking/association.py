@@ -1,10 +1,7 @@
 """Decide which detection belongs to which track. Points are complex numbers."""
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
-from scipy.spatial import cKDTree
 
-from tom_planner.plane import as_xy
 from tom_planner.types import Array
 
 GATE_SIGMAS = 4.0
@@ -39,6 +36,8 @@ def assign(tracks: Array, detections: Array, scores: Array) -> tuple[Array, Arra
     prizes, columns = np.unique(detections[contested], return_inverse=True)
     table = np.zeros((len(rivals), len(prizes)))
     table[rows, columns] = scores[contested]
+    from scipy.optimize import linear_sum_assignment  # slow to import, and the kernel needs none
+
     won_rows, won_columns = linear_sum_assignment(table, maximize=True)
     column_won = np.full(len(rivals), -1)
     column_won[won_rows] = won_columns
@@ -57,5 +56,5 @@ def misfit(predicted: Array, detected: Array) -> float:
     """How far the detections lie from the tracks, with a stranger counting as `GATE_SLACK`."""
     if not len(predicted) or not len(detected):
         return 0.0
-    distances, _ = cKDTree(as_xy(predicted)).query(as_xy(detected))
+    distances = np.abs(predicted[:, None] - detected).min(axis=0)
     return float(np.minimum(distances, GATE_SLACK).sum())

@@ -6,8 +6,8 @@ Its time all but stands while it lies where the laser is blind.
 """
 
 import numpy as np
-from scipy.spatial import cKDTree
 
+from tom_planner._native.grids import kd_tree
 from tom_planner.plane import as_xy
 from tom_planner.tracking.range_image import BLIND_ZONE, PRESENT, SILENT, THROUGH, Laser
 from tom_planner.types import Array
@@ -40,7 +40,7 @@ def recall(spots: Array, was_hit: Array, lasers: list[Laser], dt: float) -> tupl
     unseen_for = ~was_hit * (spots["unseen_for"] + np.where(is_held, dt * life / BLIND_MEMORY, dt))
     # When much of a thing goes, as a door that opens, the rest is not held for lack of a view.
     if len(gone) and 3 * len(gone) >= is_held.sum():
-        away = cKDTree(as_xy(gone)).query(as_xy(spots["place"]))[0]
+        away = kd_tree(as_xy(gone)).query(as_xy(spots["place"]))[0]
         is_refuted |= is_held & (away < SAME_THING)
     spots["is_refuted"], spots["is_held"], spots["unseen_for"] = is_refuted, is_held, unseen_for
     spots["seen_for"] += dt * was_hit

@@ -2,10 +2,9 @@
 
 import numpy as np
 from scipy import ndimage
-from scipy.spatial import cKDTree
 
 from tom_planner._native import kernel
-from tom_planner._native.grids import WALL_OCCUPANCY, cells_at
+from tom_planner._native.grids import WALL_OCCUPANCY, cells_at, kd_tree
 from tom_planner.plane import as_xy, unit
 from tom_planner.tracking.range_image import BINS, IMAGES, Laser
 from tom_planner.tracking.scan_memory import recall
@@ -117,7 +116,7 @@ def _owners(points: Array, bodies: Array) -> Array:
     """The nearest person whose body holds each point, else the nearest such mover, else -1."""
     owners, ranks = np.full(len(points), -1), np.full(len(points), np.inf)
     if len(points) and len(bodies):
-        tree = cKDTree(as_xy(points))
+        tree = kd_tree(as_xy(points))
         for index, (place, radius, is_person) in enumerate(bodies.tolist()):
             near = np.array(
                 tree.query_ball_point((place.real, place.imag), radius + BODY_SLACK), int

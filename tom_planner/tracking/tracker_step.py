@@ -3,10 +3,9 @@
 import math
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from tom_planner._native import kernel
-from tom_planner._native.grids import WALL_OCCUPANCY, cells_at
+from tom_planner._native.grids import WALL_OCCUPANCY, cells_at, kd_tree
 from tom_planner.config import MAX_PEOPLE
 from tom_planner.plane import as_xy
 from tom_planner.tracking import detector_habits as habits
@@ -111,7 +110,7 @@ def _merge_twins(tracks: Array, detections: Array, matches: Array, in_wall: Arra
     owners[matches[matches >= 0]] = np.flatnonzero(matches >= 0)
     ranks, is_spent = np.append(tracks["hits"], 0)[owners], in_wall & (owners < 0)
     points = detections["position"]
-    for a, b in sorted(cKDTree(as_xy(points)).query_pairs(SAME_BODY)) if len(points) else ():
+    for a, b in sorted(kd_tree(as_xy(points)).query_pairs(SAME_BODY)) if len(points) else ():
         kept, twin = (b, a) if ranks[b] > ranks[a] else (a, b)
         if not (is_spent[a] or is_spent[b]) and ranks[twin] < CONFIRMING_HITS:
             points[kept], is_spent[twin] = (points[kept] + points[twin]) / 2, True
