@@ -32,7 +32,7 @@ def test_the_doorway_needs_no_extra_and_its_bag_replays_alike(tmp_path, monkeypa
     assert simulate("doorway", tmp_path, "--bag") == (1, summary)
     assert "never overwritten" in capsys.readouterr().err
     assert simulate("doorway", tmp_path, "--people", "orca")[0] == 1
-    assert "pip install 'tom_planner[benchmark]'" in capsys.readouterr().err
+    assert "pip install pyrvo" in capsys.readouterr().err
 
 
 def test_an_unreachable_goal_gets_a_reason_and_a_robot_that_stays(tmp_path, capsys):

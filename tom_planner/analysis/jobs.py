@@ -100,7 +100,7 @@ def _on_cluster(
     try:
         from distributed import Client, as_completed
     except ImportError as error:
-        raise InputError("--scheduler needs Dask: pip install 'tom_planner[dask]'") from error
+        raise InputError("--scheduler needs Dask: pip install distributed") from error
     try:
         client = Client(address, timeout=_CONNECT_TIMEOUT, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -67,7 +67,7 @@ def _sections(
     counts = (f"{outcomes.count(word)} {word}" for word in ("met", "missed", "not run"))
     opening = f"{len(runs):,} runs. Targets: {', '.join(counts)}. Brackets hold 95% intervals."
     if not find_spec("matplotlib"):
-        notes = [*notes, "Plots need matplotlib: pip install 'tom_planner[benchmark]'."]
+        notes = [*notes, "Plots need matplotlib: pip install matplotlib."]
     used = {name_and_margin(run.robot)[0] for run in runs}
     key = Table("Robots", ["Robot", "Is"], [row for row in ROBOTS.items() if row[0] in used])
     overview = tables.verdict_table(runs), tables.losses(runs), tables.confusion_table(runs), key

@@ -7,7 +7,7 @@ from tom_planner.simulation.pedestrians.social_force import Body
 from tom_planner.simulation.scenarios.shapes import Shape
 
 NEIGHBOURS = 10
-NEEDS_PYRVO = "ORCA needs pyrvo: pip install 'tom_planner[benchmark]'"
+NEEDS_PYRVO = "ORCA needs pyrvo: pip install pyrvo"
 
 _SIGHT = 10.0  # m
 _WALL_HORIZON = 0.7  # s; with more, an agent crawls up to every door
