@@ -46,9 +46,12 @@ def test_a_managed_node_with_the_parameter_file(start):
 
     assert bench.set(people_type="absent_msgs/People").successful
     assert not bench.transition("configure")
-    assert bench.set(people_type="").successful
+    assert bench.set(people_type="", scan_topics=["no name!"]).successful
+    assert not bench.transition("configure")
+    assert bench.set(scan_topics=[""]).successful
     assert bench.transition("configure") and bench.transition("activate")
     bench.drive()
+    assert bench.wait_for(lambda: bench.node.count_subscribers(f"{bench.namespace}/scan") == 1)
     assert bench.transition("shutdown")
     bench.wait_for(lambda: bench.command == STILL)
     assert bench.state == "finalized"

@@ -41,6 +41,7 @@ class PlannerNode(LifecycleNode):
 
     def on_configure(self, state: LifecycleState) -> TransitionCallbackReturn:
         """Read the parameters and the saved belief, and start listening."""
+        earlier = list(self.subscriptions)
         try:
             options, nav2 = parameters.read(self, NodeOptions), parameters.read(self, Nav2Options)
             self._loop = ControlLoop(
@@ -53,6 +54,10 @@ class PlannerNode(LifecycleNode):
             self._offer_manager_services(nav2.nav2_role, options.autostart)
         except Exception as error:  # rclpy would swallow it without a word
             self.get_logger().error(str(error) if isinstance(error, InputError) else repr(error))
+            self.close()
+            # A loop that was only half made would go on listening beside the next one.
+            for subscription in [each for each in self.subscriptions if each not in earlier]:
+                self.destroy_subscription(subscription)
             return TransitionCallbackReturn.FAILURE
         return _SUCCESS
 

@@ -51,9 +51,8 @@ class ZoneTopics:
     def follow_graph(self) -> None:
         """Listen for the masks that have been named, and fit all to their publishers."""
         for topic in self._pipeline.filters.mask_topics:
-            with suppress(
-                RuntimeError, ValueError
-            ):  # no topic's name: the pipeline misses its mask
+            # If that is no topic's name, the pipeline says that its mask is missing.
+            with suppress(RuntimeError, ValueError):
                 self._listen("mask", topic)
         for inlet in self._inlets.values():
             inlet.follow_graph()

@@ -7,9 +7,7 @@ from typing import NamedTuple
 from tom_planner.ros.options import Nav2Options
 from tom_planner.types import Decision, RobotState
 
-_IN_THE_WAY = (
-    2.0  # m between the robot's outline and the middle of someone who may be holding it up
-)
+_IN_THE_WAY = 2.0  # m from the robot's outline to the middle of someone who may be holding it up
 _MAKING_ROOM = 1.0  # m that the robot may move to and fro before someone, and still be held up
 _NOWHERE = complex(math.inf)
 _LONGEST_STEP = 1.0  # s that one step counts for, however far the clock jumps
