@@ -4,7 +4,9 @@ import sys
 import pytest
 from PIL import Image
 
+from tom_planner.analysis.bags.reader import Bag
 from tom_planner.cli import main
+from tom_planner.inputs.geometry import stamp_of
 
 
 def simulate(scenario, out, *words):
@@ -33,6 +35,17 @@ def test_the_doorway_needs_no_extra_and_its_bag_replays_alike(tmp_path, monkeypa
     assert "never overwritten" in capsys.readouterr().err
     assert simulate("doorway", tmp_path, "--people", "orca")[0] == 1
     assert "pip install pyrvo" in capsys.readouterr().err
+
+
+def test_the_bag_has_sideways_speeds_and_the_detections_age(tmp_path):
+    slide = "robot: {start: [0, 0, 0], goal: [0, 1, 0]}\ntracker: {delay: 0.2}\ntime_limit: 1\n"
+    omni = "planner: {motion_model: omni, max_lateral_speed: 0.5}"
+    simulate(written(tmp_path, slide + omni), tmp_path, "--bag")
+    topics = "/odom", "/people", "/cmd_vel"
+    last = {each.topic: each.value for each in Bag(tmp_path / "bag").messages(topics)}
+    odometry, people, command = (last[topic] for topic in topics)
+    assert min(odometry.twist.twist.linear.y, command.twist.linear.y) > 0.1
+    assert stamp_of(odometry.header) - stamp_of(people.header) == pytest.approx(0.2)
 
 
 def test_an_unreachable_goal_gets_a_reason_and_a_robot_that_stays(tmp_path, capsys):

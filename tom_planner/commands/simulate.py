@@ -70,7 +70,7 @@ def run(arguments: argparse.Namespace) -> int:
     recording.keepout, recording.speed_zones = scenario.keepout, scenario.speed_zones
 
     steps = _until_done(drive(world, planner))
-    last = _record(_bagged(steps, bag, scenario) if bag else steps, world, planner, recording)
+    last = _record(_bagged(steps, bag, world) if bag else steps, world, planner, recording)
     recording.facts, recording.failure = _facts(world), _failure(last, scenario)
     if world.wall_touches:
         recording.note(None, f"The robot touched walls or obstacles; times: {world.wall_touches}")
@@ -111,17 +111,19 @@ def _until_done(steps: Iterable[Step]) -> Iterator[Step]:
             return
 
 
-def _bagged(steps: Iterable[Step], path: Path, scenario: Scenario) -> Iterator[Step]:
+def _bagged(steps: Iterable[Step], path: Path, world: World) -> Iterator[Step]:
     """The same steps, each written to a bag on the way."""
     from tom_planner.analysis.bags.writer import BagWriter  # rosbags is slow to import
 
+    scenario = world.scenario
     with BagWriter(path) as bag:
         if scenario.map is not None:
             bag.write_map(_BAG_START, scenario.map)
         bag.write_goal(_BAG_START, *scenario.goal, scenario.goal_yaw)
         for step in steps:
-            command = step.decision.linear, step.decision.angular
-            bag.write_step(_BAG_START + step.t, step.robot, step.seen, *command)
+            command = step.decision.linear, step.decision.angular, step.decision.lateral
+            seen_at = _BAG_START + world.crowd.observed_at
+            bag.write_step(_BAG_START + step.t, step.robot, step.seen, *command, seen_at)
             yield step
 
 
