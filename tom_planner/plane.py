@@ -7,8 +7,8 @@ from tom_planner.types import Array
 
 def as_xy(points: Array) -> Array:
     """Complex [...] as real [..., 2]."""
-    packed = np.ascontiguousarray(points)
-    return packed.view(packed.real.dtype).reshape(*np.shape(points), 2)
+    packed = np.asarray(points, order="C")
+    return packed[..., None].view(packed.real.dtype)
 
 
 def as_complex(points: Array) -> Array:

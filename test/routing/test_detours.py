@@ -91,5 +91,5 @@ def test_keeps_its_side_of_a_disc_that_sways():
 def test_memory_forgets_only_what_the_scan_sees_through():
     memory = ObstacleMemory()
     memory.add(np.array([(2, 0.01), (2, 0.011), (0.01, 2), (-2, 0.01)]))
-    memory.forget_seen_through(np.zeros(2), np.array([(4, 0.02), (0.005, 1)]))
+    memory.forget_seen_through(0j, np.array([(4, 0.02), (0.005, 1)]))
     assert memory.points.tolist() == [[0.01, 2], [-2, 0.01]]

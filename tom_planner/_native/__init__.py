@@ -49,7 +49,7 @@ _SOURCES = (".cpp", ".h")
 
 
 class Kernel:
-    """Calls `int64_t NAME(const int64_t* sizes, arguments...)`, or else the reference.
+    """Calls the C function `NAME(const int64_t* sizes, arguments...)`, or else the reference.
 
     Each argument is declared as one of these. `sizes` holds the named sizes in the order of their
     first mention.
@@ -64,7 +64,7 @@ class Kernel:
     def __init__(self, reference: Callable[..., Any], declarations: tuple[str, ...]) -> None:
         self.reference, self._name = reference, reference.__name__.lstrip("_")
         self._parameters = [Parameter.of(declared) for declared in declarations]
-        self._compiled: Callable[..., int | None] | None = None
+        self._compiled: Callable[..., float | None] | None = None
         update_wrapper(self, reference)
 
     def __call__(self, *arguments: Any) -> Any:
@@ -75,7 +75,7 @@ class Kernel:
         check(self._name, self._parameters, arguments)  # says why the call was refused
         return self.reference(*arguments)
 
-    def _bind(self, loaded: ctypes.CDLL) -> Callable[..., int | None]:
+    def _bind(self, loaded: ctypes.CDLL) -> Callable[..., float | None]:
         forms = ctypes.c_char_p.in_dll(loaded, f"{self._name}_entry")
         declared = "".join("*" if each.axes else each.form for each in self._parameters)
         if forms.value != declared.encode():

@@ -44,6 +44,7 @@ PyObject* PyErr_Occurred();
 void PyEval_RestoreThread(void*);
 void* PyEval_SaveThread();
 double PyFloat_AsDouble(PyObject*);
+PyObject* PyFloat_FromDouble(double);
 PyObject* PyList_GetItem(PyObject*, ptrdiff_t);
 ptrdiff_t PyList_Size(PyObject*);
 long long PyLong_AsLongLong(PyObject*);
@@ -122,7 +123,7 @@ class Call {
     }
   }
 
-  int64_t make() {
+  PyObject* make() {
     for (int index = 0; index < plan_.count; ++index) {
       const Parameter& parameter = plan_.parameters[index];
       if (parameter.form != 't') continue;
@@ -131,9 +132,10 @@ class Call {
       else if (parameter.itemsize == 4) narrow<float>(spans_[index]);
     }
     void* thread = PyEval_SaveThread();
-    const int64_t result = plan_.entry->call(sizes_, arguments_);
+    const Argument result = plan_.entry->call(sizes_, arguments_);
     PyEval_RestoreThread(thread);
-    return result;
+    return plan_.entry->returns_real ? PyFloat_FromDouble(result.real)
+                                     : PyLong_FromLongLong(result.integer);
   }
 
  private:
@@ -216,7 +218,7 @@ PyObject* checked_call(PyObject* packed, PyObject* const* given, ptrdiff_t count
   Call call(plan);
   bool is_right = count == plan.count;
   for (int index = 0; is_right && index < count; ++index) is_right = call.take(index, given[index]);
-  if (is_right) return PyLong_FromLongLong(call.make());
+  if (is_right) return call.make();
   PyErr_Clear();
   return Py_BuildValue("");
 }

@@ -1,4 +1,5 @@
-// `KERNEL(name);` offers the function `int64_t name(const int64_t* sizes, ...)` to the boundary.
+// `KERNEL(name);` offers the function `name(const int64_t* sizes, ...)` to the boundary.
+// It returns an int64_t or a double.
 #pragma once
 
 #include <cstddef>
@@ -30,25 +31,33 @@ constexpr char kForm = std::is_pointer_v<T>         ? '*'
 
 struct KernelEntry {
   const char* forms;
-  int64_t (*call)(const int64_t* sizes, const Argument* arguments);
+  bool returns_real;
+  Argument (*call)(const int64_t* sizes, const Argument* arguments);
 };
 
 template <auto function>
 struct EntryOf;
 
-template <class... Parameters, int64_t (*function)(const int64_t*, Parameters...)>
+template <class Result, class... Parameters, Result (*function)(const int64_t*, Parameters...)>
 struct EntryOf<function> {
   static constexpr char forms[] = {kForm<Parameters>..., 0};
 
-  static int64_t call(const int64_t* sizes, const Argument* arguments) {
-    return spread(sizes, arguments, std::index_sequence_for<Parameters...>());
+  static constexpr bool returns_real = std::is_same_v<Result, double>;
+
+  static Argument call(const int64_t* sizes, const Argument* arguments) {
+    const Result result = spread(sizes, arguments, std::index_sequence_for<Parameters...>());
+    Argument returned;
+    if constexpr (returns_real) returned.real = result;
+    else returned.integer = result;
+    return returned;
   }
 
   template <size_t... index>
-  static int64_t spread(const int64_t* sizes, const Argument* given, std::index_sequence<index...>) {
+  static Result spread(const int64_t* sizes, const Argument* given, std::index_sequence<index...>) {
     return function(sizes, given[index].template as<Parameters>()...);
   }
 };
 
-#define KERNEL(name) \
-  extern "C" const KernelEntry name##_entry = {EntryOf<name>::forms, EntryOf<name>::call}
+#define KERNEL(name)                            \
+  extern "C" const KernelEntry name##_entry = { \
+      EntryOf<name>::forms, EntryOf<name>::returns_real, EntryOf<name>::call}

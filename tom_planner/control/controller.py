@@ -199,7 +199,7 @@ class Controller:
 
     def _note_progress(self, now: Moment, reference: Reference) -> None:
         limits, points = self._base.limits, reference.points
-        left = (float(np.abs(points[1:] - points[:-1]).sum()) + reference.beyond) / limits.speed
+        left = (reference.length + reference.beyond) / limits.speed
         if len(points) < 4 and self._router.goal:
             yaw = reference.yaws[-1] if reference.beyond else self._router.goal[2]
             turn = 0 if yaw is None else math.remainder(yaw - now.robot.yaw, math.tau)

@@ -3,8 +3,6 @@
 import cmath
 import math
 
-import numpy as np
-
 from tom_planner.config import PlannerConfig
 from tom_planner.control.motion_models import Limits, Velocity
 from tom_planner.control.reference import Reference
@@ -42,7 +40,7 @@ class GoalChecker:
         velocity = complex(*start.velocity[:2]) * cmath.rect(1, start.yaw)
         stop = start.position + velocity * (abs(velocity) / (2 * limits.decel) + start.lag)
         # The route's own length tells a goal that is near from one behind a thin wall.
-        left = float(np.abs(np.diff(reference.points)).sum())
+        left = reference.length
         is_near = left < _NEAR + tolerance + abs(stop - start.position)
         short = abs(start.position - end)
         if goal[2] is not None and config.motion_model == "ackermann":  # it cannot turn afterwards

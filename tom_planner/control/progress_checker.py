@@ -50,14 +50,17 @@ class ProgressChecker:
         Until then they are simply driven round, which needs no new route.
         """
         still, standing = {}, []
-        for index in np.flatnonzero(np.abs(crowd.positions - robot) < _STANDING_RANGE).tolist():
-            key, place = crowd.tracks[index].key, complex(crowd.positions[index])
+        for index, track in enumerate(crowd.tracks):
+            key, place = track.key, track.position
+            is_candidate = key in self._still or abs(track.velocity) < STANDING_SPEED
+            if not (is_candidate and abs(place - robot) < _STANDING_RANGE):
+                continue
             since, anchor = self._still.get(key, (t, math.inf))
             if abs(place - anchor) < _SHUFFLE:
                 still[key] = since, anchor + 0.1 * (place - anchor) * (t - since < 2)
                 if t - since > _STANDING_TIME:
                     standing.append((index, anchor))
-            elif abs(crowd.velocities[index]) < STANDING_SPEED:
+            elif abs(track.velocity) < STANDING_SPEED:
                 still[key] = t, place
         self._still = still
         self._held_up = bool(standing) and (self._held_up or self.stalled_for(t) > _HELD_UP)

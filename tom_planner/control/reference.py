@@ -3,11 +3,14 @@
 import math
 from dataclasses import dataclass
 
+from tom_planner._native.polyline import line_length
+from tom_planner.frozen import quick_init
 from tom_planner.types import Array
 
 SPACING = 0.1  # m between the poses of a reference
 
 
+@quick_init
 @dataclass(frozen=True)
 class Reference:
     """The next stretch of the route, in one gear, from the robot's own place on it onwards."""
@@ -19,3 +22,7 @@ class Reference:
     stops: bool = False  # the last point is a cusp or the goal, where the robot comes to rest
     beyond: float = 0.0  # m of route after the last point
     leeway: float = math.inf  # m that the robot may stray, where the user gave the path
+
+    @property
+    def length(self) -> float:
+        return line_length(self.points)

@@ -86,7 +86,8 @@ class GlobalPlanner(RouteKeeper):
 
     def _is_obstructed(self, robot: RobotState) -> bool:
         is_beeline = isinstance(self._way, Beeline)
-        if not (is_beeline or self._surroundings.has_clutter):
+        is_bare = self._surroundings.ground.is_open or not is_beeline
+        if is_bare and not self._surroundings.has_clutter:
             return False
         least = _BEELINE_ROOM[1] if is_beeline and not self.blocked else -GRAZE
         return bool(self._surroundings.gaps(robot, *self._poses_ahead()).min() < least)

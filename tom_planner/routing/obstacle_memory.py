@@ -22,14 +22,14 @@ class ObstacleMemory:
         kept = np.unique(grains[:, 0] + 1j * grains[:, 1], return_index=True)[1]
         self.points = newest_first[np.sort(kept)[: max(_MAX_POINTS, len(points))]]
 
-    def forget_seen_through(self, place: Array, hits: Array) -> None:
+    def forget_seen_through(self, place: complex, hits: Array) -> None:
         """Drop the points in whose direction from `place` every hit lies well beyond them."""
         if not len(self.points):
             return
-        bearings, ranges = _polar(hits - place)
+        bearings, ranges = _polar(hits - (place.real, place.imag))
         nearest = np.full(_BEARINGS, np.inf)
         np.minimum.at(nearest, bearings, ranges)
-        bearings, ranges = _polar(self.points - place)
+        bearings, ranges = _polar(self.points - (place.real, place.imag))
         seen = nearest[bearings]
         self.points = self.points[np.isinf(seen) | (seen < ranges + _BEYOND)]
 

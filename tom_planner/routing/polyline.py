@@ -1,9 +1,12 @@
 """Paths as points[N, 2]."""
 
+import math
 from typing import Literal
 
 import numpy as np
 
+from tom_planner._native.polyline import measure_line, sample_line
+from tom_planner.plane import as_xy
 from tom_planner.types import Array
 
 _BLUR = np.array([1, 2, 3, 4, 3, 2, 1]) / 16
@@ -11,15 +14,23 @@ _BLUR = np.array([1, 2, 3, 4, 3, 2, 1]) / 16
 
 def lengths(path: Array) -> Array:
     """The way from the first point to each."""
-    return np.concatenate([[0.0], np.cumsum(np.hypot(*(path[1:] - path[:-1]).T))])
+    along = np.empty(len(path))
+    measure_line(_as_points(path), along)
+    return along
 
 
 def resample(path: Array, spacing: float, length: float = np.inf) -> Array:
     """Points `spacing` apart over the first `length` metres. The last step may be shorter."""
     along = lengths(path)
-    end = min(along[-1], length)
-    marks = np.append(np.arange(0, end - 1e-9, spacing), end)
-    return np.column_stack([np.interp(marks, along, axis) for axis in path.T])
+    end = min(along.item(-1), length)
+    count = max(math.ceil((end - 1e-9) / spacing), 0) + 1
+    places = np.empty(count, complex)
+    sample_line(_as_points(path), along, along, (0, spacing, end), places, np.empty(count))
+    return as_xy(places)
+
+
+def _as_points(path: Array) -> Array:
+    return np.ascontiguousarray(path, float).view(complex).ravel()
 
 
 def smooth(path: Array) -> Array:

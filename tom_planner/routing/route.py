@@ -6,6 +6,7 @@ from enum import IntEnum
 
 import numpy as np
 
+from tom_planner._native.polyline import line_directions, measure_line, project_on_line, sample_line
 from tom_planner.control.reference import SPACING
 from tom_planner.plane import wrap
 from tom_planner.types import Array, RobotState
@@ -39,12 +40,15 @@ class Route:
     """
 
     def __init__(self, points: Array, yaws: Array, gears: Array, beyond: float = 0.0) -> None:
-        self.points, self.yaws, self.gears = points, yaws, gears
+        self.points, self.gears = np.ascontiguousarray(points, complex), gears
+        self.yaws = np.ascontiguousarray(yaws, float)
         self.beyond = beyond  # m from the last pose to the goal, not laid out yet
-        self.along = np.zeros(len(points))
-        np.cumsum(abs(points[1:] - points[:-1]), out=self.along[1:])
-        stops = (gears[1:-1] != gears[2:]) | (gears[1:-1] == Gear.SPIN)
-        self._stops = [0, *(stops.nonzero()[0] + 1).tolist(), len(points) - 1]
+        self.along, self._found = np.empty(len(points)), np.empty(2)
+        measure_line(self.points, self.along)
+        self._stops = [0, len(points) - 1]
+        if np.count_nonzero(gears):
+            stops = (gears[1:-1] != gears[2:]) | (gears[1:-1] == Gear.SPIN)
+            self._stops[1:1] = (stops.nonzero()[0] + 1).tolist()
         self.offset = 0.0  # m from the robot to its place on the route
         self.skip_to(0)
 
@@ -54,20 +58,8 @@ class Route:
         return cls(points, tangents(points), np.zeros(len(points), np.int8), beyond)
 
     @property
-    def leg_end(self) -> int:
-        return self._stops[self._leg + 1]
-
-    @property
-    def gear(self) -> int:
-        return int(self.gears[self.leg_end])
-
-    @property
-    def is_on_last_leg(self) -> bool:
-        return self._leg == len(self._stops) - 2
-
-    @property
     def remaining(self) -> float:
-        return float(self.along[-1]) - self.passed + self.beyond
+        return self.along.item(-1) - self.passed + self.beyond
 
     def index_at(self, metres: float) -> int:
         """The first pose that lies so far along the route, or else the last of all."""
@@ -80,6 +72,11 @@ class Route:
     def skip_to(self, index: int) -> None:
         self.index, self.passed = index, float(self.along[index])  # the pose last passed, and m
         self._leg = min(bisect_right(self._stops, index), len(self._stops) - 1) - 1
+        self.leg_end: int = self._stops[self._leg + 1]
+        self.gear, self.is_on_last_leg = (
+            int(self.gears[self.leg_end]),
+            self._leg == len(self._stops) - 2,
+        )
 
     def progress(self, robot: RobotState) -> float:
         """A measure in metres that grows along the route, in its spins too."""
@@ -101,15 +98,12 @@ class Route:
         end = self.leg_end
         if self.gear == Gear.SPIN:
             return self.points[end : end + 1], self.yaws[end : end + 1], 0.0
-        reach = min(length, float(self.along[end]) - self.passed)
-        marks = np.arange(math.ceil(reach / SPACING - 1e-6) + 1) * SPACING
-        marks[-1] = reach
-        marks += self.passed
-        part = slice(self.index, min(int(self.along.searchsorted(marks[-1])), end) + 1)
-        if part.stop <= part.start:
-            part = slice(self.index, self.index + 1)
-        along = self.along[part]
-        points, yaws = (np.interp(marks, along, each[part]) for each in (self.points, self.yaws))
+        passed, part = self.passed, slice(self.index, end + 1)
+        reach = min(length, self.along.item(end) - passed)
+        count = math.ceil(reach / SPACING - 1e-6) + 1
+        points, yaws = np.empty(count, complex), np.empty(count)
+        line = self.points[part], self.yaws[part], self.along[part]
+        sample_line(*line, (passed, SPACING, passed + reach), points, yaws)
         return points, yaws, reach
 
     def swept(self, part: slice) -> tuple[Array, Array, Array]:
@@ -137,27 +131,20 @@ class Route:
 
     def _project(self, place: complex) -> None:
         start, end = self._stops[self._leg], self.leg_end
-        self.offset = away = abs(place - complex(self.points[self.index]))
+        self.offset = away = abs(place - self.points.item(self.index))
         if self.gear == Gear.SPIN or start == end:
             return
         window = self.passed - away, self.passed + _WINDOW[0] + _WINDOW[1] * away
-        first, last = self.along.searchsorted(window).tolist()
-        first = min(max(first - 1, start), self.index, end - 1)
-        last = max(min(last, end), first + 1)
-        offsets = place - self.points[first : last + 1]
-        offsets, steps = offsets[:-1], offsets[:-1] - offsets[1:]
-        shares = np.minimum(np.maximum((offsets / (steps + 1e-12)).real, 0), 1)
-        distances = abs(offsets - shares * steps)
-        nearest = int(distances.argmin())
-        self.index, self.offset = first + nearest, float(distances[nearest])
-        self.passed = float(self.along[self.index] + shares[nearest] * abs(steps[nearest]))
+        line, indices = (self.points, self.along), (start, self.index, end)
+        self.index = project_on_line(*line, place, window, indices, self._found)
+        self.offset, self.passed = self._found.tolist()
 
 
 def tangents(points: Array, span: int = 1) -> Array:
     """The direction of a line at each point, from `span` points to either side, with no jumps."""
-    index = np.arange(len(points))
-    chords = points.take(index + span, mode="clip") - points.take(index - span, mode="clip")
-    return unwrapped(np.arctan2(chords.imag, chords.real))
+    yaws = np.empty(len(points))
+    line_directions(np.ascontiguousarray(points, complex), span, yaws)
+    return yaws
 
 
 def unwrapped(yaws: Array) -> Array:

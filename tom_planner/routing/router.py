@@ -153,7 +153,7 @@ class Router:
         assert keeper is not None and keeper.route is not None
         keeper.horizon, route = length, keeper.route
         points, yaws, reach = route.ahead(length)
-        is_leg_over = bool(route.along[route.leg_end] - route.passed <= reach + 1e-9)
+        is_leg_over = route.along.item(route.leg_end) - route.passed <= reach + 1e-9
         is_last = route.is_on_last_leg
         stops = is_leg_over and not (is_last and route.beyond)
         is_end = stops and is_last and keeper.is_up_to_date
@@ -166,7 +166,7 @@ class Router:
         is_parking = stops and not body.spins and not (is_last and goal_yaw is None)
         leeway = min(keeper.leeway, _PARKING_LEEWAY) if is_parking else keeper.leeway
 
-        offset = complex(robot.x, robot.y) - complex(points[0])
+        offset = complex(robot.x, robot.y) - points.item(0)
         limits = self._zones.speed_limits(points, self._config.max_speed, offset)
         limits = self._trail.limited(limits, self._now, route.remaining + keeper.drift)
         return Reference(points, yaws, limits, route.gear == Gear.REVERSE, stops, beyond, leeway)

@@ -57,7 +57,7 @@ class Surroundings:
     def rules(self, robot: RobotState) -> Rules:
         """For a search that begins now."""
         floor = self.ground.floor
-        self._memory.forget_seen_through(np.array([robot.x, robot.y]), floor.hits.points)
+        self._memory.forget_seen_through(complex(robot.x, robot.y), floor.hits.points)
         if len(floor.obstacles):
             self._memory.add(floor.obstacles)
         return Rules(self.ground, Clutter(Sites(self._memory.points), self._discs_for(robot)))
@@ -68,9 +68,7 @@ class Surroundings:
             depths = -disc_clearance(self.discs, clutter.discs[:, :2])
             if (depths < clutter.discs[:, 2] - _MOVED).any():
                 return True
-        self._memory.forget_seen_through(
-            np.array([robot.x, robot.y]), self.ground.floor.hits.points
-        )
+        self._memory.forget_seen_through(complex(robot.x, robot.y), self.ground.floor.hits.points)
         return len(self._memory.points) < 0.8 * len(clutter.points.points)
 
     def gaps(self, robot: RobotState, points: Array, yaws: Array) -> Array:
@@ -78,7 +76,8 @@ class Surroundings:
         floor, keepout, discs = self.ground.floor, self.ground.keepout, self._discs_for(robot)
 
         def clearance(places: Array) -> Array:
-            return np.minimum(uncapped(floor.clearance(places)), disc_clearance(discs, places))
+            room = uncapped(floor.clearance(places))
+            return np.minimum(room, disc_clearance(discs, places)) if len(discs) else room
 
         gaps = self.body.gaps(clearance, points, yaws)
         if keepout is None:

@@ -35,6 +35,10 @@ class Ground:
     roomy_cost: float = _ROOMY_COST
     tiles: dict[tuple[float, ...], tuple[Array, Array | float, Array]] = field(default_factory=dict)
 
+    @property
+    def is_open(self) -> bool:
+        return self.floor.map is None and self.keepout is None
+
     def clearance(self, places: Array) -> Array:
         walls = self.floor.wall_clearance(places)
         return uncapped(
@@ -92,7 +96,8 @@ class Rules:
     pull: float = 0.0  # the cost of each metre from it
 
     def clearance(self, places: Array) -> Array:
-        return self.clutter.clearance(places, self.ground.clearance(places))
+        clearance = self.ground.clearance(places)
+        return self.clutter.clearance(places, clearance) if self.clutter else clearance
 
 
 class Terrain:

@@ -1,0 +1,93 @@
+// The cost terms that look at every step of every motion. Their files in control/costs/ hold the
+// formulas and the references. Arrays are [step, motion].
+
+#include <algorithm>
+#include <vector>
+
+#include "kernel.h"
+#include "point.h"
+#include "vector.h"
+
+namespace {
+
+constexpr int kMostLinks = 4, kEvery = 4;
+
+struct Effort {
+  float turning, reversing, jerk, last_turn, gear;
+};
+
+}  // namespace
+
+extern "C" {
+
+VECTORISED int64_t time_costs(const int64_t* sizes, const float* delays, const float* steps,
+                              const float* fade, double hurry, float* __restrict costs) {
+  const int64_t count = sizes[0], motions = sizes[1];
+  float total = 0;
+  for (int64_t k = 0; k < count; ++k) total += steps[k] * fade[k] * fade[k];
+  std::fill_n(costs, motions, 0.0f);
+  for (int64_t k = 0; k < count; ++k) {
+    const float share = steps[k] * fade[k] * fade[k] * float(hurry / total) + (k == count - 1);
+    for (int64_t m = 0; m < motions; ++m) costs[m] += share * delays[k * motions + m];
+  }
+  const float least = motions ? *std::min_element(costs, costs + motions) : 0;
+  for (int64_t m = 0; m < motions; ++m) costs[m] -= least;
+  return 0;
+}
+
+VECTORISED int64_t effort_costs(const int64_t* sizes, const float* commands, const float* steps,
+                                const Effort* given, float* __restrict costs) {
+  const int64_t count = sizes[0], motions = sizes[1];
+  const Effort effort = *given;
+  std::fill_n(costs, motions, 0.0f);
+  for (int64_t k = 0; k < count; ++k) {
+    const float *linear = commands + k * motions, *angular = linear + 2 * count * motions;
+    const float jerk = k ? 0 : effort.jerk;
+    for (int64_t m = 0; m < motions; ++m) {
+      const float change = angular[m] - effort.last_turn;
+      const float backwards = greater(-effort.gear * linear[m], 0);
+      costs[m] += steps[k] * (effort.turning * angular[m] * angular[m] + effort.reversing * backwards);
+      costs[m] += jerk * change * change;
+    }
+  }
+  return 0;
+}
+
+VECTORISED int64_t parting_costs(const int64_t* sizes, const Point* links, Point origin,
+                                 const float* points, const float* steps, double speed,
+                                 double parting, float* __restrict costs) {
+  const int64_t count = sizes[0], poses = sizes[1], motions = sizes[2];
+  std::vector<std::pair<double, int64_t>> nearest(count);
+  for (int64_t i = 0; i < count; ++i) {
+    nearest[i] = {std::min(length(links[2 * i] - origin), length(links[2 * i + 1] - origin)), i};
+  }
+  std::stable_sort(nearest.begin(), nearest.end());
+  double reach = 0;
+  for (int64_t k = 0; k < sizes[3]; ++k) reach += speed * steps[k];
+  if (!count || nearest[0].first > reach) return 0;
+
+  std::fill_n(costs, motions, 0.0f);
+  const float price = parting;
+  for (int64_t i = 0; i < count && i < kMostLinks; ++i) {
+    const Point* link = links + 2 * nearest[i].second;
+    const Point first = link[0] - origin, way = link[1] - link[0] + Point{1e-6, 0};
+    const float x = first.x, y = first.y, dx = way.x / dot(way, way), dy = way.y / dot(way, way);
+    for (int64_t k = kEvery; k < poses; k += kEvery) {
+      const float *before = points + 2 * (k - kEvery) * motions, *after = points + 2 * k * motions;
+      for (int64_t m = 0; m < motions; ++m) {
+        const float ax = before[2 * m] - x, ay = before[2 * m + 1] - y;
+        const float bx = after[2 * m] - x, by = after[2 * m + 1] - y;
+        const bool changes_side = (ay * dx - ax * dy) * (by * dx - bx * dy) < 0;
+        const bool is_between = std::abs((ax + bx) * dx + (ay + by) * dy - 1) < 1;
+        costs[m] = pick(changes_side & is_between, price, costs[m]);
+      }
+    }
+  }
+  return 1;
+}
+
+}  // extern "C"
+
+KERNEL(time_costs);
+KERNEL(effort_costs);
+KERNEL(parting_costs);
