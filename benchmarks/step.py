@@ -51,7 +51,7 @@ class Timed:
 
 
 def summary(times: Sequence[float]) -> str:
-    return f"{np.mean(times):.1f} | {np.percentile(times, 99):.1f} | {max(times):.1f}"
+    return f"{np.mean(times):.2f} | {np.percentile(times, 99):.2f} | {max(times):.1f}"
 
 
 def ratios(ours: Sequence[float], theirs: Sequence[float]) -> str:
@@ -126,7 +126,7 @@ def growth(data: Path) -> None:
         ours, theirs = (
             timed_walk(make_robot(name, scenario), count) for name in ("poisson", "mpc")
         )
-        means = f"{np.mean(theirs):.1f} | {np.mean(ours) / np.mean(theirs):.1f}"
+        means = f"{np.mean(theirs):.2f} | {np.mean(ours) / np.mean(theirs):.2f}"
         print(f"| {count} | {level} | {summary(ours)} | {means} |")
 
 
