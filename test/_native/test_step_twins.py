@@ -4,17 +4,20 @@ import copy
 
 import numpy as np
 import pytest
+from _native.twins import both
 from driving.closed_loop import Base, travel, walker
 from maps.floor_plans import plan
 
 from tom_planner import Planner, PlannerConfig, RobotState, _native
 from tom_planner._native.polyline import project_on_line
+from tom_planner.routing.terrain import disc_clearance
 
 HALL = plan(14, 6, (6.9, 0, 7.1, 2.45), (6.9, 3.55, 7.1, 6), origin=(-7, -3, 0))
 LONG = "[[0.5, 0.25], [0.5, -0.25], [-0.3, -0.25], [-0.3, 0.25]]"
 KERNELS = {
     *("line_length", "measure_line", "line_directions", "sample_line", "project_on_line"),
     *("match_models", "value_trunks", "time_costs", "effort_costs", "parting_costs"),
+    *("price_nodes", "tiles_near"),
 }
 # Rounding decides between tails that cost alike, and whether a motion just crosses a line.
 SHARES = {"value_trunks": 0.9, "parting_costs": 0.99}
@@ -51,6 +54,12 @@ def test_they_agree(monkeypatch):
         travel(planner, *people, start=RobotState(-4.5, 0, 0), seconds=5, base=Base(0.1, 0.1))
     assert {name for name, _ in shares} == KERNELS
     assert not {key for key, each in shares.items() if np.mean(each) < SHARES.get(key[0], 1)}
+
+
+def test_places_are_as_far_from_discs():
+    discs, places = np.array([[0, 0, 1], [4, 0, 0.5]]), np.array([[0, 0.5], [4, 3], [2, 0]])
+    for clearance in both(lambda: disc_clearance(discs, places)):
+        assert clearance == pytest.approx([-0.5, 2.5, 1])
 
 
 def test_a_place_is_found_only_within_the_window():

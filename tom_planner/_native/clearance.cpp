@@ -298,6 +298,20 @@ VECTORISED void measure(Field& field, Poses& poses, const Outline& outline, floa
 
 extern "C" {
 
+int64_t place_sites(const int64_t* sizes, const Point* hits, const int8_t* cells, const Frame* frame,
+                    const Layout* layout, float* sites) {
+  const Cells map{cells, sizes[1], sizes[2], *frame};
+  float* rows = sites + sizes[0];
+  int64_t count = 0;
+  for (const Point* hit = hits; hit < hits + sizes[0]; ++hit) {
+    if (map.is_wall(*hit)) continue;
+    sites[count] = layout->frame.column(hit->x, hit->y);
+    rows[count++] = layout->frame.row(hit->x, hit->y);
+  }
+  std::memmove(sites + count, rows, count * sizeof(float));
+  return count;
+}
+
 VECTORISED int64_t point_clearance(FIELD_ARGUMENTS, const double* points, double cap, float* out) {
   Field field = FIELD;
   for (int64_t first = 0; first < sizes[6]; first += kBatch) {
@@ -310,7 +324,7 @@ VECTORISED int64_t point_clearance(FIELD_ARGUMENTS, const double* points, double
 }
 
 VECTORISED int64_t outline_clearance(FIELD_ARGUMENTS, const float* corners, const float* probes,
-                                     const double* points, const double* headings, double reach,
+                                     const double* points, const float* headings, double reach,
                                      double cap, float* out) {
   Field field = FIELD;
   const Outline outline{corners, sizes[6], probes, sizes[7]};
@@ -326,7 +340,7 @@ VECTORISED int64_t outline_clearance(FIELD_ARGUMENTS, const float* corners, cons
     std::fill_n(out + first, count, cap);
     for (int i = 0; i < count; ++i) {
       if (centres[i] >= far) continue;
-      const double* heading = headings + 2 * (first + i);
+      const float* heading = headings + 2 * (first + i);
       const int p = near.count++;
       near.u[p] = us[i], near.v[p] = vs[i], near.index[p] = first + i;
       near.cos[p] = axes.column(heading[0], heading[1]);
@@ -340,5 +354,6 @@ VECTORISED int64_t outline_clearance(FIELD_ARGUMENTS, const float* corners, cons
 
 }  // extern "C"
 
+KERNEL(place_sites);
 KERNEL(point_clearance);
 KERNEL(outline_clearance);

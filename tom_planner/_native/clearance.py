@@ -15,7 +15,15 @@ from functools import partial
 import numpy as np
 
 from tom_planner._native import kernel
-from tom_planner._native.grids import edge_distance, is_solid, kd_tree, locate, window
+from tom_planner._native.grids import (
+    WALL_OCCUPANCY,
+    cells_at,
+    edge_distance,
+    is_solid,
+    kd_tree,
+    locate,
+    window,
+)
 from tom_planner.types import Array
 
 MAX_CLEARANCE = 2.0  # m
@@ -43,7 +51,7 @@ def point_clearance(*arguments: Array) -> None:
 
 
 @kernel(
-    *(*_FIELD, "f4[corners, 2]", "f4[probes, 4]", "f8[n, 2]", "f8[n, 2]"),
+    *(*_FIELD, "f4[corners, 2]", "f4[probes, 4]", "c16[n]", "c8[n]"),
     *("double", "double", "out f4[n]"),
 )
 def outline_clearance(*arguments: Array) -> None:
@@ -55,7 +63,7 @@ def outline_clearance(*arguments: Array) -> None:
     """
     *field, corners, probes, points, headings, reach, cap, out = arguments
     clearance = _sampler(*field)
-    points, headings, corners = (xy[:, 0] + 1j * xy[:, 1] for xy in (points, headings, corners))
+    corners = corners[:, 0] + 1j * corners[:, 1]
     near = clearance(points) < reach + cap
     points, headings = points[near], headings[near]
     at_corners = clearance(points + corners[:, None] * headings)
@@ -85,6 +93,14 @@ def outline_clearance(*arguments: Array) -> None:
             gaps[poses] = np.minimum(gaps[poses], found - depth)
     out[:] = cap
     out[near] = gaps
+
+
+@kernel("f8[hits, 2]", "i1[rows, columns]", "f8[4]", "f8[7]", "out f4[2, hits]")
+def place_sites(hits: Array, cells: Array, frame: Array, layout: Array, room: Array) -> int:
+    """Fill the start of `room` with the sites[2, count] of the hits that lie in no wall."""
+    sites = np.array(locate(layout, hits[cells_at(cells, frame, hits) < WALL_OCCUPANCY]))
+    room.reshape(-1)[: sites.size] = sites.ravel()
+    return sites.shape[1]
 
 
 def _sampler(*field: Array) -> Callable[[Array], Array]:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from tom_planner._native import clearance as field
 from tom_planner._native.clearance import MAX_CLEARANCE
-from tom_planner._native.grids import WALL_OCCUPANCY, Sites, cells_at, is_solid, locate, window
+from tom_planner._native.grids import WALL_OCCUPANCY, Sites, cells_at, is_solid, window
 from tom_planner.maps.lattice import Lattice
 from tom_planner.maps.occupancy import OccupancyMap
 from tom_planner.types import Array
@@ -57,14 +57,14 @@ class Floor:
         hits = finite_points(points)
         self.hits, self._obstacles = Sites(hits), None
         layout = self._walls[0]
-        if self.map is not None:
-            hits = hits.compress(~self.in_wall(hits), axis=0)  # the others are behind their wall
-        elif len(hits):
+        if self.map is None and len(hits):
             # Nodes are counted in single precision, so from somewhere near.
-            some = np.sort(hits[:: len(hits) // 8 + 1], axis=0)
-            layout[:2] = np.rint(some[len(some) // 2] / _OPEN_ORIGINS) * _OPEN_ORIGINS
+            for axis, some in enumerate(hits[:: len(hits) // 8 + 1].T.tolist()):
+                layout[axis] = round(sorted(some)[len(some) // 2] / _OPEN_ORIGINS) * _OPEN_ORIGINS
         if len(hits) or self._sites.size:
-            self._sites = np.array(locate(layout, hits), np.float32)
+            room = np.empty((2, len(hits)), np.float32)
+            count = field.place_sites(hits, *self.grid, layout, room)  # not those behind a wall
+            self._sites = room.reshape(-1)[: 2 * count].reshape(2, count)
             self._blocks[0].fill(field.NO_BLOCK)
 
     def clearance(self, points: ArrayLike, cap: float = MAX_CLEARANCE) -> Array:
@@ -91,12 +91,12 @@ class Floor:
         """The clearance of a polygon at complex poses; see `_native.clearance`."""
         if np.shape(headings) != (shape := np.shape(points)):
             headings = np.broadcast_to(headings, shape)
-        gaps = np.full(shape, cap, np.float32)
-        if self.map is not None or self._sites.size:
-            poses = (
-                np.ascontiguousarray(part, complex).reshape(-1, 1).view(float)
-                for part in (points, headings)
-            )
+        gaps = np.empty(shape, np.float32)
+        if self.map is None and not self._sites.size:
+            gaps.fill(cap)
+        else:
+            points = np.ascontiguousarray(points, complex).ravel()
+            poses = points, np.ascontiguousarray(headings, np.complex64).ravel()
             arrays = *self._walls, self._sites, *self._blocks, corners, probes, *poses
             field.outline_clearance(*arrays, reach, cap, gaps.reshape(-1))
         return gaps
@@ -117,7 +117,9 @@ class Floor:
         self, sites: Array, blocks: tuple[Array, Array], points: ArrayLike, cap: float
     ) -> Array:
         if self.map is None and not sites.size:
-            return np.full(np.shape(points)[:-1], min(cap, MAX_CLEARANCE), np.float32)
+            out = np.empty(np.shape(points)[:-1], np.float32)
+            out.fill(min(cap, MAX_CLEARANCE))
+            return out
         points = np.ascontiguousarray(points, float)
         out = np.empty(points.size // 2, np.float32)
         field.point_clearance(*self._walls, sites, *blocks, points.reshape(-1, 2), cap, out)

@@ -1,5 +1,6 @@
 """Regular nodes on the floor, and smooth fields over them that are computed a tile at a time."""
 
+import cmath
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -40,10 +41,18 @@ class Lattice:
         cos, sin = math.cos(self.yaw) * self.spacing, math.sin(self.yaw) * self.spacing
         return nodes @ np.array([[cos, sin], [-sin, cos]]) + np.array([self.x, self.y])
 
+    def point(self, node: complex) -> complex:
+        """As `place`, for one node: column + i·row."""
+        return complex(self.x, self.y) + node * cmath.rect(self.spacing, self.yaw)
+
+    def node(self, point: complex) -> complex:
+        """As `locate`, for one point."""
+        return (point - complex(self.x, self.y)) * cmath.rect(1 / self.spacing, -self.yaw)
+
     def starting_at(self, column: float, row: float) -> "Lattice":
         """The same nodes, counted from another one."""
-        x, y = self.place(np.array([column, row]))
-        return Lattice(float(x), float(y), self.yaw, self.spacing)
+        first = self.point(complex(column, row))
+        return Lattice(first.real, first.imag, self.yaw, self.spacing)
 
 
 class TiledField:

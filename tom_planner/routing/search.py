@@ -69,9 +69,9 @@ def march(
     wave = Wave(costs, values, rows * costs.shape[1] + columns)
     behind, around = behind / lattice.spacing, _ROUNDS + 1 + int(reach / lattice.spacing)
     while len(wave.front) and values.take(wave.front).min() < values[entry[1], entry[0]] + behind:
-        front = np.column_stack(np.divmod(wave.front, costs.shape[1])[::-1])
-        yield from map(terrain.survey, terrain.unsurveyed(front, around))
-        yield wave.spread(_ROUNDS, _SLICE) + len(front) + 1000
+        rows, columns = np.divmod(wave.front, costs.shape[1])
+        yield from map(terrain.survey, terrain.unsurveyed(rows, columns, around))
+        yield wave.spread(_ROUNDS, _SLICE) + len(rows) + 1000
     if math.isinf(values[entry[1], entry[0]]):
         raise Closed
     return values
@@ -79,7 +79,8 @@ def march(
 
 def _open_nodes(terrain: Terrain, place: Array, reach: float) -> Work[Array]:
     node, reach = terrain.lattice.locate(place), reach / terrain.lattice.spacing + 0.71
-    yield from map(terrain.survey, terrain.unsurveyed(node[None].astype(int), int(reach) + 2))
+    columns, rows = node.astype(np.int32)[:, None]
+    yield from map(terrain.survey, terrain.unsurveyed(rows, columns, int(reach) + 2))
     yield 3000
     return nodes_near(terrain.costs, node, reach, 0)
 

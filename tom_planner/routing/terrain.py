@@ -1,15 +1,18 @@
 """What it costs a disc to cross each node of a lattice, worked out a tile at a time."""
 
+import cmath
 import math
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from tom_planner._native.grids import TILE, Sites, edge_distance
-from tom_planner._native.march import BORDER, UNIT_COST
+from tom_planner._native.march import BORDER
+from tom_planner._native.terrain import Toll, clear_of_discs, price_nodes, tiles_near
 from tom_planner.maps.floor import MAX_CLEARANCE, WALL_OCCUPANCY, Floor, cells_around, is_solid
 from tom_planner.maps.lattice import Lattice
-from tom_planner.plane import as_complex
+from tom_planner.plane import as_xy
 from tom_planner.types import Array
 
 SPACING = 0.05  # a gap with this much to spare always holds a chain of nodes
@@ -63,24 +66,29 @@ class Clutter:
 
     def clearance(self, places: Array, cap: Array | float) -> Array:
         """From places[..., 2] to the nearest edge, or `cap` where that is less."""
-        return self.points.distance(places, np.minimum(cap, disc_clearance(self.discs, places)))
+        if len(self.discs):
+            cap = np.minimum(cap, disc_clearance(self.discs, places))
+        return self.points.distance(places, cap)
 
-    def near(self, place: Array, reach: float) -> "Clutter":
+    def near(self, place: complex, reach: float) -> "Clutter":
         """No more of it than is needed within `reach` of a place."""
-        discs = self.discs[np.hypot(*(self.discs[:, :2] - place).T) - self.discs[:, 2] < reach]
-        has_points = self.points.distance(place[None], reach + 1)[0] < reach
-        return Clutter(self.points if has_points else NO_CLUTTER.points, discs)
+        discs, points = self.discs, self.points
+        if len(discs):
+            discs = discs[
+                np.hypot(discs[:, 0] - place.real, discs[:, 1] - place.imag) - discs[:, 2] < reach
+            ]
+        if len(points.points) and points.distance(as_xy(np.array([place])), reach + 1)[0] >= reach:
+            points = NO_CLUTTER.points
+        return Clutter(points, discs)
 
 
 NO_CLUTTER = Clutter(Sites(np.empty((0, 2))), np.empty((0, 3)))
 
 
 def disc_clearance(discs: Array, places: Array) -> Array:
-    if not len(discs):
-        return np.array(math.inf)
-    shape = (-1,) + (1,) * (places.ndim - 1)
-    away = abs(as_complex(places) - as_complex(discs).reshape(shape))
-    return (away - discs[:, 2].reshape(shape)).min(axis=0)
+    clearance, places = np.empty(places.shape[:-1]), np.ascontiguousarray(places, float)
+    clear_of_discs(np.ascontiguousarray(discs, float), places.reshape(-1, 2), clearance.reshape(-1))
+    return clearance
 
 
 @dataclass(frozen=True)
@@ -130,24 +138,20 @@ class Terrain:
         self._least_clearance = max(radius - (spacing - fine) / 2, 0.71 * spacing) - 1e-4
         self._cap = max(radius, self._least_clearance) + _ROOMY
 
-    def unsurveyed(self, nodes: Array, reach: int) -> list[tuple[int, int]]:
-        """The tiles within `reach` of nodes[N, 2] whose costs are not known yet."""
-        wanted = np.zeros_like(self._surveyed)
-        offsets = np.append(np.arange(-reach, reach, TILE), reach)[:, None]
-        columns, rows = (
-            np.minimum(np.maximum(axis + offsets, 0) // TILE, count - 1)
-            for axis, count in zip(nodes.T, wanted.shape[::-1], strict=True)
-        )
-        wanted[rows[:, None], columns] = True
-        return [(row, column) for row, column in np.argwhere(wanted & ~self._surveyed).tolist()]
+    def unsurveyed(self, rows: Array, columns: Array, reach: int) -> list[tuple[int, int]]:
+        """The tiles within `reach` of these nodes whose costs are not known yet."""
+        wanted = np.empty_like(self._surveyed)
+        if not tiles_near(rows, columns, reach, self._surveyed, wanted):
+            return []
+        return [divmod(tile, wanted.shape[1]) for tile in wanted.ravel().nonzero()[0].tolist()]
 
     def survey(self, tile: tuple[int, int]) -> int:
         """Work out the costs in a tile, and say how much work that was."""
         self._surveyed[tile] = True
-        rules, corner = self.rules, np.array(tile[::-1]) * TILE
+        rules, corner = self.rules, (tile[1] * TILE, tile[0] * TILE)
         (clearance, ground_cost, costs), work = self._ground_tile(corner)
-        spacing = self.lattice.spacing
-        centre, reach = self.lattice.place(corner + TILE / 2), 0.71 * TILE * spacing
+        centre = self.lattice.point(complex(*corner) + (1 + 1j) * TILE / 2)
+        reach = 0.71 * TILE * self.lattice.spacing
         clutter = rules.clutter and rules.clutter.near(centre, reach + self._cap)
         if (clutter or rules.path) and costs.any():
             places = self._places(corner)
@@ -159,7 +163,7 @@ class Terrain:
             costs, work = self._costs(clearance, ground_cost), work + 2 * _TILE_WORK
         (top, bottom), (left, right) = (
             (max(first, BORDER), max(min(first + TILE, count - BORDER), first))
-            for first, count in zip(corner[::-1].tolist(), self.costs.shape, strict=True)
+            for first, count in zip(corner[::-1], self.costs.shape, strict=True)
         )
         part = np.s_[top - corner[1] : bottom - corner[1], left - corner[0] : right - corner[0]]
         self.costs[top:bottom, left:right] = costs[part]
@@ -168,24 +172,25 @@ class Terrain:
         return work
 
     def _costs(self, clearance: Array, ground_cost: Array | float) -> Array:
-        cost, radius = ground_cost, self.rules.ground.radius
-        for spare, extra in ((_ROOMY, self.rules.ground.roomy_cost), (_TIGHT, _TIGHT_COST)):
-            cost = cost + extra * (np.maximum(radius + spare - clearance, 0) / spare) ** 2
-        is_open = (clearance >= self._least_clearance) & (ground_cost > 0)
-        return (np.minimum(cost * UNIT_COST + 0.5, 255) * is_open).astype(np.uint8)
+        ground, costs = self.rules.ground, np.empty((TILE, TILE), np.uint8)
+        nodes = (np.asarray(each, np.float32).ravel() for each in (clearance, ground_cost))
+        tolls = [Toll(_ROOMY, ground.roomy_cost), Toll(_TIGHT, _TIGHT_COST)]
+        price_nodes(*nodes, ground.radius, self._least_clearance, tolls, costs.ravel())
+        return costs
 
-    def _places(self, corner: Array) -> Array:
-        return _TILE_NODES @ self._steps + self.lattice.place(corner)
+    def _places(self, corner: tuple[int, int]) -> Array:
+        return as_xy(self._tile_offsets + self.lattice.point(complex(*corner)))
 
-    @property
-    def _steps(self) -> Array:
-        cos, sin = math.cos(self.lattice.yaw), math.sin(self.lattice.yaw)
-        return self.lattice.spacing * np.array([[cos, sin], [-sin, cos]])
+    @cached_property
+    def _tile_offsets(self) -> Array:
+        return _TILE_NODES * cmath.rect(self.lattice.spacing, self.lattice.yaw)
 
-    def _ground_tile(self, corner: Array) -> tuple[tuple[Array, Array | float, Array], int]:
+    def _ground_tile(
+        self, corner: tuple[int, int]
+    ) -> tuple[tuple[Array, Array | float, Array], int]:
         """The clearance as far as it matters, the cost of the ground, and the two as node costs."""
         rules, ground, spacing = self.rules, self.rules.ground, self.lattice.spacing
-        map, first = ground.floor.map, corner + self._first
+        map, first = ground.floor.map, self._first + corner
         where = first.tolist() if map or ground.keepout else ()
         key = (spacing, rules.through_unknown, rules.through_keepout, *where)
         if key in ground.tiles:
@@ -215,4 +220,4 @@ class Terrain:
         return ground.tiles[key], work
 
 
-_TILE_NODES = np.ascontiguousarray(np.indices((TILE, TILE), float).T)
+_TILE_NODES = np.arange(TILE) + 1j * np.arange(TILE)[:, None]

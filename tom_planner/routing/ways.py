@@ -108,11 +108,12 @@ class Field(Way):
         return polyline.smooth(line)
 
     def _entry(self, place: Array) -> Array | None:
-        node = self._lattice.locate(place)
-        (column, row), (rows, columns) = node, self._values.shape
+        at, (rows, columns) = self._lattice.node(complex(*place.tolist())), self._values.shape
+        column, row = at.real, at.imag
+        node = np.array([column, row])
         if 0 <= row < rows - 1 and 0 <= column < columns - 1:
             row, column = int(row), int(column)
-            if self._values[row : row + 2, column : column + 2].max() < math.inf:
+            if math.inf not in self._values[row : row + 2, column : column + 2].ravel().tolist():
                 return node
         around = nodes_near(self._values, node, self._reach, math.inf)
         return around[0].astype(float) if len(around) else None
