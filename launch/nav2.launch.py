@@ -173,6 +173,8 @@ def server(name, servers, nav2, parameter_file, given):
         package=package,
         executable=executable,
         name=name,
+        # Without one, launch_ros files our values under /**, which the node's section outranks.
+        namespace="",
         parameters=parameters,
         remappings=remappings,
         arguments=["--ros-args", "--log-level", LaunchConfiguration("log_level")],

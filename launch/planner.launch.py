@@ -1,7 +1,5 @@
 """The planner on a robot: ros2 launch tom_planner planner.launch.py people:=/tracked_persons"""
 
-from launch_ros.actions import Node
-
 from tom_planner.ros import launching
 from tom_planner.ros.launching import argument, flag, rviz
 from tom_planner.ros.topics import INPUTS, OUTPUTS
@@ -21,14 +19,8 @@ def nodes(context):
     overrides = {name: given[name].lower() == "true" for name in FLAGS if given[name]}
     overrides |= {"nav2_role": given["nav2_role"]} if given["nav2_role"] else {}
     remappings = launching.remappings(TOPICS, given)
-    planner = Node(
-        package="tom_planner",
-        executable="planner",
-        namespace=given["namespace"],
-        parameters=launching.parameter_files(given) + ([overrides] if overrides else []),
-        remappings=remappings,
-        output="screen",
-        on_exit=launching.fail_with,
+    planner = launching.planner(
+        given, overrides, given["namespace"], remappings=remappings, on_exit=launching.fail_with
     )
     return [planner, rviz(overrides.get("use_sim_time", False), given["namespace"], remappings)]
 
@@ -36,8 +28,7 @@ def nodes(context):
 def generate_launch_description():
     return launching.description(
         [
-            argument("params_file", "planner", "A parameter file, or turtlebot3 or turtlebot4"),
-            launching.unshared("planner_params_file", "params_file"),
+            *launching.parameter_file_arguments(),
             argument("namespace", "", "The robot's namespace"),
             *(
                 flag(name, "", f"{text}; empty leaves it to the file")

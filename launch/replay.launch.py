@@ -1,7 +1,6 @@
 """A bag into the live node, in shadow mode: ros2 launch tom_planner replay.launch.py bag:=DIR"""
 
 from launch.actions import ExecuteProcess
-from launch_ros.actions import Node
 
 from tom_planner.ros import launching
 from tom_planner.ros.launching import argument, end_with, existing, flag, isolation, rviz
@@ -26,14 +25,7 @@ def processes(context):
     # With the robot's own parameter file, its saved belief would count the bag's people twice.
     overrides = {"shadow": True, "use_sim_time": True, "autostart": True, "belief_file": ""}
     overrides |= {"report_file": given["report_file"], "nav2_role": "none"}
-    planner = Node(
-        package="tom_planner",
-        executable="planner",
-        parameters=[*launching.parameter_files(given), overrides],
-        remappings=remappings,
-        output="screen",
-        on_exit=end_with,
-    )
+    planner = launching.planner(given, overrides, remappings=remappings, on_exit=end_with)
     player = ExecuteProcess(cmd=play, output="screen", on_exit=end_with)
     return [planner, player, rviz(use_sim_time=True, remappings=remappings)]
 
@@ -42,8 +34,7 @@ def generate_launch_description():
     return launching.description(
         [
             argument("bag", None, "The bag to play"),
-            argument("params_file", "planner", "A parameter file, or turtlebot3 or turtlebot4"),
-            launching.unshared("planner_params_file", "params_file"),
+            *launching.parameter_file_arguments(),
             argument("report_file", "", "An HTML report to write at the end"),
             argument("rate", "1.0", "Times real time"),
             flag("loop", "false", "Play it again and again"),

@@ -1,12 +1,14 @@
 """The launch files under `ros2 launch`, which a ROS 2 distribution has and the wheels lack."""
 
 import os
+import re
 import shutil
 import signal
 import subprocess
+import time
 
 import pytest
-from ros.processes import Process
+from ros.processes import PATIENCE, Process
 
 from tom_planner import cli
 
@@ -25,6 +27,14 @@ def test_the_planner_in_a_namespace_with_remappings(start):
     assert bench.planner.end(signal.SIGINT) == 0
     assert bench.wait_for(lambda: bench.command == (0, 0), seconds=5)
     assert "finished cleanly" in bench.planner.output
+
+
+@pytest.mark.parametrize("sections", [("/**", "/**/tom_planner"), ("/**/tom_planner", "/**")])
+def test_an_argument_outranks_every_section_of_the_file(start, tmp_path, sections):
+    text = "".join(f"{name}: {{ros__parameters: {{shadow: false}}}}\n" for name in sections)
+    (tmp_path / "robot.yaml").write_text(text)
+    words = ["planner.launch.py", "params_file:=robot.yaml", "shadow:=true"]
+    assert start(command=LAUNCH, launch=words, lockstep=False).values(["shadow"])["shadow"]
 
 
 def test_a_missing_parameter_file_starts_nothing(ros, tmp_path):
@@ -111,7 +121,8 @@ SERVERS = "smoother/smoother_server planner/planner_server behaviors/behavior_se
 SERVERS += " velocity_smoother bt_navigator waypoint_follower lifecycle_manager"
 
 
-def test_nav2_is_launched_round_the_robot_of_its_own_parameter_file(start, tmp_path, monkeypatch):
+@pytest.fixture
+def nav2_servers(tmp_path, monkeypatch):
     for server in SERVERS.split():  # each says what it was started with
         package, _, name = server.partition("/")
         program = tmp_path / "lib" / f"nav2_{package}" / (name or package)
@@ -124,6 +135,9 @@ def test_nav2_is_launched_round_the_robot_of_its_own_parameter_file(start, tmp_p
             path.chmod(0o755)
     monkeypatch.setenv("AMENT_PREFIX_PATH", str(tmp_path), prepend=":")
     (tmp_path / "nav2.yaml").write_text(NAV2_PARAMETERS)
+
+
+def test_nav2_is_launched_round_the_robot_of_its_own_parameter_file(start, nav2_servers):
     bench = start(command=LAUNCH, launch=["nav2.launch.py", "params_file:=nav2.yaml"])
     assert bench.state == "unconfigured"
     expected = {"nav2_role": "controller", "max_speed": 0.4, "stamped_cmd_vel": False}
@@ -137,3 +151,13 @@ def test_nav2_is_launched_round_the_robot_of_its_own_parameter_file(start, tmp_p
     said = bench.planner.output
     assert "cmd_vel_smoothed:=cmd_vel" in said and "collision_monitor" not in said
     assert "share/tom_planner/tree.xml" in said and "default_server_timeout: 200" in said
+
+
+def test_the_raised_time_out_is_given_under_the_navigators_own_name(ros, tmp_path, nav2_servers):
+    """Under /** it would lose to the stock file's 20 ms."""
+    launch = Process([*LAUNCH, "nav2.launch.py", "params_file:=nav2.yaml"], tmp_path / "log")
+    deadline = time.monotonic() + PATIENCE
+    while launch.output.count("] end") < len(SERVERS.split()) and time.monotonic() < deadline:
+        time.sleep(0.1)
+    launch.end(signal.SIGINT)
+    assert re.search(r"/bt_navigator:\n.*ros__parameters:\n.*timeout: 200", launch.output)

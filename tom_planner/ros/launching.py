@@ -1,5 +1,6 @@
 """What the launch files share."""
 
+import json
 import os
 import re
 from collections.abc import Callable, Sequence
@@ -76,7 +77,36 @@ def unshared(name: str, original: str) -> DeclareLaunchArgument:
     return argument(name, "", f"As `{original}`, by a name that Nav2's launch files do not share")
 
 
-def parameter_files(given: dict[str, str]) -> list[str]:
+def parameter_file_arguments() -> list[DeclareLaunchArgument]:
+    """Those that `planner` reads."""
+    return [
+        argument("params_file", "planner", "A parameter file, or turtlebot3 or turtlebot4"),
+        unshared("planner_params_file", "params_file"),
+    ]
+
+
+def planner(
+    given: dict[str, str], overrides: dict[str, Any], namespace: str = "", **options: Any
+) -> Node:
+    """The planner with the user's parameter file, and values that outrank all its sections.
+
+    ROS ranks values by their section before their file. So these are given both for every node,
+    as rules, and for this very node, which takes its name and namespace.
+    """
+    rules = (f"{name}:={json.dumps(v, ensure_ascii=False)}" for name, v in overrides.items())
+    return Node(
+        package="tom_planner",
+        executable="planner",
+        name="tom_planner",
+        namespace=namespace,
+        parameters=_parameter_files(given) + ([overrides] if overrides else []),
+        ros_arguments=[word for rule in rules for word in ("-p", rule)],
+        output="screen",
+        **options,
+    )
+
+
+def _parameter_files(given: dict[str, str]) -> list[str]:
     """The planner's parameter file. One that Nav2's launch left behind is passed over."""
     name = "planner_params_file" if given["planner_params_file"] else "params_file"
     if not given[name]:
