@@ -26,7 +26,7 @@ from tom_planner.simulation.loop import Driver
 from tom_planner.simulation.scenarios.scenario import Scenario
 from tom_planner.types import Array, Decision
 
-SEEDS = range(40_000, 40_006)
+SEEDS = range(40_000, 40_012)
 RECORDINGS = ("biwi_hotel.txt", "crowds_zara01.txt", "students001.txt")
 LANE = 30.0  # m that each person of the endless crowd walks
 STEPS, REPEATS = 300, 3

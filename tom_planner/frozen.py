@@ -5,6 +5,7 @@ from functools import update_wrapper
 from typing import Any, TypeVar
 
 Class = TypeVar("Class", bound=type)
+Value = TypeVar("Value")
 
 
 def quick_init(cls: Class) -> Class:
@@ -25,3 +26,8 @@ def quick_init(cls: Class) -> Class:
     scope["__init__"].__defaults__ = given.__defaults__
     setattr(cls, "__init__", update_wrapper(scope["__init__"], given))  # noqa: B010
     return cls
+
+
+def changed(value: Value, **changes: Any) -> Value:
+    """As `dataclasses.replace`, in a third of the time, where `__init__` takes every field."""
+    return type(value)(**vars(value) | changes)

@@ -15,6 +15,7 @@ from tom_planner.control.odometry import Odometry
 from tom_planner.control.optimizer import Mind
 from tom_planner.control.weights import Weights
 from tom_planner.errors import InputError
+from tom_planner.frozen import changed
 from tom_planner.games.person_model import PersonModel
 from tom_planner.inference.calibration import Calibration
 from tom_planner.inference.level_estimator import LevelEstimator, Levels
@@ -80,10 +81,8 @@ class Planner:
         decision, answers = self._decide(t, period, robot, tracks, levels)
 
         reason = decision.reason or (_WRONG_TWIST if self._odometry.is_twist_wrong else "")
-        people_seen = _estimates(t, tracks, levels, answers)
-        return Decision(
-            **vars(decision) | {"reason": reason, "people": people_seen, "encounters": ended}
-        )
+        estimates = _estimates(t, tracks, levels, answers)
+        return changed(decision, reason=reason, people=estimates, encounters=ended)
 
     @property
     def belief(self) -> GammaBelief:

@@ -16,6 +16,10 @@ struct Effort {
   float turning, reversing, jerk, last_turn, gear;
 };
 
+struct Path {
+  float price, wall, price_beyond;
+};
+
 }  // namespace
 
 extern "C" {
@@ -49,6 +53,24 @@ VECTORISED int64_t effort_costs(const int64_t* sizes, const float* commands, con
       costs[m] += steps[k] * (effort.turning * angular[m] * angular[m] + effort.reversing * backwards);
       costs[m] += jerk * change * change;
     }
+  }
+  return 0;
+}
+
+VECTORISED int64_t path_costs(const int64_t* sizes, const float* off, const float* steps,
+                              const float* fade, const Path* given, float* __restrict costs) {
+  const int64_t count = sizes[0], motions = sizes[1];
+  if (!count || !motions) return -1;
+  const Path path = *given;
+  const float wall = greater(path.wall, *std::max_element(off, off + motions));
+  std::fill_n(costs, motions, wall);
+  for (int64_t k = 0; k < count; ++k) {
+    for (int64_t m = 0; m < motions; ++m) costs[m] = greater(off[k * motions + m], costs[m]);
+  }
+  for (int64_t m = 0; m < motions; ++m) costs[m] = path.price_beyond * (costs[m] - wall);
+  for (int64_t k = 0; k < count; ++k) {
+    const float price = path.price * fade[k] * steps[k];
+    for (int64_t m = 0; m < motions; ++m) costs[m] += price * off[k * motions + m];
   }
   return 0;
 }
@@ -90,4 +112,5 @@ VECTORISED int64_t parting_costs(const int64_t* sizes, const Point* links, Point
 
 KERNEL(time_costs);
 KERNEL(effort_costs);
+KERNEL(path_costs);
 KERNEL(parting_costs);

@@ -34,7 +34,7 @@ class Parameter(NamedTuple):
     def shape_of(self, given: Any) -> tuple[int, ...]:
         """Raises TypeError with what it must be, if it is of another type."""
         if self.form == "t":
-            count, width = sum(_counts(given)), int((*self.axes, 1)[1])
+            count, width = sum(_counts(given)), int((*self.axes, "1")[1])
             return (count // width, width)[: len(self.axes)] if count % width == 0 else (count,)
         if not self.axes:
             if not hasattr(given, "__index__" if self.form == "i" else "real") or (

@@ -117,7 +117,7 @@ class Floor:
         self, sites: Array, blocks: tuple[Array, Array], points: ArrayLike, cap: float
     ) -> Array:
         if self.map is None and not sites.size:
-            out = np.empty(np.shape(points)[:-1], np.float32)
+            out: Array = np.empty(np.shape(points)[:-1], np.float32)
             out.fill(min(cap, MAX_CLEARANCE))
             return out
         points = np.ascontiguousarray(points, float)
