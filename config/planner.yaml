@@ -11,7 +11,7 @@
     # Corners as Nav2 writes them, `[[x, y], …]`; empty is the circle of `robot_radius` (m)
     footprint: ""
 
-    # How the base moves; Nav2's spellings are taken too (diff_drive or omni or ackermann or DiffDrive or Omni or Ackermann)
+    # How the base moves; Nav2's spellings are taken too (diff_drive or omni or ackermann)
     motion_model: "diff_drive"
 
     # Radius of a person (m, 0.05 to 1)
