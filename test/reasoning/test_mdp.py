@@ -3,6 +3,7 @@ import pytest
 from scipy import sparse
 
 from tom_planner import _native
+from tom_planner._native import rough_mdp
 from tom_planner.errors import InputError
 from tom_planner.reasoning import ConvergenceError, solve_mdp
 
@@ -55,6 +56,29 @@ def test_error_and_bellman_residual_meet_their_bounds(each_sweeper, discount):
 def test_sizes_round_the_compiled_block(each_sweeper, states):
     moves, rewards = random_mdp(states, states)
     assert solve_mdp(moves, rewards, 0.9).q == pytest.approx(exact_q(moves, rewards, 0.9), abs=1e-6)
+
+
+@pytest.mark.parametrize("states", [2049, 2050, 2051, 2052])
+def test_rows_give_one_result_whether_packed_shared_or_read_in_place(monkeypatch, states):
+    """The exact backups would mend a wrong rough model, but only by many more iterations."""
+    random, rows = np.random.default_rng(states), np.arange(states).repeat(3)
+    chances = random.dirichlet(np.ones(3), states).ravel()
+    on_a_grid = np.tile([0.5, 0.3, 0.2], states), (rows + np.tile([-1, 1, 7], states)) % states
+    anywhere = chances, random.integers(states, size=3 * states)
+    uneven = chances, (rows + random.integers(9, size=3 * states)) % states  # duplicates are summed
+    moves = [
+        sparse.csr_matrix((data, (rows, columns)), (states, states))
+        for data, columns in (on_a_grid, anywhere, uneven)
+    ]
+    rewards, solutions = random.random((states, 3)), []
+    for enough in 0, 1000, 10**6:
+        monkeypatch.setattr(rough_mdp, "_ENOUGH_PACKED", enough)
+        solutions.append(solve_mdp(moves, rewards, 0.9))
+    monkeypatch.setattr(_native, "library", lambda: None)
+    reference = solve_mdp(moves, rewards, 0.9)
+    assert all(np.array_equal(each.q, solutions[0].q) for each in solutions)
+    assert solutions[0].q == pytest.approx(reference.q, abs=2e-6)
+    assert solutions[0].iterations <= reference.iterations + 3
 
 
 @pytest.mark.parametrize("scale", [1e-60, 1e60])

@@ -1,5 +1,5 @@
-// Solves a packed MDP roughly, in single precision. rough_mdp.py holds the NumPy references, and
-// explains the layout and the steps.
+// Solves an MDP roughly, in single precision. rough_mdp.py holds the NumPy reference, and explains
+// the steps.
 
 #include <algorithm>
 #include <cmath>
@@ -8,34 +8,18 @@
 #include <utility>
 
 #include "kernel.h"
+#include "sliced_rows.h"
 #include "vector.h"
 
 namespace {
 
-constexpr int kSlice = 4, kFewestSweeps = 7, kMostSweeps = 1000, kTrialSweeps = 4, kStride = 4;
-constexpr int kAhead = 48;  // entries, of which a cache line holds two
+constexpr int kFewestSweeps = 7, kMostSweeps = 1000, kTrialSweeps = 4, kStride = 4;
 constexpr float kLooseAim = 0.12f, kCloseAim = 1e-4f, kSettled = 1.5f, kNearlyThere = 1e3f;
 constexpr float kInfinity = std::numeric_limits<float>::infinity();
 constexpr float kEpsilon = std::numeric_limits<float>::epsilon();
 constexpr double kWorstReward = -1e20;  // keeps single precision from overflowing
 
-typedef float Lanes __attribute__((vector_size(4 * kSlice), aligned(4)));
-typedef int32_t Indices __attribute__((vector_size(4 * kSlice), aligned(4)));
-
-constexpr Indices kLanes = {0, 1, 2, 3};
-
 INLINE float total(Lanes lanes) { return lanes[0] + lanes[1] + lanes[2] + lanes[3]; }
-
-// One entry from each row of a slice.
-struct Entries {
-  Indices columns;
-  Lanes weights;
-
-  INLINE Lanes times(const float* values) const {
-    const uint32_t* at = reinterpret_cast<const uint32_t*>(&columns);
-    return Lanes{values[at[0]], values[at[1]], values[at[2]], values[at[3]]} * weights;
-  }
-};
 
 struct Extent {
   Lanes lowest = Lanes{} + kInfinity, highest = Lanes{} - kInfinity;
@@ -47,28 +31,10 @@ struct Extent {
   float high() const { return std::max({highest[0], highest[1], highest[2], highest[3]}); }
 };
 
-// Rows by slice: those of every action, or those that the policy chooses.
-struct Rows {
-  const int64_t* starts;
-  int32_t* widths;
-  Entries* entries;
-  Lanes* rewards;
-
-  INLINE Lanes q(int64_t at, const Lanes* values) const {
-    Lanes sum = rewards[at];
-    const Entries* entry = entries + starts[at];
-    // Scattered reads of the values crowd out the processor's own prefetching of the rows.
-    for (int line = 0; line < 3; ++line) __builtin_prefetch(entry + kAhead + 2 * line);
-    for (const Entries* end = entry + widths[at]; entry < end; ++entry) {
-      sum += entry->times(reinterpret_cast<const float*>(values));
-    }
-    return sum;
-  }
-};
-
 struct Solver {
-  int64_t slices, actions;
-  Rows model, chain;
+  int64_t slices;
+  Model model;
+  Rows chain;
   Indices* policy;
   Lanes *values, *next, *marked, *stride;
   float shift = 0;  // taken from every reward, so that the values stay centred
@@ -79,7 +45,8 @@ struct Solver {
     const Solver own = *this;
     Extent changes;
     for (int64_t slice = 0; slice < own.slices; ++slice) {
-      const Lanes q = kIsBackup ? own.improve<false>(slice) : own.chain.q(slice, own.values);
+      const Lanes q =
+          kIsBackup ? own.improve<false>(slice) : own.chain.q(slice, own.values + slice);
       changes.include((own.next[slice] = q - own.shift) - own.values[slice]);
     }
     std::swap(values, next), shift += (changes.low() + changes.high()) / 2;
@@ -92,8 +59,9 @@ struct Solver {
     const Indices before = policy[slice];
     Lanes best = Lanes{} - kInfinity, held = best;
     Indices chosen{}, action{};
-    for (int64_t at = slice * actions, end = at + actions; at < end; ++at, action += 1) {
-      const Lanes q = kAreValuesZero ? model.rewards[at] : model.q(at, values);
+    const Lanes* rewards = model.rows.rewards + slice * model.actions;
+    for (int64_t index = 0; index < model.actions; ++index, action += 1) {
+      const Lanes q = kAreValuesZero ? rewards[index] : model.q(slice, index, values);
       held = before == action ? q : held;
       chosen = q > best ? action : chosen;
       best = q > best ? q : best;
@@ -102,34 +70,12 @@ struct Solver {
     const Indices is_changed = best - kEpsilon * (best < 0 ? -best : best) > held;
     if (kAreValuesZero) chain.rewards[slice] = held;
     if (is_changed[0] | is_changed[1] | is_changed[2] | is_changed[3]) {
-      choose(slice, is_changed ? chosen : before);
+      policy[slice] = chosen = is_changed ? chosen : before;
+      chain.widths[slice] = model.copy(slice, chosen, chain.entries + chain.starts[slice]);
+      const auto reward = [&](int lane) { return rewards[chosen[lane]][lane]; };
+      chain.rewards[slice] = Lanes{reward(0), reward(1), reward(2), reward(3)};
     }
     return best;
-  }
-
-  INLINE void choose(int64_t slice, Indices chosen) const {
-    static constexpr Entries kPadding{};
-    const Entries* from[kSlice];
-    int widths[kSlice], width = 0;
-    Lanes rewards{};
-    for (int lane = 0; lane < kSlice; ++lane) {
-      const int64_t at = slice * actions + chosen[lane];
-      from[lane] = model.entries + model.starts[at], widths[lane] = model.widths[at];
-      rewards = kLanes == lane ? model.rewards[at] : rewards;
-      width = std::max(width, widths[lane]);
-    }
-    Entries* to = chain.entries + chain.starts[slice];
-    for (int e = 0; e < width; ++e) {
-      Indices columns{};
-      Lanes weights{};
-      for (int lane = 0; lane < kSlice; ++lane) {
-        const Entries* entry = e < widths[lane] ? from[lane] + e : &kPadding;
-        columns = kLanes == lane ? entry->columns : columns;
-        weights = kLanes == lane ? entry->weights : weights;
-      }
-      to[e] = {columns, weights};
-    }
-    policy[slice] = chosen, chain.widths[slice] = width, chain.rewards[slice] = rewards;
   }
 
   // Ends a stride. With one before it, goes on along it by at most `farthest` times its length.
@@ -171,54 +117,37 @@ struct Solver {
   }
 };
 
+// A function of its own, since within the others its sums would not stay in registers.
+VECTORISED __attribute__((noinline)) float back_up_roughly(Solver& solver) {
+  return solver.sweep<true>();
+}
+
 }  // namespace
 
 extern "C" {
 
-VECTORISED int64_t pack_rows(const int64_t* sizes, const int32_t* starts, const int32_t* columns,
-                             const double* probabilities, double discount, int64_t action,
-                             const int64_t* firsts, const int32_t* widths, Entries* entries) {
-  const int64_t states = sizes[0] - 1, slices = sizes[2], actions = sizes[3];
-  for (int64_t slice = 0, at = action; slice < slices; ++slice, at += actions) {
-    const int width = widths[at];
-    if (firsts[at] + width > sizes[4]) return -1;
-    Indices first, last;
-    for (int lane = 0; lane < kSlice; ++lane) {
-      const int64_t state = std::min(slice * kSlice + lane, states - 1);
-      first[lane] = starts[state], last[lane] = starts[state + 1] - 1;
-    }
-    Entries* entry = entries + firsts[at];
-    for (int e = 0; e < width; ++e, ++entry) {
-      const Indices from = e < last - first ? first + e : last;
-      Lanes weights;
-      for (int lane = 0; lane < kSlice; ++lane) {
-        weights[lane] = discount * probabilities[from[lane]];
-      }
-      *entry = {Indices{columns[from[0]], columns[from[1]], columns[from[2]], columns[from[3]]},
-                e <= last - first ? weights : 0};
-    }
-  }
-  return 0;
-}
-
-VECTORISED int64_t solve_roughly(const int64_t* sizes, const int64_t* starts, int32_t* widths,
-                                 Entries* entries, const double* q, double discount, double least,
-                                 double most, double target, int64_t most_backups,
-                                 int64_t may_extrapolate, const int64_t* chosen_starts,
-                                 int32_t* chosen_widths, Entries* chosen, Indices* policy,
-                                 Lanes* rewards, Lanes* scratch, double* values) {
-  const int64_t slices = sizes[0], actions = sizes[1], states = sizes[3];
+VECTORISED int64_t solve_roughly(const int64_t* sizes, const Matrix* matrices, const double* q,
+                                 double discount, double least, double most, double target,
+                                 int64_t most_backups, int64_t may_extrapolate,
+                                 int64_t enough_packed, int64_t* starts, int32_t* widths,
+                                 Entries* entries, int64_t* chosen_starts, int32_t* chosen_widths,
+                                 Entries* chosen, Indices* policy, Lanes* rewards, Lanes* scratch,
+                                 double* values) {
+  const int64_t actions = sizes[0], states = sizes[1], slices = sizes[2];
   const auto part = [&](int index) { return scratch + index * slices; };
-  const Rows model{starts, widths, entries, rewards};
+  const Model model{states, actions, matrices, discount, {starts, widths, entries, rewards}};
   const Rows chain{chosen_starts, chosen_widths, chosen, part(0)};
-  Solver solver{slices, actions, model, chain, policy, part(1), part(2), part(3), part(4)};
-  float found = 1, evaluated = policy[0][0] < 0 ? 0 : 1;  // a policy from before has settled
+  Solver solver{slices, model, chain, policy, part(1), part(2), part(3), part(4)};
+  const bool is_first = policy[0][0] < 0;
+  if (is_first) model.pack(enough_packed, chosen_starts);
+  float found = 1, evaluated = is_first ? 0 : 1;  // a policy from before has settled
   const double scale = most - least, shrink = 1 / scale, centre = (least + most) / 2;
   for (int64_t slice = 0, first = 0; slice < slices; ++slice, first += kSlice) {
     for (int64_t action = 0; action < actions; ++action) {
       const auto reward = [&, own = q + action * states](int64_t s) -> float {
         return std::max((own[s] - values[s] - centre) * shrink, kWorstReward);
       };
+      __builtin_prefetch(q + action * states + first + kRowsAhead);
       Lanes lanes;
       if (first + kSlice <= states) {
         for (int lane = 0; lane < kSlice; ++lane) lanes[lane] = reward(first + lane);
@@ -242,7 +171,7 @@ VECTORISED int64_t solve_roughly(const int64_t* sizes, const int64_t* starts, in
                                        is_settled && may_extrapolate);
     const bool is_there = evaluated <= enough && (is_settled || found < kNearlyThere * enough);
     if (is_there || sweeps == kMostSweeps || backups == most_backups) break;
-    found = solver.sweep<true>();
+    found = back_up_roughly(solver);
   }
   const float* rough = reinterpret_cast<const float*>(solver.values);
   for (int64_t s = 0; s < states; ++s) values[s] += scale * rough[s];
@@ -251,5 +180,4 @@ VECTORISED int64_t solve_roughly(const int64_t* sizes, const int64_t* starts, in
 
 }  // extern "C"
 
-KERNEL(pack_rows);
 KERNEL(solve_roughly);

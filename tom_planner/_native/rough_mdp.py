@@ -1,8 +1,10 @@
-"""Solve a packed MDP roughly, in single precision: the kernels of rough_mdp.cpp.
+"""Solve an MDP roughly, in single precision: the kernel of rough_mdp.cpp.
 
-Rows are packed, discounted, in slices of SLICE that are summed side by side. Each action's rows of
-a slice have a start and a width in entries[entry, 2, SLICE], which holds a column and the bits of a
-weight for each row. Short rows have zero weights, and the last row is repeated to fill its slice.
+The first call packs the rows, discounted, in slices of SLICE that are summed side by side. Each
+action's rows of a slice have a start and a width in entries[entry, 2, SLICE], which holds a column
+and the bits of a weight for each row. Short rows have zero weights, and the last row is repeated to
+fill its slice. Columns count from the slice's first state, so that slices that move alike, as on a
+grid, share their entries. In a large model, a slice of equally long rows is read where it lies.
 
 The method is modified policy iteration. A backup that finds little more than evaluation had left
 means that the policy has settled, and is worth evaluating closely; until then that is wasted.
@@ -10,51 +12,46 @@ Where a settled policy's chain mixes slowly, every second stride of sweeps is ex
 least squares of Anderson's acceleration, with a memory of one.
 """
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 from scipy import sparse
 
 from tom_planner._native import kernel
-from tom_planner._native.sparse import CSR
+from tom_planner._native.sparse import MATRICES, matrices_at
 from tom_planner.types import Array
 
 SLICE = 4
+_ENOUGH_PACKED = 2**19  # entries of 32 bytes; beyond that, fresh memory costs more than it saves
 _ROUNDING = 8 * float(np.finfo(np.float32).eps)
 _FEWEST_SWEEPS, _MOST_SWEEPS, _TRIAL_SWEEPS, _STRIDE = 7, 1000, 4, 4
 _LOOSE_AIM, _CLOSE_AIM = 0.12, 1e-4  # the share of a backup's span that evaluation may leave
 _SETTLED = 1.5  # times what evaluation left
 _NEARLY_THERE = 1e3  # times the target, within which no rough backup need confirm an evaluation
 
-_MODEL = "i8[slices, actions]", "i4[slices, actions]", f"out i4[entries, 2, {SLICE}]"
-
-
-@kernel(*CSR, "double", "int", *_MODEL)
-def pack_rows(*arguments: Array) -> None:
-    """Pack one action's rows."""
-    starts, columns, chances, discount, action, firsts, widths, entries = arguments
-    slices, places = _runs(widths[:, action])
-    states = np.minimum(slices[:, None] * SLICE + np.arange(SLICE), len(starts) - 2)
-    wanted = starts[states] + places[:, None]
-    at = np.minimum(wanted, starts[states + 1] - 1)
-    weights = (discount * chances[at] * (at == wanted)).astype(np.float32)
-    entries[firsts[slices, action] + places] = np.stack([columns[at], weights.view("i4")], axis=1)
-
-
-@kernel(
-    *(*_MODEL, "f8[actions, states]", "double", "double", "double", "double", "int", "int"),
-    *("i8[slices]", "out i4[slices]", f"out i4[room, 2, {SLICE}]", f"out i4[slices, {SLICE}]"),
-    *(f"out f4[slices, actions, {SLICE}]", f"out f4[5, slices, {SLICE}]", "out f8[states]"),
+_AIMS = "double", "double", "double", "double", "int", "int"
+_MODEL = "int", "out i8[slices, actions]", "out i4[slices, actions]", f"out i4[room, 2, {SLICE}]"
+_CHAIN = "out i8[slices]", "out i4[slices]", f"out i4[chosen, 2, {SLICE}]"
+_REST = (
+    f"out i4[slices, {SLICE}]",
+    f"out f4[slices, actions, {SLICE}]",
+    f"out f4[5, slices, {SLICE}]",
 )
+
+
+@kernel(MATRICES, "f8[actions, states]", *_AIMS, *_MODEL, *_CHAIN, *_REST, "out f8[states]")
 def solve_roughly(*arguments: Array) -> int:
     """Bring values, whose exact backup is q and changes them by `least` to `most`, nearer to V*.
 
     V* - v is the value of the MDP whose rewards are q - v, so its rounding shrinks with the error.
     The aim is values, up to a constant, that a backup changes by a span of at most `target`. It
     stops sooner at the limit of its precision, at `most_backups`, or when sweeps make no headway,
-    and returns the backups made. The six arguments before the last are the kernel's workspace.
+    and returns the backups made. Before the last argument comes the `workspace`.
     """
-    _, widths, entries, exact, discount, least, most, target, most_backups = arguments[:9]
-    may_extrapolate, given = arguments[9], arguments[-1]
-    stacked, scale = _unpacked(widths, entries, len(given)), most - least
+    matrices, exact, discount, least, most, target, most_backups, may_extrapolate = arguments[:8]
+    given, scale = arguments[-1], most - least
+    stacked = float(discount) * sparse.vstack(matrices_at(matrices, len(given)), format="csr")
     q = rewards = (exact - given - (least + most) / 2) / scale
     values, evaluated, most_sweeps, backups = np.zeros(len(given)), 0.0, _FEWEST_SWEEPS, 0
     while True:
@@ -77,6 +74,27 @@ def solve_roughly(*arguments: Array) -> int:
         q, backups = rewards + (stacked @ values).reshape(rewards.shape), backups + 1
     given += scale * values
     return backups
+
+
+def workspace(states: int, longest: int, sizes: Sequence[int]) -> list[Any]:
+    """For actions with these numbers of entries, and at most `longest` in a row.
+
+    Room that the kernel does not need is never touched, and so takes no memory.
+    """
+    slices, actions = -(-states // SLICE), len(sizes)
+    room = sum(min(slices * longest, size) for size in sizes)
+
+    def rows(shape: tuple[int, ...], entries: int) -> list[Array]:
+        return [np.empty(shape, "i8"), np.empty(shape, "i4"), np.empty((entries, 2, SLICE), "i4")]
+
+    return [
+        _ENOUGH_PACKED,
+        *rows((slices, actions), room),
+        *rows((slices,), min(slices * longest, room)),  # those that the policy chooses
+        np.full((slices, SLICE), -1, "i4"),  # the policy: none until the rows are packed
+        np.empty((slices, actions, SLICE), "f4"),  # the rewards
+        np.zeros((5, slices, SLICE), "f4"),
+    ]
 
 
 def _evaluate(
@@ -103,18 +121,3 @@ def _evaluate(
 
 def _centred(change: Array) -> Array:
     return change - (change.max() + change.min()) / 2
-
-
-def _unpacked(widths: Array, entries: Array, states: int) -> sparse.csr_matrix:
-    """The discounted transitions [action · state, state]."""
-    slices, actions = np.divmod(_runs(widths.ravel())[0][:, None], widths.shape[1])
-    rows = slices * SLICE + np.arange(SLICE)
-    is_real, weights = rows < states, entries[:, 1].view(np.float32).astype(float)
-    places = (actions * states + rows)[is_real], entries[:, 0][is_real]
-    return sparse.csr_matrix((weights[is_real], places), (widths.shape[1] * states, states))
-
-
-def _runs(lengths: Array) -> tuple[Array, Array]:
-    """For runs of these lengths, one after another: each item's run, and its place in that."""
-    run = np.repeat(np.arange(len(lengths)), lengths)
-    return run, np.arange(len(run)) - (np.cumsum(lengths) - lengths)[run]

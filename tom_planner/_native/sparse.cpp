@@ -6,11 +6,12 @@
 #include <cstring>
 
 #include "kernel.h"
+#include "sparse.h"
 #include "vector.h"
 
 namespace {
 
-constexpr int kBlock = 512;  // rows handled together
+constexpr int kBlock = 2048;  // rows handled together
 constexpr int kAhead = 256;  // entries that are fetched early
 
 // Most rows are short, and a loop that the compiler has vectorised for long ones crawls on them.
@@ -56,17 +57,29 @@ VECTORISED int64_t survey_rows(const int64_t* sizes, const int32_t* starts, cons
   return longest;
 }
 
-VECTORISED int64_t back_up(const int64_t* sizes, const int32_t* starts, const int32_t* columns,
-                           const double* probabilities, const double* rewards, const double* values,
-                           double discount, double* q, double* best) {
-  const int64_t states = sizes[2];
-  if (sizes[0] != states + 1) return -1;
-  const auto term = [&](int64_t e) { return probabilities[e] * values[columns[e]]; };
-  for (int64_t s = 0; s < states; ++s) {
-    __builtin_prefetch(probabilities + starts[s] + kAhead);
-    __builtin_prefetch(columns + starts[s] + kAhead);
-    q[s] = rewards[s] + discount * row_sum(starts[s], starts[s + 1], term);
-    best[s] = q[s] > best[s] ? q[s] : best[s];
+VECTORISED int64_t back_up(const int64_t* sizes, const Matrix* matrices, const double* rewards,
+                           const double* values, double discount, double* q, double* best) {
+  const int64_t actions = sizes[0], states = sizes[1];
+  const bool are_zero = std::all_of(values, values + states, [](double v) { return v == 0; });
+  for (int64_t first = 0; first < states; first += kBlock) {
+    const int64_t last = std::min<int64_t>(first + kBlock, states);
+    for (int64_t action = 0; action < actions; ++action) {
+      const Matrix matrix = matrices[action];
+      const auto term = [&](int64_t e) {
+        return matrix.probabilities[e] * values[matrix.columns[e]];
+      };
+      double* own = q + action * states;
+      for (int64_t s = first; s < last && are_zero; ++s) own[s] = rewards[s * actions + action];
+      for (int64_t s = first; s < last && !are_zero; ++s) {
+        __builtin_prefetch(matrix.starts + s + kAhead);
+        __builtin_prefetch(matrix.probabilities + matrix.starts[s] + kAhead);
+        __builtin_prefetch(matrix.columns + matrix.starts[s] + kAhead);
+        const double future = row_sum(matrix.starts[s], matrix.starts[s + 1], term);
+        own[s] = rewards[s * actions + action] + discount * future;
+      }
+      const double* before = action ? best : own;
+      for (int64_t s = first; s < last; ++s) best[s] = std::max(before[s], own[s]);
+    }
   }
   return 0;
 }

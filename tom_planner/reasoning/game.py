@@ -102,7 +102,7 @@ class StochasticGame:
         if warm_start is not None:
             values = checks.finite_table("warm_start", warm_start, rewards.T.shape).max(axis=1)
         rows = stochastic_rows(stacked, stacked.shape, "the induced MDP", "row {}".format)
-        return iterate([rows], rewards, self._discount, self._tolerance, values).q
+        return iterate([rows], rewards.T, self._discount, self._tolerance, values).q
 
     def _induce(self, agent: int, policies: Sequence[Any]) -> tuple[sparse.csr_matrix, Array]:
         """Transitions [A·S, S] and rewards [A, S]."""

@@ -69,7 +69,7 @@ def solve_mdp(
     values = np.zeros(states)
     if initial_values is not None:
         values = checks.finite_table("initial_values", initial_values, (states,)).copy()
-    return iterate(rows, table.T, discount, tolerance, values, max_iterations)
+    return iterate(rows, table, discount, tolerance, values, max_iterations)
 
 
 def _action_rows(matrix: Any, action: int, states: int) -> Rows:
@@ -118,7 +118,7 @@ def iterate(
         if is_slow and len(values) <= _MOST_STATES_TO_FACTORISE:
             values, last_span = _evaluate_exactly(sweeper, discount), np.inf
         elif stalled:
-            values = backed_up
+            values[:] = backed_up
         else:
             target = max(tolerance - rounding, rounding / 200) / reach
             spare = min(max(max_iterations - iteration - 1, 0), _MOST_ROUGH_BACKUPS)
