@@ -17,7 +17,7 @@ HALL = plan(
     origin=(-7, -3, 0),
 )
 LONG = "[[0.5, 0.25], [0.5, -0.25], [-0.3, -0.25], [-0.3, 0.25]]"
-KERNELS = {"lay_course", "roll_out", "walk", "meet", "approach_hazards"}
+KERNELS = {"lay_course", "roll_out", "walk", "meet"}
 
 
 @pytest.mark.parametrize(

@@ -18,6 +18,7 @@ KERNELS = {
     *("line_length", "measure_line", "line_directions", "sample_line", "project_on_line"),
     *("match_models", "value_trunks", "time_costs", "effort_costs", "parting_costs"),
     *("price_nodes", "tiles_near", "path_costs"),
+    *("least_room", "sweep_between", "wall_hazards", "approach_hazards"),
 }
 # Rounding decides between tails that cost alike, and whether a motion just crosses a line.
 SHARES = {"value_trunks": 0.9, "parting_costs": 0.99}

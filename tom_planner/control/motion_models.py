@@ -27,7 +27,8 @@ class Velocity(NamedTuple):
     @classmethod
     def rounded(cls, single: Array) -> "Velocity":
         """From single precision, in which a limit may lie a hair above the one that was given."""
-        return cls(*(round(speed, 6) + 0.0 for speed in single.tolist()))
+        linear, lateral, angular = single.tolist()
+        return cls(round(linear, 6) + 0.0, round(lateral, 6) + 0.0, round(angular, 6) + 0.0)
 
     @property
     def speed(self) -> float:

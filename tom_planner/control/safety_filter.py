@@ -6,16 +6,22 @@ have done so already since they were last seen.
 """
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from tom_planner.control.costs.term import Surroundings
 from tom_planner.control.footprint import Footprint
-from tom_planner.control.hazards import approach_hazards
+from tom_planner.control.hazards import (
+    Caution,
+    approach_hazards,
+    least_room,
+    sweep_between,
+    wall_hazards,
+)
 from tom_planner.control.motion_models import Limits, Velocity
 from tom_planner.control.rollout import Motions, Start, Tree, roll_out
-from tom_planner.plane import as_xy
 from tom_planner.prediction.hypotheses import Crowd
 from tom_planner.prediction.walking import STANDING_SPEED
 from tom_planner.types import Array
@@ -39,7 +45,7 @@ class Verdict(NamedTuple):
 class SafetyFilter:
     def __init__(self, footprint: Footprint) -> None:
         self._footprint, self._last_bend = footprint, 0.0
-        self._corners = as_xy(footprint.corners.astype(np.complex64))
+        self._corners = footprint.corners.astype(np.complex64)
 
     def check(
         self,
@@ -51,15 +57,14 @@ class SafetyFilter:
         crowd: Crowd,
     ) -> Verdict:
         """The first of commands[(linear, lateral, angular), n] that is safe, or else the safest."""
-        if self._is_far_from_all(
-            commands[:, 0].tolist(), start, limits, period, surroundings, crowd
-        ):
+        first = commands[:, 0].tolist()
+        if self._is_far_from_all(first, start, limits, period, surroundings, crowd):
             return Verdict(Velocity.rounded(commands[:, 0]), 0)
         # A real base takes the period to reach its command, which is like this much more lag.
-        slow = start._replace(lag=start.lag + period / 2)
+        slow = Start(*start[:5], start.lag + period / 2, *start[6:])
         wanted, cause = commands[:, :1], ""
         for is_last_try in (False, True):
-            motions, bends = self._stops(wanted, slow, limits, period)
+            motions, bends = self._stops(wanted, first, slow, limits, period)
             walls = self._wall_hazards(motions, surroundings)
             people = self._people_hazards(motions, start.delay, crowd)
             hazards = walls + people
@@ -69,7 +74,7 @@ class SafetyFilter:
             cause = "a person" if people[safest] > walls[safest] else "an obstacle"
             bends_now = np.array([*_BENDS, self._last_bend, _bend(*start.command[::2])])
             wanted = np.hstack([commands, _braking(start.command, bends_now, limits, period)])
-        choice, self._last_bend = safest // len(bends), float(bends[safest % len(bends)])
+        choice, self._last_bend = safest // len(bends), bends[safest % len(bends)]
         return Verdict(
             motions.command(safest), choice if choice < commands.shape[1] else None, cause
         )
@@ -89,55 +94,54 @@ class SafetyFilter:
         reach = fastest * (braking / 2 + late) + self._footprint.reach
         if crowd.tracks:
             until = braking + to.turn_rate / to.turn_accel + _SETTLING * late + start.delay
-            walks = np.abs(crowd.velocities) * (crowd.unseen + until) + crowd.radii
-            if (np.abs(crowd.positions - start.position) - walks).min() < reach + PERSON_MARGIN:
+            if least_room(*_people(crowd), start.position, until) < reach + PERSON_MARGIN:
                 return False
-        room = around.floor.clearance([(start.position.real, start.position.imag)])[0]
-        return bool(room > reach + around.wall_margin)
+        return around.floor.clearance_at(start.position) > reach + around.wall_margin
 
-    def _stops(self, commands: Array, start: Start, to: Limits, dt: float) -> tuple[Motions, Array]:
-        linear, lateral, angular = commands[:, 0].tolist()
-        bends = np.array([_bend(linear, angular), self._last_bend, *_BENDS], np.float32)
+    def _stops(
+        self, commands: Array, first: list[float], start: Start, to: Limits, dt: float
+    ) -> tuple[Motions, tuple[float, ...]]:
+        linear, lateral, angular = first
+        bends = _bend(linear, angular), self._last_bend, *_BENDS
         fastest = max(start.command.speed, start.velocity.speed, math.hypot(linear, lateral))
         braking = fastest / to.decel + to.turn_rate / to.turn_accel + _SETTLING * start.lag
-        steps = np.full(int(braking / dt) + 3, dt, np.float32)
-        base, carry = np.zeros((2, len(steps), 4, len(bends)), np.float32)
-        base[1:, 3], carry[0] = bends, 1
-        trunks = np.zeros((4, commands.shape[1]), np.float32)
-        trunks[:3] = commands
-        tree = Tree(trunks, base, carry, np.zeros((5, len(bends)), np.float32))
-        return roll_out(tree, steps, start, to), bends
+        steps, base, carry, ways = _straight_stops(int(braking / dt) + 3, dt, len(bends))
+        base, trunks = base.copy(), np.zeros((4, commands.shape[1]), np.float32)
+        base[1:, 3], trunks[:3] = bends, commands
+        return roll_out(Tree(trunks, base, carry, ways), steps, start, to), bends
 
     def _wall_hazards(self, motions: Motions, surroundings: Surroundings) -> Array:
         floor, footprint, margin = surroundings.floor, self._footprint, surroundings.wall_margin
-        if floor.map is None and not len(floor.obstacles):
-            return np.zeros(motions.points.shape[1], np.float32)
-        # Between two poses no point of the outline is farther than this from one of them.
-        unseen = motions.speeds * (motions.steps[0] / 2)
-        if swing := footprint.reach - footprint.rounding:
-            unseen += np.abs(motions.headings[1:] - motions.headings[:-1]) * (swing / 2)
-        points = motions.points.astype(complex) + motions.origin
-        gaps = footprint.wall_gaps(
-            floor, points, motions.headings, margin + float(unseen.max()) + 0.01
-        )
-        # A robot that is within the margin already need only come no nearer.
-        now = float(gaps[0, 0]) - 1e-5
-        needed = np.minimum(margin + unseen, np.maximum(unseen, now)) if now > 0 else now
-        return np.maximum((needed - gaps[1:]).max(axis=0), 0) * (PERSON_MARGIN / WALL_MARGIN)
+        hazards = np.zeros(motions.points.shape[1], np.float32)
+        if not floor.is_empty:
+            swept = np.empty_like(motions.speeds)
+            shape = motions.steps.item(0), footprint.reach - footprint.rounding, footprint.rounding
+            cap = margin + sweep_between(motions.speeds, motions.headings, shape, swept) + 0.01
+            points = np.add(motions.points, motions.origin, dtype=complex)
+            gaps = footprint.wall_gaps(floor, points, motions.headings, cap)
+            wall_hazards(gaps, swept, margin, PERSON_MARGIN / WALL_MARGIN, hazards)
+        return hazards
 
     def _people_hazards(self, motions: Motions, delay: float, crowd: Crowd) -> Array:
         hazards = np.zeros(motions.points.shape[1], np.float32)
         if crowd.tracks:
-            people = np.empty((len(crowd.tracks), 6), np.float32)
-            earlier = crowd.unseen
-            places = people.view(np.complex64)
-            places[:, 0] = crowd.positions - (crowd.velocities * earlier + motions.origin)
-            places[:, 1], people[:, 4] = crowd.velocities, earlier + delay
-            people[:, 5] = crowd.radii + (self._footprint.rounding + PERSON_MARGIN)
-            numbers = np.array([motions.steps[0], _CREEPING, STANDING_SPEED, _HALTS], np.float32)
-            poses = as_xy(motions.points), as_xy(motions.headings)
-            approach_hazards(*poses, self._corners, people, numbers, hazards)
+            dt, margin = motions.steps.item(0), self._footprint.rounding + PERSON_MARGIN
+            caution = Caution(motions.origin, delay, dt, margin, _CREEPING, STANDING_SPEED, _HALTS)
+            poses = motions.points, motions.headings
+            approach_hazards(*_people(crowd), *poses, self._corners, caution, hazards)
         return hazards
+
+
+def _people(crowd: Crowd) -> tuple[Array, ...]:
+    return crowd.positions, crowd.velocities, crowd.radii, crowd.unseen
+
+
+@lru_cache(maxsize=64)
+def _straight_stops(count: int, dt: float, tails: int) -> tuple[Array, Array, Array, Array]:
+    """The steps, and a tree's tails that brake after the first of them."""
+    base, carry = np.zeros((2, count, 4, tails), np.float32)
+    carry[0] = 1
+    return np.full(count, dt, np.float32), base, carry, np.zeros((5, tails), np.float32)
 
 
 def _bend(linear: float, angular: float) -> float:

@@ -52,6 +52,11 @@ class Floor:
             self._obstacles = hits.compress(~is_wall, axis=0)
         return self._obstacles
 
+    @property
+    def is_empty(self) -> bool:
+        """Whether there is neither a map nor a scan point."""
+        return self.map is None and not self._sites.size
+
     def set_obstacles(self, points: ArrayLike) -> None:
         """Replace the scan points[N, 2]."""
         hits = finite_points(points)
@@ -75,6 +80,9 @@ class Floor:
         """
         return self._clearance(self._sites, self._blocks, points, cap)
 
+    def clearance_at(self, point: complex) -> float:
+        return MAX_CLEARANCE if self.is_empty else self.clearance((point.real, point.imag)).item()
+
     def wall_clearance(self, points: ArrayLike) -> Array:
         """The clearance by the map alone."""
         return self._clearance(self._sites[:, :0], self._wall_blocks, points, MAX_CLEARANCE)
@@ -92,7 +100,7 @@ class Floor:
         if np.shape(headings) != (shape := np.shape(points)):
             headings = np.broadcast_to(headings, shape)
         gaps = np.empty(shape, np.float32)
-        if self.map is None and not self._sites.size:
+        if self.is_empty:
             gaps.fill(cap)
         else:
             points = np.ascontiguousarray(points, complex).ravel()
