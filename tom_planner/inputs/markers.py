@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from tom_planner.inputs.detection import Detection, limited
 from tom_planner.inputs.geometry import frame_name, stamp_of, transform_of, vector_of
@@ -76,13 +75,12 @@ def merge_parts(parts: list[Person]) -> list[Person]:
     if len(parts) < 2:
         return parts
     parts = sorted(parts, key=lambda part: (part.id or "", part.x, part.y))
-    points = np.array([(part.x, part.y) for part in parts])
-    tree, free, people = cKDTree(points), np.ones(len(parts), bool), []
+    points = np.array([complex(part.x, part.y) for part in parts])
+    free, people = np.ones(len(parts), bool), []
     for index, part in enumerate(parts):
         if free[index]:
-            cluster = [
-                near for near in tree.query_ball_point(points[index], ONE_BODY) if free[near]
-            ]
-            free[cluster] = False
-            people.append(Person(part.id, *points[cluster].mean(0).tolist()))
+            cluster = free & (abs(points - points[index]) <= ONE_BODY)
+            free &= ~cluster
+            middle = complex(points[cluster].mean())
+            people.append(Person(part.id, middle.real, middle.imag))
     return people

@@ -46,7 +46,7 @@ class _Source:
         message = self._value((Nodetype.NAME, type_name))
         self._unpack()
         self._write(f"if at + {_MOST_PADDING} < len(data): raise ValueError", f"return {message}")
-        scope = self._names | {"general": general, "frombuffer": np.frombuffer}
+        scope: dict[str, Any] = self._names | {"general": general, "frombuffer": np.frombuffer}
         exec("\n".join(["def decode(data):", *self._lines]), scope)
         decode: Callable[[bytes], Any] = scope["decode"]
         return decode
