@@ -124,6 +124,17 @@ def test_a_damaged_chunk_costs_only_itself(tmp_path):
     assert "damaged chunk" in Bag(file).warnings[0]
 
 
+def test_a_ros1_topic_outlives_the_damaged_chunk_that_declares_it(tmp_path):
+    entries = chatter(300, size=3500)
+    path = write(tmp_path / "bag", "ros1 bz2", entries)
+    data = path.read_bytes().replace(b"BZh", b"???", 1)
+    path.write_bytes(data)
+    assert 200 < len(found := read(path)) < 300 and found == entries[-len(found) :]
+    assert Bag(path).warnings == [f"bag.bag {records.BAD_CHUNK}"]
+    path.write_bytes(data[: data.rindex(b"op=\x07") - 100])  # and with no index to name it
+    assert f"bag.bag {records.LOST_TOPIC}" in Bag(path).warnings
+
+
 def test_a_database_that_lost_its_inner_pages_keeps_its_leaves(tmp_path):
     entries = chatter(1500, size=1500)
     file = write(tmp_path / "bag", "sqlite", entries)

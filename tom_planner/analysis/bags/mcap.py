@@ -11,6 +11,7 @@ from typing import BinaryIO
 from tom_planner.analysis.bags.records import (
     BAD_CHUNK,
     CUT_OFF,
+    LOST_TOPIC,
     MAX_RECORD_BYTES,
     Allowance,
     Channel,
@@ -101,7 +102,7 @@ class _Walker:
             if source:
                 yield Record(time, source, b"")
             else:
-                self._warn("has messages whose topic is lost")
+                self._warn(LOST_TOPIC)
         return stream.seek(position)
 
     def _chunk(self, stream: BinaryIO, end: int, cut_off: bool) -> Iterator[Channel | Record]:

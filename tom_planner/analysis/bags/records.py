@@ -22,6 +22,7 @@ else:
 ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
 CUT_OFF = "is cut off or damaged; the messages that are whole were read"
 BAD_CHUNK = "has a damaged chunk; some of its messages are lost"
+LOST_TOPIC = "has messages whose topic is lost"
 
 # No recorder writes a larger message or chunk, so a larger size is damage.
 MAX_RECORD_BYTES = 1 << 30

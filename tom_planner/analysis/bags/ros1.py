@@ -2,6 +2,7 @@
 
 import struct
 from collections.abc import Container, Iterator
+from contextlib import suppress
 from io import SEEK_END, BytesIO
 from pathlib import Path
 from typing import BinaryIO
@@ -9,6 +10,7 @@ from typing import BinaryIO
 from tom_planner.analysis.bags.records import (
     BAD_CHUNK,
     CUT_OFF,
+    LOST_TOPIC,
     Allowance,
     Channel,
     DamageError,
@@ -22,6 +24,7 @@ from tom_planner.analysis.bags.records import (
 MAGIC = b"#ROSBAG V2.0\n"
 
 _MESSAGE, _BAG_HEADER, _CHUNK, _CONNECTION = b"\x02", b"\x03", b"\x05", b"\x07"
+_DAMAGE = DamageError, KeyError, struct.error
 
 
 def scan(
@@ -33,7 +36,7 @@ def scan(
         stream.seek(len(MAGIC))
         try:
             yield from _walk(stream, size, {}, wanted, warn, allowance)
-        except (DamageError, KeyError, struct.error):
+        except _DAMAGE:
             warn(CUT_OFF)
 
 
@@ -44,11 +47,14 @@ def _walk(
     wanted: Container[str],
     warn: Warn,
     allowance: Allowance,
+    is_index: bool = False,
 ) -> Iterator[Channel | Record]:
     while stream.tell() < end:
         header = _fields(read_exactly(stream, _length(stream)))
         size, kind = _length(stream), header["op"]
         following = stream.tell() + size
+        if is_index and kind != _CONNECTION:
+            return
         if kind == _CHUNK:
             if header["compression"] == b"none":
                 continue  # its records follow in place
@@ -66,14 +72,22 @@ def _walk(
             seconds, nanoseconds = struct.unpack("<II", header["time"])
             data = read_exactly(stream, size if source.topic in wanted else 0)
             yield Record(seconds * 10**9 + nanoseconds, source, data)
+        elif kind == _MESSAGE:
+            warn(LOST_TOPIC)
         elif kind == _CONNECTION:
             details = _fields(read_exactly(stream, size))
             names = header["topic"], details["type"], details.get("message_definition", b"")
             topic, type_name, definition = map(_text, names)
             channels[header["conn"]] = channel(topic, type_name, definition, "ros1")
             yield channels[header["conn"]]
-        elif kind == _BAG_HEADER and not 0 < int.from_bytes(header["index_pos"], "little") <= end:
-            warn(CUT_OFF)
+        elif kind == _BAG_HEADER and not channels:
+            if following <= (index := int.from_bytes(header["index_pos"], "little")) <= end:
+                # The index repeats the connections, which saves those declared in a damaged chunk.
+                stream.seek(index)
+                with suppress(*_DAMAGE):
+                    yield from _walk(stream, end, channels, (), warn, allowance, is_index=True)
+            else:
+                warn(CUT_OFF)
         stream.seek(following)
 
 

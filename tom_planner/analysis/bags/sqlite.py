@@ -7,7 +7,7 @@ from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from tom_planner.analysis.bags.records import CUT_OFF, Channel, Record, Warn, channel
+from tom_planner.analysis.bags.records import CUT_OFF, LOST_TOPIC, Channel, Record, Warn, channel
 from tom_planner.analysis.bags.sqlite_pages import is_whole, salvage_messages
 from tom_planner.errors import InputError
 
@@ -30,7 +30,7 @@ def scan(path: Path, wanted: Container[str], warn: Warn) -> Iterator[Channel | R
             if key in channels:
                 yield Record(time, channels[key], data)
             else:
-                warn("has messages whose topic is lost")
+                warn(LOST_TOPIC)
 
 
 def _merged_copy(path: Path, log: Path, folder: Path) -> Path:
