@@ -45,7 +45,9 @@ class GoalChecker:
         short = abs(start.position - end)
         if goal[2] is not None and config.motion_model == "ackermann":  # it cannot turn afterwards
             radius, short = min(radius, _ON_THE_POINT), left - abs(stop - start.position)
-        if is_near and (short < radius or is_stalled):
+        # Giving up must end the task. Otherwise whoever held the robot up may yet leave.
+        may_end = spare < tolerance / 2 or abs(start.position - complex(*goal[:2])) <= tolerance
+        if is_near and (short < radius or (is_stalled and may_end)):
             self._is_settling = True
         return math.inf if self._is_settling else radius
 
