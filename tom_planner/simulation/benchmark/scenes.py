@@ -178,6 +178,18 @@ def _side_passage(random: Generator) -> Scenario:
     return replace(_scene("A side passage", [_walker(random, route, speed)], walls), occlusion=True)
 
 
+def _crossroads(random: Generator) -> Scenario:
+    """Someone crosses the corridor from one side passage to another, unseen until then."""
+    end, y = _END + _HALF_WALL, _width(random, 1.6, 2.4) / 2 + _HALF_WALL
+    mouth, side = 0.7 + _HALF_WALL, float(random.choice([-1, 1]))
+    half = [(end, y), (mouth, y), (mouth, end), (-mouth, end), (-mouth, y), (-end, y)]
+    walls = wall([*half, *((-x, -y) for x, y in half), half[0]])
+    speed, x = random.uniform(*WALKING_SPEEDS), _off_centre(random)
+    away = min(speed * (_AT_MIDDLE + random.uniform(-0.5, 1.0)), 6.6)
+    route = (x, side * away), (x, -side * 6.3)
+    return replace(_scene("A crossroads", [_walker(random, route, speed)], walls), occlusion=True)
+
+
 def _stopping(random: Generator) -> Scenario:
     """Someone who would have crossed just ahead of the robot stops dead in its way."""
     speed, side = random.uniform(*WALKING_SPEEDS), float(random.choice([-1, 1]))
@@ -208,6 +220,7 @@ SCENES: dict[str, Callable[[Generator], Scenario]] = {
     "side_passage": _side_passage,
     "stopping": _stopping,
     "queue": _queue,
+    "crossroads": _crossroads,
 }
 STANDARD_SCENES = tuple(SCENES)[:8]
 OPEN_SCENES = ("crossing", "circle")
