@@ -30,9 +30,9 @@ def floor_of(boxes, eye, is_mapped):
     [
         ([SOUTH, NORTH], []),
         ([(6, 5.5, 6.05, 5.55), (6.5, 4, 6.55, 4.05)], []),
-        ([SOUTH, (-4, 6, 5.5, 6.1), (6.4, 6, 12, 6.1)], [5.9 + 6.1j]),
-        ([SOUTH, (-4, 6, 5.5, 10)], [5.8 + 6.1j]),
-        ([(6, 0, 6.1, 4.5), (6, 5.5, 6.1, 10)], [6.3 + 4.6j, 6.3 + 5.4j]),
+        ([SOUTH, (-4, 6, 5.5, 6.1), (6.4, 6, 12, 6.1)], [5.5 + 6.1j]),
+        ([SOUTH, (-4, 6, 5.5, 10)], [5.5 + 6j]),
+        ([(6, 0, 6.1, 4.5), (6, 5.5, 6.1, 10)], [6 + 4.5j, 6 + 5.5j]),
         ([SOUTH, (-4, 6, 5.5, 6.1), (5.65, 6, 12, 6.1)], []),
     ],
     ids=["corridor", "poles", "side door", "corner", "door ahead", "slit"],
@@ -41,9 +41,9 @@ def test_where_someone_could_step_out(boxes, expected, x, is_mapped):
     eye = complex(x, 5.01)
     spots, reference = both(lambda: blind_spots(floor_of(boxes, eye, is_mapped), eye))
     np.testing.assert_allclose(spots, reference, atol=1e-6)
-    # The shadow of a far jamb gives a spot too, a step inside the room.
-    assert all(any(abs(spot - place) < 1.6 for place in expected) for spot in spots)
-    assert all(abs(spots - place).min() < 0.45 for place in expected)
+    # The far jamb of a door may be a spot too.
+    assert all(any(abs(spot - place) < 1.1 for place in expected) for spot in spots)
+    assert all(abs(spots - place).min() < 0.35 for place in expected)
 
 
 def test_an_open_floor_has_none():

@@ -8,10 +8,7 @@ from tom_planner.prediction.gaits import Gait
 from tom_planner.prediction.hypotheses import Crowd, Doubt, Way, hypotheses_of
 
 TIMES = np.arange(21, dtype=np.float32) / 4
-ROUTE = np.array([np.arange(60) / 10, np.zeros(60), np.ones(60), np.zeros(60)], np.float32)
-DOUBT = Doubt(
-    lapse_chance=0.5, turn_off_chance=0.25, retrace_chance=0.3, walk_on_chance=0.2, from_tracker=1
-)
+DOUBT = Doubt(turn_off_chance=0.25, walk_on_chance=0.2, from_tracker=1)
 
 
 def rows_for(*people, map=None, age=5.0, is_person=True):
@@ -23,16 +20,16 @@ def rows_for(*people, map=None, age=5.0, is_person=True):
     crowd = Crowd(
         [track] * len(people), places, velocities, ones / 4, 0 * ones, levels, velocities, gaits
     )
-    return hypotheses_of(crowd, map, Way(0j, TIMES + 0j, TIMES, 0.0, ROUTE), 0.3, DOUBT, True)
+    return hypotheses_of(crowd, map, Way(0j, TIMES + 0j, TIMES, 0.0), 0.3, DOUBT, True)
 
 
 def oncoming(place):
     return place + 0j, Gait(-1.2 + 0j, -1.2 + 0j)
 
 
-def test_a_player_has_a_row_for_each_level_and_a_lapse_counts_as_level_0():
+def test_a_player_has_a_row_for_each_level_with_its_posterior():
     rows = rows_for(oncoming(6))
-    assert rows.chances == pytest.approx([0.6, 0.25, 0.15])
+    assert rows.chances == pytest.approx([0.2, 0.5, 0.3])
     assert rows.traits[:, :2] == pytest.approx(np.array([[0, 0.3], [1, 0.3], [2, 0.3]]))
 
 

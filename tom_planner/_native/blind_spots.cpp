@@ -103,7 +103,7 @@ extern "C" int64_t find_blind_spots(const int64_t* sizes, const int8_t* cells, c
         const double range = edge + place * kPlaceSpacing;
         if (range > std::min(view.ranges[r], kFarthest) - 1e-6) break;
         if (!view.hides(range * way, aside)) continue;
-        found.emplace_back(range, r);
+        found.emplace_back(edge, r);
         break;
       }
     }

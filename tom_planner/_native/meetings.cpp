@@ -6,11 +6,12 @@
 
 namespace {
 
-constexpr float BEHIND = 0.35f, SQUEEZE = 0.05f;
+constexpr float BEHIND = 0.35f, SQUEEZE = 0.05f, DEEPEST = 1.4f, STAYING = 0.7f, SOONER = 0.05f;
 
 struct Gauges {
     float middle_x, middle_y, half_length, half_width, rounding, comfort_reach, lingering;
     float close_gap, close_speed, speed_for_gap, spread, decel, reaction, unnoticed, stopping_gap;
+    float steepness;
     float time_step, miss_step, departure_step;
 };
 
@@ -34,10 +35,10 @@ struct Rows {
 };
 
 struct Step {
-    const float *from, *to, *headings, *emphasis;
+    const float *from, *to, *headings, *under_way;
     int64_t count;
     int index;
-    float dt;
+    float dt, fade;
 };
 
 INLINE float box_distance(const Gauges& box, float ox, float oy, float hx, float hy) {
@@ -121,10 +122,14 @@ INLINE void pass(const Gauges by, float radius, const Step step, const Rows lane
         float ox = lanes[X][i] - step.from[2 * i], oy = lanes[Y][i] - step.from[2 * i + 1];
         const float share = nearest_share(ox, oy, px, py), speed = norm(dx, dy) * per_second;
         const float gap = box_distance(by, ox + share * px, oy + share * py, hx, hy) - radius;
-        const float exposure = (norm(px, py) + by.lingering * step.dt) * step.emphasis[i];
-        const float close = between(1 - gap * per_reach, 0, 1), deep = between(1 - gap * per_error, 0, 3);
+        const float counts = step.under_way[i] * step.fade, urgent = counts * step.fade;
+        const float way = norm(px, py), exposure = (way + STAYING * step.dt) * urgent;
+        const float close = between(1 - gap * per_reach, 0, 1);
+        const float deep = between(1 - gap * per_error, 0, DEEPEST);
         const float allowed = by.close_speed + by.speed_for_gap * greater(gap - by.close_gap, 0);
-        measures[CLOSENESS][i] += close * close * close * exposure;
+        const float square = close * close, fourth = square * square;
+        const float unease = square * counts + by.steepness * fourth * fourth * urgent;
+        measures[CLOSENESS][i] += unease * (way + by.lingering * step.dt);
         measures[CONTACT][i] += deep * deep * exposure;
         measures[HASTE][i] += greater(speed - allowed, 0) * exposure;
 
@@ -135,7 +140,7 @@ INLINE void pass(const Gauges by, float radius, const Step step, const Rows lane
         const float halts = nearest_share(sx, sy, mx * walks, my * walks) * walks;
         const float room = box_distance(by, sx + halts * mx, sy + halts * my, hx, hy) - radius;
         const float approach = greater(dx * ox + dy * oy, 0) / (norm(ox, oy) + 1e-6f);
-        measures[OVERRUN][i] += greater(by.stopping_gap - room, 0) * approach * step.emphasis[i];
+        measures[OVERRUN][i] += greater(by.stopping_gap - room, 0) * approach * urgent;
     }
 }
 
@@ -160,6 +165,17 @@ INLINE bool is_near(const Gauges by, float radius, const Step step, const Rows l
     return near;
 }
 
+int64_t due_step(const float* walk, const float* points, const float* steps, int64_t poses, int64_t count) {
+    int64_t due = 0;
+    float least = INFINITY, time = 0;
+    for (int64_t k = 1; k < poses; ++k) {
+        const float* robot = points + 2 * k * count;
+        const float apart = norm(walk[6 * k] - robot[0], walk[6 * k + 1] - robot[1]) + SOONER * (time += steps[k - 1]);
+        if (apart < least) least = apart, due = k - 1;
+    }
+    return due;
+}
+
 bool has_walls(const float* walk, int64_t poses) {
     for (int64_t k = 0; k < poses; ++k)
         if (lesser(walk[6 * k + 4], walk[6 * k + 5]) < 1.6f) return true;
@@ -169,7 +185,8 @@ bool has_walls(const float* walk, int64_t poses) {
 }  // namespace
 
 extern "C" VECTORISED int64_t meet(const int64_t* sizes, const float* points, const float* headings,
-                                   const float* steps, const float* emphasis, const float* walks,
+                                   const float* steps, const float* fade, const float* under_way,
+                                   const float* walks,
                                    const Traits* traits, const float* answers, const float* values,
                                    const Gauges* gauges, float* all_measures, float* paths,
                                    float* scratch) {
@@ -186,6 +203,7 @@ extern "C" VECTORISED int64_t meet(const int64_t* sizes, const float* points, co
         const int64_t first = level * times * misses * owns * others + others / 2;
         const Table table{answers + first, values + first, times, misses, owns, others};
         const Rows measures{all_measures + row * count, rows * count};
+        const float least_fade = fade[due_step(walks, points, steps, poses, count)];
         const bool is_walled = has_walls(walks, poses);
         for (int64_t i = 0; i < count; ++i) {
             lanes[X][i] = walks[0], lanes[Y][i] = walks[1], lanes[ASIDE][i] = lanes[STRIDE][i] = 0;
@@ -195,7 +213,7 @@ extern "C" VECTORISED int64_t meet(const int64_t* sizes, const float* points, co
         for (int k = 0; k < poses - 1; ++k) {
             const float* from = points + 2 * k * count;
             const Step step{from, from + 2 * count, headings + 2 * (k + 1) * count,
-                            emphasis + k * count, count, k, steps[k]};
+                            under_way + k * count, count, k, steps[k], greater(fade[k], least_fade)};
             const bool is_last = k == poses - 2;
             if (!level && !is_last) answer<false, false, false>(by, table, walks, who.radius, step, lanes, measures);
             else if (!level) answer<false, false, true>(by, table, walks, who.radius, step, lanes, measures);

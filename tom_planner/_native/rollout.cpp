@@ -9,8 +9,8 @@ namespace {
 struct Settings {
     float speed, reverse_speed, lateral_speed, turn_rate, curvature, accel, decel, turn_accel;
     float heading[2], command[3], velocity[3];
-    float lag, least_speed, least_turn, gear, stops, settle_radius, aligned, gain, braking, spacing;
-    float lane_aim;
+    float lag, least_speed, least_turn, gear, stops, settle_radius, aligned, gain, lane_aim;
+    float close_speed, speed_for_gap, braking, spacing;
 
     bool is_car() const { return curvature < 1e6f; }
     bool is_omni() const { return lateral_speed > 0; }
@@ -20,7 +20,7 @@ struct Settings {
 enum Row {
     PLAN = 0, COMMAND = 4, VELOCITY = 7, PLACE = 10, ELAPSED, UNDER_WAY, DISTANCE,
     BEARING_X, BEARING_Y, SETTLED, FACING_X, FACING_Y, TOP, ASIDE, NORMAL_X, NORMAL_Y,
-    LANE, NEXT_LANE, CHANGES, REJOINS, LINE
+    LEFT, RIGHT, ALLOWED, LANE, NEXT_LANE, CHANGES, REJOINS, LINE
 };
 
 struct Lanes {
@@ -62,6 +62,7 @@ INLINE void locate(const Settings s, const Course<const float> course, const Lan
         lanes[NORMAL_X][i] = tx * hy - ty * hx, lanes[NORMAL_Y][i] = tx * hx + ty * hy;
         const float place = between(before + (ox * tx + oy * ty) * per_metre, lanes[PLACE][i], end);
         const int here = int(place + 0.5f);
+        lanes[LEFT][i] = course.left[here], lanes[RIGHT][i] = course.right[here];
         const float usual = course.aim[here];
         const float nearer = between(usual - lesser(aside, 1) * per_metre, here + 2.0f, end);
         const int aim = int(pick(usual == end, end, nearer) + 0.5f);
@@ -89,7 +90,7 @@ INLINE void locate(const Settings s, const Course<const float> course, const Lan
         const float slowness = (course.time_left[here] - at_aim + 1e-3f / limit) /
                                ((aim - here) * s.spacing + 1e-3f);
         const float stoppable = std::sqrt(late * late + 2 * decel * left) - late + unbraked;
-        const float top = lanes[TOP][i] = lesser(limit, greater(stoppable, s.least_speed));
+        const float top = lanes[TOP][i] = lanes[ALLOWED][i] = lesser(limit, greater(stoppable, s.least_speed));
         const float closing = bx * lanes[VELOCITY][i] + by * lanes[VELOCITY + 1][i];
         const float slow = greater(top - closing, 0);
         const float starting = slow * slow / (2 * s.accel * (top + 1e-3f));
@@ -102,6 +103,32 @@ INLINE void locate(const Settings s, const Course<const float> course, const Lan
         lanes[UNDER_WAY][i] = lesser(needed * (1 / 0.3f), 1);
         delays[i] = lanes[ELAPSED][i] + needed;
         off_course[i] = aside;
+    }
+}
+
+struct Walker {
+    float x, y, vx, vy, close;
+};
+
+INLINE void heed(const Settings s, const Lanes lanes, const Walker walker, const float* points,
+                 const float* headings, float time, float dt) {
+    const float wx = walker.x + walker.vx * time, wy = walker.y + walker.vy * time;
+    const float decel = s.braking * s.decel, late = s.lag + dt / 2;
+    INDEPENDENT
+    for (int64_t i = 0; i < lanes.count; ++i) {
+        const float forward = lanes[VELOCITY][i] + 0.05f * s.gear, sideways = lanes[VELOCITY + 1][i];
+        const float scale = lanes[TOP][i] / (norm(forward, sideways) + 1e-6f);
+        const float hx = headings[2 * i] * scale, hy = headings[2 * i + 1] * scale;
+        const float ox = wx - points[2 * i], oy = wy - points[2 * i + 1];
+        const float rx = walker.vx - (forward * hx - sideways * hy);
+        const float ry = walker.vy - (forward * hy + sideways * hx);
+        const float slowness = 1 / (rx * rx + ry * ry + 1e-6f);
+        const float nearest = greater(-(ox * rx + oy * ry) * slowness, 0);
+        const float miss = norm(ox + nearest * rx, oy + nearest * ry);
+        const float within = std::sqrt(greater(walker.close * walker.close - miss * miss, 0) * slowness);
+        const float allowed = s.close_speed + s.speed_for_gap * greater(miss - walker.close, 0) +
+                              decel * greater(nearest - within - late, 0);
+        lanes[ALLOWED][i] = lesser(lanes[ALLOWED][i], allowed);
     }
 }
 
@@ -118,7 +145,8 @@ INLINE void steer(const Settings s, const Lanes lanes, float step) {
         const float rx = c * c - n * n, ry = 2 * c * n;
         const float distance = lanes[DISTANCE][i], driven = lanes[PLACE][i] * s.spacing;
         const float in_first = between((lanes[CHANGES][i] - driven) * per_blend, 0, 1);
-        const float lane = lanes[NEXT_LANE][i] + (lanes[LANE][i] - lanes[NEXT_LANE][i]) * in_first;
+        const float wanted = lanes[NEXT_LANE][i] + (lanes[LANE][i] - lanes[NEXT_LANE][i]) * in_first;
+        const float lane = between(wanted, -lanes[RIGHT][i], lanes[LEFT][i]);
         const float hold = lanes[PLAN + 2][i] * between((lanes[REJOINS][i] - driven) * per_blend, 0, 1);
         const float pull = (lane - lanes[ASIDE][i]) * greater(distance * per_lane_aim - 1, 0);
         const float shift = hold * (lane + pull);
@@ -132,6 +160,7 @@ INLINE void steer(const Settings s, const Lanes lanes, float step) {
         const float before = lanes[PLAN + 2][i] * greater(lanes[LINE][i] - driven, 0);
         const float early = lesser(std::sqrt(late * late + 2 * decel * before) - late, top);
         speed = pick(before > 0, greater(speed, early), speed);
+        speed = lesser(speed, lanes[ALLOWED][i] + greater(lanes[PLAN][i] - 1, 0) * top);
         speed = pick(pace > 0.3f, greater(speed, lesser(s.least_speed, top)), speed);
         speed = pick(is_settled, 0, speed);
         float linear, lateral = 0, ex = lanes[FACING_X][i], ey = lanes[FACING_Y][i];
@@ -199,12 +228,12 @@ INLINE void move(const Settings s, const Lanes lanes, float* points, float* head
 
 extern "C" VECTORISED int64_t roll_out(const int64_t* sizes, const float* trunks, const float* base,
                                        const float* carry, const float* ways, const float* steps,
-                                       const Settings* settings, const float* table, float* poses,
-                                       float* traces, float* scratch) {
+                                       const Settings* settings, const float* table, const Walker* walkers,
+                                       float* poses, float* traces, float* scratch) {
     const int64_t channels = 4, trunk_count = sizes[0], step_count = sizes[1], tails = sizes[2];
-    const int64_t count = sizes[5], trace_size = step_count * count;
+    const int64_t count = sizes[6], trace_size = step_count * count;
     const Course<const float> course(table, sizes[3]);
-    if (sizes[4] != step_count + 1 || count != trunk_count * tails) return -1;
+    if (sizes[5] != step_count + 1 || count != trunk_count * tails) return -1;
     const Settings s = *settings;
     const Lanes lanes{scratch, count};
     float *points = poses, *headings = poses + 2 * (step_count + 1) * count;
@@ -226,6 +255,7 @@ extern "C" VECTORISED int64_t roll_out(const int64_t* sizes, const float* trunks
         locate(s, course, lanes, points, headings, steps[0], 0, traces + 4 * trace_size, traces + 5 * trace_size);
     else
         for (int64_t i = 4 * trace_size; i < 7 * trace_size; ++i) traces[i] = 0;
+    float time = 0;
     for (int64_t k = 0; k < step_count; ++k, traces += count) {
         for (int64_t channel = 0; channel < channels; ++channel) {
             const int64_t row = (k * channels + channel) * tails;
@@ -237,6 +267,9 @@ extern "C" VECTORISED int64_t roll_out(const int64_t* sizes, const float* trunks
                     plan[tail] = base[row + tail] + carry[row + tail] * value;
             }
         }
+        for (int64_t w = 0; course.count && w < sizes[4]; ++w)
+            heed(s, lanes, walkers[w], points, headings, time, steps[k]);
+        time += steps[k];
         if (course.count) s.is_omni() ? steer<true>(s, lanes, step) : steer<false>(s, lanes, step);
         move(s, lanes, points, headings, steps[k], steps[0], traces, trace_size);
         points += 2 * count, headings += 2 * count;

@@ -14,6 +14,9 @@ constexpr double STANDING_SPEED = 0.25, SIGHT = 4.2, STRIDE = 0.6, BRUSH = 0.2, 
 constexpr double TURNS[] = {0.06, 0.13, 0.22, 0.33, 0.47, 0.65, 0.85, 1.1, 1.4}, TURN_COST = 3.0;
 constexpr double SIDE = 1.65, SIDE_SPACING = 0.1, NARROWEST_DOOR = 0.65, WIDEST_DOOR = 1.95;
 constexpr double BESIDE = 0.8, FOLLOWED_ANGLE = 0.3, FOLLOWING = 0.65;
+constexpr double DEAD_END = 3.2, CORNER = 1.9, ABREAST = 1.4, BEHIND[] = {1.7, 2.1, 2.5};
+constexpr double GENTLEST = 0.5, FAR_SIGHT = 7.0, STRAIGHT_ON = 2;
+constexpr double WAYS_OUT[] = {0.47, 0.65, 0.85, 1.1, 1.3, 1.5, 1.7};
 constexpr int FIRST_DOOR_RAY = -12, LAST_DOOR_RAY = 47;
 
 // The operator would look for infinities in each product.
@@ -74,6 +77,17 @@ struct Walls {
         return std::max(way - BRUSH, 0.0);
     }
 
+    double way_out(Point point, Point heading, double side) const {
+        const auto towards = [&](double turn) { return times(heading, std::polar(1.0, side * turn)); };
+        const auto is_near = [&](double ray) { return free(point, towards(ray), CORNER) < CORNER; };
+        double best = INFINITY, longest = DEAD_END;
+        if (is_near(ABREAST) || std::none_of(std::begin(BEHIND), std::end(BEHIND), is_near)) return best;
+        for (const double turn : WAYS_OUT)
+            if (const double way = free(point, towards(turn), FAR_SIGHT, BRUSH); way > longest)
+                best = turn, longest = way;
+        return best;
+    }
+
     double next_door(Point point, Point heading, double side) const {
         const double ahead = free(point, heading, LAST_DOOR_RAY * SIDE_SPACING);
         int opened = LAST_DOOR_RAY + 1;
@@ -90,7 +104,36 @@ struct Walls {
             }
             was_open = is_open;
         }
-        return NAN;
+        return INFINITY;
+    }
+};
+
+struct Walker {
+    Point point, heading;
+    double side, turning = 0;
+    bool has_declined = false, has_turned = false;
+
+    bool has_forked() const { return has_declined && (has_turned || side == STRAIGHT_ON); }
+
+    double steer(const Walls& walls) {
+        const Point straight = heading;
+        if (!turning) {
+            const double free = walls.best_way(point, heading);
+            if (free >= DEAD_END) return free;
+            const double left = walls.way_out(point, straight, 1);
+            const double right = walls.way_out(point, straight, -1);
+            if (std::isinf(std::min(left, right))) return free;
+            const double easier = left <= right ? 1 : -1;
+            if (!side) side = easier;
+            has_declined |= !has_turned && side != easier;
+            if (side == STRAIGHT_ON) return free;
+            const double turn = side > 0 ? left : right;
+            if (!std::isinf(turn)) turning = turn, has_turned = true;
+        }
+        const double ahead = walls.free(point, straight, SIGHT, BRUSH) + BRUSH;
+        const double turn = std::min(turning, std::max(GENTLEST, 2 * STRIDE / ahead));
+        heading = times(straight, std::polar(1.0, side * turn)), turning -= turn;
+        return std::max(walls.free(point, heading, SIGHT, BRUSH) - BRUSH, 0.0);
     }
 };
 
@@ -103,16 +146,13 @@ extern "C" int64_t walk(const int64_t* sizes, const float* people, const float* 
     const Walls walls{cells, sizes[2], sizes[3], {frame[0], frame[1]},
                       Point(frame[2], -frame[3]) / frame[4], std::max(0.7 * frame[4], 0.035), frame[5]};
     for (int64_t person = 0; person < sizes[0]; ++person, people += 6, walks += 6 * count) {
-        Point point(people[0], people[1]);
         const double speed = std::hypot(double(people[2]), double(people[3])), side = people[4];
-        Point heading = speed ? Point(people[2], people[3]) / speed : 1;
+        Walker walker{{people[0], people[1]}, speed ? Point(people[2], people[3]) / speed : 1, side};
+        Point &point = walker.point, &heading = walker.heading;
         const bool is_walled = walls.rows && !walls.hit(point);
         if (is_walled && speed > STANDING_SPEED) heading = walls.along(point, heading);
-        double door = !side ? INFINITY : is_walled ? walls.next_door(point, heading, side) : NAN;
-        if (std::isnan(door)) {
-            std::fill(walks, walks + 6 * count, NAN);
-            continue;
-        }
+        double door = std::fabs(side) == 1 && is_walled ? walls.next_door(point, heading, side) : INFINITY;
+        const bool needs_fork = side && std::isinf(door);
         double free = 0, stride = 0;
         for (int64_t k = 0; k < count; ++k) {
             const int64_t step = std::min(k, count - 2);
@@ -120,7 +160,7 @@ extern "C" int64_t walk(const int64_t* sizes, const float* people, const float* 
             if (door <= speed * dt / 2) heading = times(heading, {0, side}), door = INFINITY, stride = 0;
             if (stride <= 0) {
                 const bool steers = is_walled && speed > STANDING_SPEED && std::isinf(door);
-                free = steers ? walls.best_way(point, heading) : INFINITY;
+                free = steers ? walker.steer(walls) : INFINITY;
                 stride = STRIDE;
             }
             const double move = std::max(std::min(speed * dt, free), 1e-4 * dt);
@@ -136,6 +176,7 @@ extern "C" int64_t walk(const int64_t* sizes, const float* people, const float* 
             row[4] = left, row[5] = right;
             point += move * heading, free -= move, stride -= move, door -= move;
         }
+        if (needs_fork && !walker.has_forked()) std::fill(walks, walks + 6 * count, NAN);
     }
     return 0;
 }

@@ -1,7 +1,7 @@
 """From the router's reference to a command: latency, the optimizer, the safety filter, the goal."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from tom_planner.control.reference import Reference
 from tom_planner.control.rollout import Start
 from tom_planner.control.safety_filter import WALL_MARGIN, SafetyFilter, Verdict
 from tom_planner.control.sampler import TAILS, Sampler
-from tom_planner.control.speed_profile import Ending, course_for
+from tom_planner.control.speed_profile import Ending, View, course_for
 from tom_planner.prediction.hypotheses import Crowd
 from tom_planner.routing.router import Router
 from tom_planner.tracking.perception import Perception
@@ -28,7 +28,7 @@ _STILL = 0.06  # m/s
 _LEAD = 0.3  # s of acceleration, and at least as many m/s, by which a command may lead the base
 _MOST_POSE_DOUBT = 0.1  # m
 _POSE_DOUBT_MEMORY = 20.0  # s
-_COMPANY = 7.0  # m within which a person may be a reason to leave a given path
+_BEYOND_HORIZON = 2.5  # m more of the route, at which the last steps of a rollout aim
 _AT_CUSP, _AT_TURN = 0.015, 0.25  # m
 _GIVING_UP = 3.0  # s without progress, at the very end of the route
 _NO_LINKS = np.empty((0, 2), complex)
@@ -130,27 +130,14 @@ class Controller:
     def _drive(self, now: Moment, mind: Mind) -> tuple[Decision, dict[int, Array]]:
         config, limits, router = self._config, self._base.limits, self._router
         start, surroundings = self._start(now), self._surroundings()
-        length = limits.speed * (horizon_of(limits, now.period).times[-1] + start.delay) + 2.5
-        reference = router.reference(now.robot, float(length))
+        length = limits.speed * (horizon_of(limits, now.period).times[-1] + start.delay)
+        reference = router.reference(now.robot, float(length) + _BEYOND_HORIZON)
         self._note_progress(now, reference)
         is_stalled = self._progress.tried_for(now.t) > _GIVING_UP and not router.is_searching
-        ending, spots = (
-            self._ending(reference, start, is_stalled),
-            self._perception.blind_spots(now.robot),
-        )
-        course = course_for(
-            reference,
-            ending,
-            start,
-            self._footprint,
-            surroundings.floor,
-            spots,
-            limits,
-            mind.weights,
-        )
-        if course.leeway < math.inf:
-            has_company = (abs(now.crowd.positions - start.position) < _COMPANY).any()
-            course = replace(course, is_alone=not has_company)
+        ending, perception = self._ending(reference, start, is_stalled), self._perception
+        spots = perception.blind_spots(now.robot)
+        view = View(surroundings.floor, spots, perception.age, now.crowd.positions)
+        course = course_for(reference, ending, start, self._footprint, view, limits, mind.weights)
 
         evaluation = evaluate(
             self._sampler, start, course, surroundings, now.crowd, mind, config, limits, now.period
@@ -161,7 +148,7 @@ class Controller:
         trunk = int(ranking[verdict.choice or 0])
         tails = evaluation.choice.best_tails(trunk)
         why, command = evaluation.explain(trunk, tails[0]), verdict.command
-        self._sampler.keep(trunk, tails)
+        self._sampler.keep(trunk, tails, why.sides)
 
         if router.goal and reference.stops and not reference.beyond:
             end, velocity = complex(reference.points[-1]), Velocity.of(now.robot)

@@ -9,8 +9,8 @@ from tom_planner._native import kernel
 from tom_planner.control.reference import SPACING
 from tom_planner.types import Array
 
-X, Y, TANGENT_X, TANGENT_Y, FACING_X, FACING_Y, AIM, SPEED, TIME_LEFT = range(9)
-FIELDS = 9
+X, Y, TANGENT_X, TANGENT_Y, FACING_X, FACING_Y, AIM, SPEED, TIME_LEFT, LEFT, RIGHT = range(11)
+FIELDS = 11
 
 
 class Pursuit(NamedTuple):
@@ -55,7 +55,7 @@ def course_table(points: Array, yaws: Array, room: Array, speeds: Array, how: Pu
     return table
 
 
-@kernel("f4[points]", "f4[9]", "out f4[9, points]")
+@kernel("f4[points]", "f4[9]", "out f4[11, points]")
 def _lay_course(room: Array, settings: Array, table: Array) -> None:
     how, count = Pursuit(*settings.tolist()), len(room)
     points, index = table[X] + 1j * table[Y], np.arange(count)

@@ -30,6 +30,7 @@ def gauges_of(scene: Scene, limits: Limits, unseen: float) -> Gauges:
         reaction=start.lag + float(scene.motions.steps[0]) / 2,
         unnoticed=start.delay + unseen,
         stopping_gap=weights.stopping_gap,
+        steepness=weights.steepness,
     )
 
 

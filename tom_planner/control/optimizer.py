@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from tom_planner.config import PlannerConfig
-from tom_planner.control.costs import SOCIAL_TERMS, TERMS
+from tom_planner.control.costs import SOCIAL_TERMS, TERMS, escape
+from tom_planner.control.costs.same_side import sides_taken
 from tom_planner.control.costs.term import Scene, Surroundings
 from tom_planner.control.course import Course
 from tom_planner.control.footprint import footprint_of
@@ -15,11 +16,12 @@ from tom_planner.control.motion_models import Limits
 from tom_planner.control.qmdp import Choice, choose
 from tom_planner.control.rollout import Start, roll_out
 from tom_planner.control.sampler import TAILS, Sampler, action_name
+from tom_planner.control.separation import separation_from
 from tom_planner.control.weights import Weights
 from tom_planner.games.tables import PassingTables
 from tom_planner.plane import as_xy
 from tom_planner.prediction.hypotheses import Crowd, Doubt, Hypotheses, Way, hypotheses_of
-from tom_planner.prediction.meetings import meet
+from tom_planner.prediction.meetings import Meetings, meet
 from tom_planner.types import Array
 
 _ALIGNED = 0.4  # share of `heading_tolerance` to which the robot turns at the end
@@ -44,6 +46,7 @@ class Explanation:
     subject: str
     path: Array
     answers: dict[int, Array]  # [level, time, xy], by track key
+    sides: dict[int, float]  # on which each person is to be passed, likewise
 
 
 class Evaluation:
@@ -53,20 +56,18 @@ class Evaluation:
         self.scene, self._crowd, self._mind = scene, crowd, mind
         terms = ((name, term(scene)) for name, term in TERMS.items())
         self._own = {name: costs for name, costs in terms if costs is not None}
+        depth = crowd.levels.shape[1]
         self._social: dict[str, Array] = {}
         self._who = who = self._hypotheses(times) if crowd.tracks else None
         if who is not None and who.people:
-            motions, self._gauges = (
-                scene.motions,
-                gauges_of(scene, limits, float(crowd.unseen.min())),
-            )
-            self._emphasis = motions.under_way * scene.fade[:, None]
-            poses = motions.points, motions.headings
-            met = meet(who, *poses, motions.steps, self._emphasis, mind.tables, self._gauges)
+            self._gauges = gauges_of(scene, limits, float(crowd.unseen.min()))
+            met = self._met = self._meet(who, slice(None))
             terms = ((name, term(scene, who, met)) for name, term in SOCIAL_TERMS.items())
             self._social = {name: costs for name, costs in terms if costs is not None}
+            if who.players:
+                contacts = self._social["contact"][: who.players * depth : depth]
+                self._own["escape"] = escape.cost(scene, contacts, self._own.get("walls"))
         self._rows = _total(self._social) if self._social else None
-        depth = crowd.levels.shape[1]
         self.choice: Choice = choose(_total(self._own), self._rows, who, depth, TAILS, mind.qmdp)
 
     def explain(self, trunk: int, tail: int) -> Explanation:
@@ -77,7 +78,7 @@ class Evaluation:
         for index in sorted(range(len(values)), key=values.__getitem__, reverse=True):
             q_values.setdefault(action_name(*trunks[index][:2]), values[index])
         costs = {name: float(each[motion]) for name, each in self._own.items()}
-        subject, answers = "", {}
+        subject, answers, sides = "", {}, {}
         if who is not None and self._rows is not None:
             costs |= {name: float(who.chances @ c[:, motion]) for name, c in self._social.items()}
             # Whoever would be in the way of driving on counts, however well they are avoided.
@@ -85,31 +86,32 @@ class Evaluation:
             weights = np.bincount(who.people, weights)
             if weights.max() > _WEIGHTY:
                 subject = self._crowd.tracks[int(weights.argmax())].id
+            sides = sides_taken(self._crowd.tracks, who, self._met.miss[:, motion])
             answers = self._answers(who, motion) if who.players else {}
         path = as_xy(motions.points[:, motion].astype(complex) + motions.origin)
-        return Explanation(next(iter(q_values)), q_values, costs, subject, path, answers)
+        return Explanation(next(iter(q_values)), q_values, costs, subject, path, answers, sides)
 
     def _hypotheses(self, times: Array) -> Hypotheses:
         scene, weights = self.scene, self.scene.weights
-        doubt = Doubt(
-            weights.lapse, weights.turn_off, weights.retrace, weights.walk_on, weights.tracker_error
-        )
+        doubt = Doubt(weights.turn_off, weights.walk_on, weights.tracker_error)
         # A wider personal space brings people to matter from farther off.
         wider = max(weights.comfort_reach * scene.config.personal_space - 1, 0)
-        motions, route = scene.motions, scene.course.table[:4]
-        way = Way(motions.origin, motions.points[:, 0], times, scene.start.delay, route)
+        motions = scene.motions
+        way = Way(motions.origin, motions.points[:, 0], times, scene.start.delay)
         map, reach = scene.surroundings.floor.map, scene.footprint.reach + wider
         return hypotheses_of(self._crowd, map, way, reach, doubt, self._mind.answers)
+
+    def _meet(self, who: Hypotheses, some: slice) -> Meetings:
+        motions, fade = self.scene.motions, self.scene.fade
+        poses = motions.points[:, some], motions.headings[:, some]
+        under_way = np.ascontiguousarray(motions.under_way[:, some])
+        return meet(who, *poses, motions.steps, fade, under_way, self._mind.tables, self._gauges)
 
     def _answers(self, who: Hypotheses, motion: int) -> dict[int, Array]:
         motions, depth = self.scene.motions, self._crowd.levels.shape[1]
         one, rows = slice(motion, motion + 1), who.players * depth
         players = Hypotheses([], who.players, who.chances, who.walks[:rows], who.traits[:rows])
-        poses = motions.points[:, one], motions.headings[:, one]
-        emphasis = self._emphasis[:, one].copy()
-        paths = meet(
-            players, *poses, motions.steps, emphasis, self._mind.tables, self._gauges
-        ).paths
+        paths = self._meet(players, one).paths
         paths = paths + np.array([motions.origin.real, motions.origin.imag])
         return {
             self._crowd.tracks[who.people[first]].key: paths[first : first + depth]
@@ -131,12 +133,15 @@ def evaluate(
     horizon = horizon_of(limits, period)
     tree = sampler.tree(horizon, course, start, limits.speed)
     aligned = _ALIGNED * config.heading_tolerance
-    motions = roll_out(tree, horizon.steps, start, limits, course, aligned)
+    footprint, weights = footprint_of(config), mind.weights
+    close = footprint.half_width + weights.close_gap * config.personal_space
+    separation = separation_from(crowd, start.position, start.delay, close, weights)
+    motions = roll_out(tree, horizon.steps, start, limits, course, aligned, separation)
     fade = np.exp(-horizon.times[1:] / float(mind.weights.foresight * horizon.stretch))
     fade *= horizon.taper
-    footprint, last = footprint_of(config), sampler.last_trunk
+    last = sampler.last_trunk, [sampler.sides.get(track.key, 0.0) for track in crowd.tracks]
     scene = Scene(
-        config, mind.weights, footprint, surroundings, course, start, tree, last, motions, fade
+        config, weights, footprint, surroundings, course, start, tree, *last, motions, fade
     )
     return Evaluation(scene, crowd, mind, horizon.times, limits)
 

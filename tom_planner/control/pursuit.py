@@ -25,9 +25,11 @@ class Steering(NamedTuple):
     settle_radius: float = 0.0
     aligned: float = math.inf  # rad of error at which the last turn ends
     gain: float = HEADING_GAIN
+    lane_aim: float = 1.0
+    close_speed: float = 0.0
+    speed_for_gap: float = 0.0
     braking: float = _GENTLE_BRAKING
     spacing: float = SPACING
-    lane_aim: float = 1.0
 
 
 class Pursuer:
@@ -48,6 +50,7 @@ class Pursuer:
         self._aside, self._normal = offset.imag, 1j * self._tangents[here] * heading.conj()
         place = np.clip(here + offset.real / how.spacing, self._place, last)
         here = (place + 0.5).astype(int)
+        self._widest = table[columns.LEFT, here], table[columns.RIGHT, here]
         # From beside the course the aim is nearer, so as to be on it before it narrows.
         aim = table[columns.AIM, here] - np.minimum(np.abs(offset.imag), 1) / how.spacing
         aim = (np.minimum(np.maximum(aim, here + 2), last) + 0.5).astype(int)
@@ -76,7 +79,7 @@ class Pursuer:
             late = decel * (how.lag + self._period / 2)
             stoppable = np.sqrt(late**2 + 2 * decel * left) - late
             top = np.minimum(top, np.maximum(stoppable, how.least_speed))
-        self._top = top
+        self._top = self._allowed = top
         closing = (self._bearing.conj() * (velocity[0] + 1j * velocity[1])).real
         starting = np.maximum(top - closing, 0) ** 2 / (2 * limits.accel * (top + 1e-3))
         turning = (1 - how.gear * self._bearing.real) * (not is_omni) / limits.turn_rate
@@ -88,6 +91,22 @@ class Pursuer:
         self._under_way = np.minimum(needed / 0.3, 1)
         return [self._elapsed + needed, np.abs(offset.imag), self._under_way]
 
+    def heed(
+        self, walkers: Array, point: Array, heading: Array, velocity: Array, time: float, dt: float
+    ) -> None:
+        """Lower the speed allowed, so that whoever will be passed closely is passed slowly."""
+        how, way = self._how, velocity[0] + 0.05 * self._how.gear + 1j * velocity[1]
+        driving = self._top * heading * way / (np.abs(way) + 1e-6)
+        for x, y, vx, vy, close in walkers.tolist():
+            offset, closing = complex(x + vx * time, y + vy * time) - point, vx + 1j * vy - driving
+            slowness = 1 / (np.abs(closing) ** 2 + 1e-6)
+            nearest = np.maximum(-(offset * closing.conj()).real * slowness, 0)
+            miss = np.abs(offset + nearest * closing)
+            until = nearest - np.sqrt(np.maximum(close**2 - miss**2, 0) * slowness)
+            allowed = how.close_speed + how.speed_for_gap * np.maximum(miss - close, 0)
+            allowed += how.braking * self._limits.decel * np.maximum(until - how.lag - dt / 2, 0)
+            self._allowed = np.minimum(self._allowed, allowed)
+
     def steer(self, plan: Array, ways: Array, velocity: Array) -> Array:
         how, limits = self._how, self._limits
         is_car, is_omni = limits.curvature < TURNS_ON_THE_SPOT, limits.lateral_speed > 0
@@ -95,6 +114,7 @@ class Pursuer:
         first, second, *marks = ways
         changes, rejoins, line = marks - self._place * how.spacing
         lane = second + (first - second) * np.clip(3 * changes / how.lane_aim, 0, 1)
+        lane = np.clip(lane, -self._widest[1], self._widest[0])
         hold = plan[2] * np.clip(3 * rejoins / how.lane_aim, 0, 1)
         pull = (lane - self._aside) * np.maximum(self._distance / how.lane_aim - 1, 0)
         aim = self._bearing * self._distance + self._normal * hold * (lane + pull)
@@ -105,6 +125,7 @@ class Pursuer:
         late = decel * (how.lag + self._step / 2)
         early = np.minimum(np.sqrt(late**2 + 2 * decel * before) - late, self._top)
         speed = np.where(before > 0, np.maximum(speed, early), speed)
+        speed = np.minimum(speed, self._allowed + np.maximum(plan[0] - 1, 0) * self._top)
         least = np.minimum(how.least_speed, self._top)
         speed = np.where(pace > 0.3, np.maximum(speed, least), speed) * ~self._is_settled
         if is_omni:

@@ -6,8 +6,9 @@ A tree of plans has trunks and tails: at step k the plan of trunk a and tail b i
 
 With a course, a plan is (pace, heading offset, hold, care) about pure pursuit of that course, which
 also brakes at its end and there turns to its last heading. While the hold is 1 the robot keeps to
-the tail's way. With no course, a plan is a wanted (linear, lateral, angular) velocity and a
-curvature, which adds a turn in proportion to the speed.
+the tail's way. A pace above 1 is bold: by that share of its speed it exceeds what `separation.py`
+allows, as when it flees. With no course, a plan is a wanted (linear, lateral, angular) velocity
+and a curvature, which adds a turn in proportion to the speed.
 """
 
 import math
@@ -21,6 +22,7 @@ from tom_planner.control import course as columns
 from tom_planner.control.course import Course
 from tom_planner.control.motion_models import TURNS_ON_THE_SPOT, Limits, Velocity
 from tom_planner.control.pursuit import HEADING_GAIN, Pursuer, Steering
+from tom_planner.control.separation import NOBODY, Separation
 from tom_planner.types import Array
 
 _LANE_AIM = 1.1, 0.5  # s at top speed, and the least in m, by which a lane is looked along
@@ -74,31 +76,33 @@ def roll_out(
     limits: Limits,
     course: Course | None = None,
     aligned: float = 0.0,
+    separation: Separation = NOBODY,
 ) -> Motions:
     """`aligned` is the error in radians that the turn at the course's end may leave."""
     settings = Steering(start.lag, start.least_speed, start.least_turn)
     if course is not None:
         gear, aligned = 1 - 2 * course.reverse, aligned if course.turns_at_end else 4.0
-        settings = Steering(*settings[:3], gear, course.stops, course.settle_radius, aligned)
         lane_aim = max((_LANE_AIM[0] + start.lag) * limits.speed, _LANE_AIM[1])
         # A car steers by pure pursuit's arc alone: more gain would take it inside each bend.
         gain = HEADING_GAIN * (limits.curvature >= TURNS_ON_THE_SPOT)
-        settings = settings._replace(lane_aim=lane_aim, gain=gain)
+        ending = course.stops, course.settle_radius, aligned
+        settings = Steering(*settings[:3], gear, *ending, gain, lane_aim, *separation[1:])
     heading = math.cos(start.yaw), math.sin(start.yaw)
     numbers = np.array((*limits, *heading, *start.command, *start.velocity, *settings), np.float32)
     count = tree.trunks.shape[1] * tree.base.shape[2]
     poses = np.empty((2, len(steps) + 1, count, 2), np.float32)
     traces = np.empty((7, len(steps), count), np.float32)
     table = _NO_COURSE if course is None else course.table
-    _roll_out(*tree, steps, numbers, table, poses, traces, np.empty((28, count), np.float32))
+    scratch = np.empty((31, count), np.float32)
+    _roll_out(*tree, steps, numbers, table, separation.walkers, poses, traces, scratch)
     points, headings = poses.view(np.complex64)[..., 0]
     return Motions(start.position, steps, points, headings, traces[:3], *traces[3:])
 
 
 @kernel(
     *("f4[4, trunks]", "f4[steps, 4, tails]", "f4[steps, 4, tails]"),
-    *("f4[5, tails]", "f4[steps]", "f4[27]", "f4[9, points]"),
-    *("out f4[2, poses, motions, 2]", "out f4[7, steps, motions]", "out f4[28, motions]"),
+    *("f4[5, tails]", "f4[steps]", "f4[29]", "f4[11, points]", "f4[walkers, 5]"),
+    *("out f4[2, poses, motions, 2]", "out f4[7, steps, motions]", "out f4[31, motions]"),
 )
 def _roll_out(
     trunks: Array,
@@ -108,6 +112,7 @@ def _roll_out(
     steps: Array,
     numbers: Array,
     table: Array,
+    walkers: Array,
     poses: Array,
     traces: Array,
     scratch: Array,
@@ -123,6 +128,8 @@ def _roll_out(
         pursuit.locate(points[0], headings[0], velocity, 0.0)
     for k, dt in enumerate(steps.tolist()):
         plan = (base[k, :, None] + carry[k, :, None] * trunks[..., None]).reshape(-1, count)
+        if pursuit:
+            pursuit.heed(walkers, points[k], headings[k], velocity, float(steps[:k].sum()), dt)
         wanted = (
             pursuit.steer(plan, np.tile(ways, trunks.shape[1]), velocity) if pursuit else plan[:3]
         )

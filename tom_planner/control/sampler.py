@@ -1,6 +1,7 @@
 """Grow this step's tree of plans from the best plans of the last.
 
 A trunk holds one pace, from -1 to 1 of the speed that the course allows, and one heading offset.
+A pace up to 2 is no faster, but slows down less for a close pass.
 A tail then keeps to one lane beside the course, then to another, and then rejoins it. From a line
 across the course it may go at another pace, until a set time. All trunks share the tails, so that
 they compare fairly. Since a tail's marks are places, it fits a fast trunk and a slow one.
@@ -31,7 +32,7 @@ _FIRST_KEPT = 2 + len(_HOLDS) + _FRESH  # tail 0 follows the course, and tail 1 
 
 _ON = np.array([1.0, 0.0], np.float32)
 _FIXED_TRUNKS = [
-    *((1, 0), (0.55, 0), (0, 0), (-1, 0)),
+    *((1, 0), (0.55, 0), (0, 0), (-1, 0), (2, 0)),
     *((1, 0.5), (1, -0.5)),
 ]
 _NUDGES = [
@@ -50,6 +51,7 @@ class Sampler:
 
     def __init__(self) -> None:
         self.last_trunk = _ON
+        self.sides: dict[int, float] = {}  # on which the last plan passed each person
         self._kept = np.zeros((_TRAITS, _KEPT), np.float32)
         self._kept[_PACE] = 1
         self._turn = 0
@@ -59,7 +61,7 @@ class Sampler:
         draws, self._turn = _draws(), (self._turn + 1) % _DRAWS
         self._trunks = trunks = draws.trunks[self._turn].copy()
         trunks[:2] += self.last_trunk[:, None] * draws.trunk_shares
-        trunks[0] = np.minimum(np.maximum(trunks[0], -1), 1)
+        trunks[0] = np.minimum(np.maximum(trunks[0], -1), 2)
 
         period, step = horizon.steps[:2].tolist()
         stride = top_speed * step
@@ -78,8 +80,9 @@ class Sampler:
         base *= draws.uncarried
         return Tree(trunks, base, draws.carry, tails[:_PACE] * (1 + _DRIVEN[:_PACE] * (stride - 1)))
 
-    def keep(self, trunk: int, tails: list[int]) -> None:
+    def keep(self, trunk: int, tails: list[int], sides: dict[int, float]) -> None:
         """Remember the chosen trunk, and its best tails."""
+        self.sides = sides
         self.last_trunk, self._kept = self._trunks[:2, trunk], self._tails[:, tails]
         points, tangents = self._marks()
         self._lanes = points + 1j * tangents * self._kept[:_CHANGES]
@@ -93,7 +96,7 @@ class Sampler:
 
 
 _LEAST = np.array([-4, -4, 0, 0, 0, -1, TRUNK_STEPS - 1], np.float32)[:, None]
-_MOST = np.array([4, 4, *[STEPS + 4] * 3, 1, STEPS + 4], np.float32)[:, None]
+_MOST = np.array([4, 4, *[STEPS + 4] * 3, 2, STEPS + 4], np.float32)[:, None]
 
 
 def action_name(pace: float, offset: float) -> str:
@@ -133,7 +136,7 @@ def _draws() -> _Draws:
 def _trunks(random: np.random.Generator) -> Array:
     nudges = np.array(_NUDGES) * random.uniform(0.4, 1.6)
     returns = [(1 - share) * _ON for share in _RETURNS]
-    flights = [(random.choice([1, 1, 0.5]), side * random.uniform(0.8, 2.2)) for side in (1, -1)]
+    flights = [(random.choice([2, 1, 0.5]), side * random.uniform(0.8, 2.2)) for side in (1, -1)]
     back = random.choice([-1, -1, 0]), random.choice([-1, 1]) * random.uniform(0.4, 1.6)
     drawn = [*flights, back, (random.choice([1, 0.6, 0.3]), random.uniform(-1, 1))]
     return np.pad(np.array([*_FIXED_TRUNKS, *nudges, *returns, *drawn]), [(0, 0), (0, 2)])
@@ -156,12 +159,12 @@ def _tails(random: np.random.Generator) -> Array:
 def _swerve(random: np.random.Generator, side: int) -> list[float]:
     lane, rejoins = side * random.uniform(0, 1.2), random.uniform(5, STEPS + 4)
     line = random.uniform(0, rejoins)
-    return [lane, lane, rejoins / 2, rejoins, line, random.choice([1, 1, 0.45]), line + 4]
+    return [lane, lane, rejoins / 2, rejoins, line, random.choice([1, 1, 2]), STEPS]
 
 
 def _weave(random: np.random.Generator, side: int) -> list[float]:
     lane, changes = side * random.uniform(0, 2.0), random.uniform(4, STEPS - 4)
-    then, pace = lane + random.uniform(-1.2, 1.2), random.choice([1, 1, 0.6])
+    then, pace = lane + random.uniform(-1.2, 1.2), random.choice([1, 2, 0.6])
     return [lane, then, changes, changes + random.uniform(3, 12), 0, pace, changes]
 
 

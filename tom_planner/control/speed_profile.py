@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tom_planner.control.course import Course, Pursuit, course_table
+from tom_planner.control.course import LEFT, TANGENT_X, TANGENT_Y, Course, Pursuit, course_table
 from tom_planner.control.footprint import Footprint
+from tom_planner.control.lanes import ANY_LANE, widest_lanes
 from tom_planner.control.motion_models import TURNS_ON_THE_SPOT, Limits
-from tom_planner.control.reference import Reference
+from tom_planner.control.reference import SPACING, Reference
 from tom_planner.control.rollout import Start
 from tom_planner.control.safety_filter import WALL_MARGIN
 from tom_planner.control.weights import Weights
@@ -16,6 +17,8 @@ from tom_planner.maps.floor import Floor
 from tom_planner.types import Array
 
 _ROOM = 1.1  # m beside the robot, beyond which more changes nothing
+_BESIDE = 0.12  # m more than its least distance, within which a blind spot is being passed
+_COMPANY = 7.0  # m within which a person may be a reason to leave a given path
 _GENTLE = 0.7  # share of the braking limit that the profile counts on
 _LATE = 0.25  # share of the latency that adds to the room needed
 _SLOWEST = 0.15  # m/s, in the tightest place
@@ -29,40 +32,78 @@ class Ending(NamedTuple):
     yaw: float | None  # to which it turns
 
 
+class View(NamedTuple):
+    floor: Floor
+    blind_spots: Array  # complex
+    age: float  # s by which the detections are old
+    people: Array  # complex
+
+
 def course_for(
     reference: Reference,
     ending: Ending,
     start: Start,
     footprint: Footprint,
-    floor: Floor,
-    blind_spots: Array,
+    view: View,
     limits: Limits,
     weights: Weights,
 ) -> Course:
     points, yaws, slowest = reference.points, reference.yaws, max(_SLOWEST, start.least_speed)
-    room = footprint.wall_gaps(floor, points, np.exp(1j * yaws), _ROOM)
+    room = footprint.wall_gaps(view.floor, points, np.exp(1j * yaws), _ROOM)
     reaction = weights.narrow_reaction + _LATE * (start.delay + start.lag)
-    speeds = np.maximum((room - WALL_MARGIN) / reaction, slowest)
-    speeds[room >= _ROOM - 1e-3] = limits.speed
-    if len(blind_spots):
-        sight = np.abs(points[:, None] - blind_spots).min(axis=1) - footprint.half_width
-        sighted = weights.blind_speed + weights.speed_for_sight * np.maximum(sight, 0)
-        speeds = np.minimum(speeds, sighted)
+    speeds, is_open = (room - WALL_MARGIN) / reaction, room >= _ROOM - 1e-3
+    speeds[is_open] = limits.speed
+    for spot in view.blind_spots.tolist():
+        _slow_before(spot, points, speeds, start, view.age, limits, weights)
     top = limits.reverse_speed if reference.reverse else limits.speed
-    speeds = np.minimum(np.minimum(speeds, reference.speed_limits), top)
+    speeds = np.minimum(np.minimum(np.maximum(speeds, slowest), reference.speed_limits), top)
 
     how = Pursuit(
         turn_rate=weights.cornering * limits.turn_rate,
         decel=_GENTLE * limits.decel,
         slowest=slowest,
     )
-    if reference.leeway < math.inf or limits.curvature < TURNS_ON_THE_SPOT:
+    is_given = reference.leeway < math.inf
+    if is_given or limits.curvature < TURNS_ON_THE_SPOT:
         aim = _PATH_AIM * max(limits.speed, 1)
         how = how._replace(turn_rate=limits.turn_rate, widest_cut=_PATH_CUT, farthest_aim=aim)
-    if reference.leeway < math.inf:
+    if is_given:
         how = how._replace(turn_rate=_PATH_TURN * limits.turn_rate)
     if ending.yaw is not None:
         yaws = np.append(yaws[:-1], ending.yaw)
     table = course_table(points - start.position, yaws, room, speeds, how)
-    turns = ending.yaw is not None
-    return Course(table, reference.reverse, reference.stops, ending.radius, turns, reference.leeway)
+    table[LEFT:] = ANY_LANE
+    if len(view.people) and not is_open.all():
+        tangents = table[TANGENT_X] + 1j * table[TANGENT_Y]
+        clearance = footprint.half_width + weights.lane_gap
+        table[LEFT:] = widest_lanes(view.floor, points, tangents, clearance)
+    is_alone = is_given and not (np.abs(view.people - start.position) < _COMPANY).any()
+    stop = reference.stops, ending.radius, ending.yaw is not None
+    return Course(table, reference.reverse, *stop, reference.leeway, is_alone)
+
+
+def _slow_before(
+    spot: complex,
+    points: Array,
+    speeds: Array,
+    start: Start,
+    age: float,
+    limits: Limits,
+    weights: Weights,
+) -> None:
+    """Lower `speeds` so that the robot can stop for a walker who crosses just behind the spot.
+
+    One who is on a collision course comes into view at least a / u before they reach the route, if
+    it passes the spot at a distance a. After the reaction time T, the speed v must satisfy
+    v² / (2 decel) ≤ blind_room + (a / u - T) v.
+    """
+    apart = np.abs(points - spot)
+    abreast = int(apart.argmin())
+    if not abreast and (len(points) < 2 or apart[1] - apart[0] > SPACING / 5):
+        return  # it lies behind
+    reaction = start.delay + start.lag + age + weights.noticing
+    spare = float(apart[abreast]) / weights.blind_pace - reaction
+    speed = limits.decel * (spare + math.sqrt(spare**2 + 2 * weights.blind_room / limits.decel))
+    first = int((apart < apart[abreast] + _BESIDE).argmax())
+    zone = speeds[max(first - round(start.lag * limits.speed / SPACING), 0) : abreast + 1]
+    np.minimum(zone, speed, out=zone)

@@ -1,7 +1,7 @@
 """Where someone hidden behind a wall or an obstacle could step into view: corners and door mouths.
 
-Rays are cast all round. Where one reaches much farther than its neighbour it passes an edge, and
-the spot is the first place along it beside which a body could stand unseen.
+Rays are cast all round. Where one reaches much farther than its neighbour it passes an edge. That
+edge is a spot if a body could stand unseen just beyond it.
 """
 
 import numpy as np
@@ -67,7 +67,7 @@ def _find_blind_spots(
             places, way = edges[ray] + np.arange(1, PLACES + 1) * PLACE_SPACING, _WAYS[ray]
             for away in places[places <= min(ranges[ray], FARTHEST) - 1e-6]:
                 if hides(away * way, side * HIDING * 1j * way):
-                    found.append((away, ray))
+                    found.append((edges[ray], ray))
                     break
     spots: list[complex] = []
     for away, ray in sorted(found):

@@ -1,4 +1,4 @@
-"""What each person near the robot may do: one row for each of their levels, and for each door."""
+"""What each person nearby may do: a row for each of their levels, and for each other way."""
 
 import math
 from collections.abc import Sequence
@@ -9,8 +9,7 @@ import numpy as np
 
 from tom_planner.maps.occupancy import OccupancyMap
 from tom_planner.prediction.gaits import Gait
-from tom_planner.prediction.oncoming import walk_back_along
-from tom_planner.prediction.walking import STANDING_SPEED, walks_of
+from tom_planner.prediction.walking import STANDING_SPEED, STRAIGHT_ON, walks_of
 from tom_planner.tracking.track import Track
 from tom_planner.types import Array
 
@@ -21,6 +20,7 @@ _MOST_PLAYERS = 3
 _PLAYING_GAP = 1.5  # m, were the robot to drive on, within which someone's level matters
 _MATTERING_GAP = 3.5  # m, likewise, within which they matter at all
 _MOST_AT_DOORS = 2
+_WAYS = 1, -1, STRAIGHT_ON
 _LONGEST_HALT = 10.0  # s after which someone is taken to be staying
 _DEPARTING = 0.6  # share of a departure that the expected velocity holds
 _MOST_SPREAD = 0.15  # m; a lost track would otherwise come to fill the room
@@ -29,9 +29,7 @@ _SOONER = 0.3  # m of gap that weigh as much as meeting a second sooner
 
 
 class Doubt(NamedTuple):
-    lapse_chance: float  # that someone walks as level 0 does, whatever their level
     turn_off_chance: float
-    retrace_chance: float
     walk_on_chance: float  # of someone who has just halted
     from_tracker: float  # standard deviations of their place that are added to each radius
 
@@ -68,27 +66,25 @@ class Way(NamedTuple):
     path: Array  # complex [time]: if it just drives on
     times: Array
     delay: float
-    route: Array  # [(x, y, tangent's x, y), point]
 
 
 def hypotheses_of(
     crowd: Crowd, map: OccupancyMap | None, way: Way, reach: float, doubt: Doubt, answers: bool
 ) -> Hypotheses:
     """`reach` is the robot's radius. Without `answers` nobody is a player."""
-    origin, robot_path, times, delay, route = way
+    origin, robot_path, times, delay = way
     starts = crowd.positions + (crowd.velocities * delay - origin)
     gaps = np.abs(starts[:, None] + crowd.velocities[:, None] * times - robot_path) - reach
     order = (gaps + _SOONER * times).min(axis=1).argsort(kind="stable")[:MOST_PEOPLE].tolist()
     least_gaps, depth = (gaps.min(axis=1) - crowd.radii).tolist(), crowd.levels.shape[1]
     players: list[_Row] = []
     others: list[_Row] = []
-    retracings: dict[int, Array] = {}  # by row among the others
     count = at_doors = 0
     for index in order:
         if least_gaps[index] > _MATTERING_GAP:
             continue
         track, gait, start = crowd.tracks[index], crowd.gaits[index], complex(starts[index])
-        radius = track.radius + doubt.from_tracker * min(track.position_std, _MOST_SPREAD)
+        radius = padded_radius(track, doubt.from_tracker)
         plain = _Row(index, 1.0, start, _steadied(gait.expected, start), radius)
         has_room = count < _MOST_PLAYERS and depth ** (count + 1) <= max(MOST_JOINT_LEVELS, depth)
         if track.age < _NEW and abs(start) - reach > _FAR:
@@ -96,10 +92,10 @@ def hypotheses_of(
             continue
         if answers and has_room and track.is_person and least_gaps[index] < _PLAYING_GAP:
             count += 1
-            chances = [(1 - doubt.lapse_chance) * chance for chance in crowd.levels[index].tolist()]
+            chances = crowd.levels[index].tolist()
             departure = complex(crowd.velocities[index] - crowd.preferred[index])
             own = _steadied(gait.expected - _DEPARTING * departure, start)
-            players.append(plain._replace(chance=chances[0] + doubt.lapse_chance))
+            players.append(plain._replace(chance=chances[0]))
             players += [
                 _Row(index, chances[k], start, own, radius, k, departure) for k in range(1, depth)
             ]
@@ -110,21 +106,17 @@ def hypotheses_of(
             others.append(_Row(index, chance, start, gait.walk, radius))
         if map is not None and at_doors < _MOST_AT_DOORS and abs(plain.velocity) > STANDING_SPEED:
             at_doors += 1
-            others += [plain._replace(chance=doubt.turn_off_chance, side=side) for side in (1, -1)]
-            points, tangents = route[::2] + 1j * route[1::2]
-            if (
-                walk := walk_back_along(points, tangents, start, plain.velocity, times)
-            ) is not None:
-                retracings[len(others)] = walk
-                others.append(plain._replace(chance=doubt.retrace_chance))
+            others += [plain._replace(chance=doubt.turn_off_chance, side=way) for way in _WAYS]
     rows = np.array([row.numbers() for row in players + others], np.float32).reshape(-1, 12)
     walks = walks_of(map, origin, rows[:, 2:8].copy(), times)
-    for row, walk in retracings.items():
-        walks[len(players) + row] = walk
     if at_doors:
         is_possible = np.isfinite(walks[:, 0, 0])
         rows, walks = rows[is_possible], walks[is_possible]
     return Hypotheses(rows[:, 0].astype(int).tolist(), count, rows[:, 1], walks, rows[:, 8:].copy())
+
+
+def padded_radius(track: Track, deviations: float) -> float:
+    return track.radius + deviations * min(track.position_std, _MOST_SPREAD)
 
 
 class _Row(NamedTuple):
@@ -135,7 +127,7 @@ class _Row(NamedTuple):
     radius: float
     level: int = 0
     departure: complex = 0j
-    side: int = 0  # of the door into which they turn
+    side: int = 0  # to which they turn off
 
     def numbers(self) -> tuple[float, ...]:
         """The person and the chance, then what `walks_of` takes, and then the traits."""

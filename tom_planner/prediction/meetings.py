@@ -17,6 +17,9 @@ from tom_planner.prediction.hypotheses import Hypotheses
 from tom_planner.types import Array
 
 _BEHIND = 0.35  # cosine of the angle from straight behind, within which a walker sees nothing
+_DEEPEST = 1.4  # spreads, at which a contact is as bad as any
+_STAYING = 0.7  # m/s: staying in contact counts like passing at this speed
+_SOONER = 0.05  # m of distance that weigh as much as meeting a second sooner
 _SQUEEZE = 0.05  # m by which a person will swing in for a door, and not wait
 
 
@@ -38,6 +41,7 @@ class Gauges(NamedTuple):
     reaction: float  # s before the brakes bite
     unnoticed: float  # s for which someone may have stood before a command can answer it
     stopping_gap: float  # m
+    steepness: float  # of closeness, at the least gaps
 
 
 @dataclass(frozen=True)
@@ -60,17 +64,23 @@ def meet(
     points: Array,
     headings: Array,
     steps: Array,
-    emphasis: Array,
+    fade: Array,
+    under_way: Array,
     tables: PassingTables,
     gauges: Gauges,
 ) -> Meetings:
-    """Poses are [time, motion]. `emphasis[step, motion]` is how much each step counts."""
+    """Poses are [time, motion]. A step counts by `fade[step]` and `under_way[step, motion]`.
+
+    The fade ends at the step in which the first motion would meet that person. Otherwise slowing
+    down would pay, merely by putting the meeting off.
+    """
     rows, count = len(hypotheses.walks), points.shape[1]
     measures = np.empty((8, rows, count), np.float32)
     paths = np.empty((rows, len(points), 2), np.float32)
     grid = tables.time_step, tables.miss_step, tables.departure_step
     _meet(
-        *(as_xy(points), as_xy(headings), steps, emphasis, hypotheses.walks, hypotheses.traits),
+        *(as_xy(points), as_xy(headings), steps, fade, under_way),
+        *(hypotheses.walks, hypotheses.traits),
         *(tables.answers, tables.values, np.array((*gauges, *grid), np.float32)),
         *(measures, paths, np.empty((8, count), np.float32)),
     )
@@ -78,16 +88,17 @@ def meet(
 
 
 @kernel(
-    *("f4[poses, motions, 2]", "f4[poses, motions, 2]", "f4[steps]", "f4[steps, motions]"),
-    *("f4[rows, poses, 6]", "f4[rows, 4]"),
-    *("f4[levels, times, misses, own, other]", "f4[levels, times, misses, own, other]", "f4[18]"),
+    *("f4[poses, motions, 2]", "f4[poses, motions, 2]", "f4[steps]", "f4[steps]"),
+    *("f4[steps, motions]", "f4[rows, poses, 6]", "f4[rows, 4]"),
+    *("f4[levels, times, misses, own, other]", "f4[levels, times, misses, own, other]", "f4[19]"),
     *("out f4[8, rows, motions]", "out f4[rows, poses, 2]", "out f4[8, motions]"),
 )
 def _meet(
     poses: Array,
     facings: Array,
     steps: Array,
-    emphasis: Array,
+    fade: Array,
+    under_way: Array,
     walks: Array,
     traits: Array,
     answers: Array,
@@ -108,6 +119,8 @@ def _meet(
     departure = traits[:, 2:3] + 1j * traits[:, 3:] + zeros
     stride, aside = zeros.astype(int), zeros
     measures[:], paths[:, 0] = 0, walks[:, 0, :2]
+    apart = np.abs(walks.view(np.complex64)[:, 1:, 0] - points[1:, 0]) + _SOONER * steps.cumsum()
+    fades = np.maximum(fade, fade[apart.argmin(axis=1), None])
     for k, dt in enumerate(steps.tolist()):
         walking = walks[rows, stride, 2] + 1j * walks[rows, stride, 3]
         facing, driving = walking / (np.abs(walking) + 1e-12), (points[k + 1] - points[k]) / dt
@@ -142,8 +155,9 @@ def _meet(
         onward = (walking + _dot(departure, facing) * facing) * dt * ~waits
         move = onward + 1j * facing * swerve
 
-        passing = _passing(offset, move, driving, headings[k + 1], radius, dt, gauges)
-        measures[:4] += emphasis[k] * np.array(passing)
+        faded = fades[:, k, None]
+        passing = _passing(offset, move, driving, headings[k + 1], radius, dt, faded, gauges)
+        measures[:4] += under_way[k] * faded**2 * np.array(passing)
         measures[4] += waits * dt
         measures[5] += np.abs(move - walking * dt) * ~waits
         measures[6] = np.where((ahead > 0) | (k == 0), miss, measures[6])
@@ -159,14 +173,15 @@ def _passing(
     heading: Array,
     radius: Array,
     dt: float,
+    fade: Array,
     by: Gauges,
 ) -> list[Array]:
-    """One step's closeness, contact, haste and overrun."""
+    """One step's closeness, contact, haste and overrun, over the square of the fade."""
     passed, speed = move - driving * dt, np.abs(driving)
     gap = _box_distance(nearest_offset(offset, passed), heading, by) - radius
-    exposure = np.abs(passed) + by.lingering * dt
-    closeness = np.clip(1 - gap / by.comfort_reach, 0, 1) ** 3
-    contact = np.clip(1 - gap / by.spread, 0, 3) ** 2
+    exposure, close = np.abs(passed) + _STAYING * dt, np.clip(1 - gap / by.comfort_reach, 0, 1)
+    closeness = (close**2 / fade + by.steepness * close**8) * (np.abs(passed) + by.lingering * dt)
+    contact = np.clip(1 - gap / by.spread, 0, _DEEPEST) ** 2
     haste = np.maximum(
         speed - by.close_speed - by.speed_for_gap * np.maximum(gap - by.close_gap, 0), 0
     )
@@ -176,7 +191,7 @@ def _passing(
     halting = nearest_offset(offset - stop - earlier, move / dt * (by.reaction + braking) + earlier)
     lacking = np.maximum(by.stopping_gap + radius - _box_distance(halting, heading, by), 0)
     approach = np.maximum(_dot(driving, offset) / (np.abs(offset) + 1e-6), 0)
-    return [closeness * exposure, contact * exposure, haste * exposure, lacking * approach * dt]
+    return [closeness, contact * exposure, haste * exposure, lacking * approach * dt]
 
 
 def _box_distance(offset: Array, heading: Array, box: Gauges) -> Array:

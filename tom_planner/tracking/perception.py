@@ -21,6 +21,7 @@ from tom_planner.tracking.tracker import LONGEST_PREDICTION, Tracker
 from tom_planner.types import Array, Person, RobotState
 
 _NO_LINKS = np.empty((0, 2), complex)
+_AGE_GAIN, _OLDEST = 0.1, 0.5  # the share of each new age that counts, and the most in s
 
 
 class Perception:
@@ -32,6 +33,7 @@ class Perception:
 
     def __init__(self, map: OccupancyMap | None, config: PlannerConfig) -> None:
         self.floor = Floor(map)
+        self.age = 0.0  # s by which the detections are usually old
         self._config, self._has_laser = config, False
         self._tracker, self._movers = Tracker(config.person_radius), Movers(config.person_radius)
         self._scans = Scans()
@@ -120,6 +122,7 @@ class Perception:
         People come first, and then the movers that only the laser sees.
         """
         config, floor = self._config, self.floor
+        self.age += _AGE_GAIN * (min(max(t - observed_at, 0.0), _OLDEST) - self.age)
         yaw = _earlier(robot, t - observed_at).yaw if config.tracker_fov < 6.28 else 0.0
         view = robot.x, robot.y, yaw, config.tracker_fov / 2, config.tracker_range
         tracks = self._tracker.update(t, people, observed_at, floor, view)

@@ -1,6 +1,6 @@
 """Consistency: new_pace · Δpace² + new_heading · Δoffset², from the last action to this one.
 
-It makes the robot keep the side that it has chosen, so that people can read it.
+It keeps the robot from dithering between actions that are nearly as good.
 """
 
 import numpy as np
@@ -11,5 +11,6 @@ from tom_planner.types import Array
 
 def cost(scene: Scene) -> Array:
     change = scene.tree.trunks[:2] - scene.last_trunk[:, None]
+    change[0] = np.minimum(scene.tree.trunks[0], 1) - min(scene.last_trunk[0], 1)
     weights = np.array([scene.weights.new_pace, scene.weights.new_heading], np.float32)
     return (weights @ (change * change)).repeat(scene.tree.base.shape[2])

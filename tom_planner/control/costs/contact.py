@@ -1,4 +1,4 @@
-"""Contact: contact · ∫ fade(t) · min(1 - gap / spread, 3)₊² ds, as one passes the other."""
+"""Contact: contact · ∫ fade(t)² · min(1 - gap / spread, 1.4)₊² ds, as one passes the other."""
 
 from tom_planner.control.costs.term import Scene
 from tom_planner.prediction.hypotheses import Hypotheses

@@ -1,6 +1,7 @@
-"""Personal space: closeness · ∫ fade(t) · (1 - gap / reach)₊³ ds, as one passes the other.
+"""Personal space: closeness · ∫ fade(t) c² + steepness · fade(t)² c⁸ ds, as one passes the other.
 
-The reach is `comfort_reach` times `personal_space`. So more room is taken where it is cheap.
+c = (1 - gap / reach)₊, and the reach is `comfort_reach` times `personal_space`. The first part
+takes more room early, where that is cheap. The second keeps the gap that matters.
 """
 
 from tom_planner.control.costs.term import Scene

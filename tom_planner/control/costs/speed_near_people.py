@@ -1,4 +1,4 @@
-"""Speed near people: haste · ∫ fade(t) · (speed - allowed)₊ ds, as one passes the other.
+"""Speed near people: haste · ∫ fade(t)² · (speed - allowed)₊ ds, as one passes the other.
 
 As in ISO/TS 15066, the speed allowed grows with the gap: close_speed + speed_for_gap · (gap -
 close_gap · `personal_space`)₊.

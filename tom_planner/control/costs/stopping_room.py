@@ -1,4 +1,4 @@
-"""Stopping room: overrun · ∫ fade(t) · (stopping_gap - room)₊ · (speed towards the person) dt.
+"""Stopping room: overrun · ∫ fade(t)² · (stopping_gap - room)₊ · (speed towards the person) dt.
 
 The room is what would be left if the robot braked at t, and the person halted at the worst moment.
 It keeps the plan from states in which the safety filter must step in.

@@ -34,6 +34,7 @@ class Scene:
     start: Start
     tree: Tree
     last_trunk: Array
+    last_sides: list[float]  # by track: see `same_side.py`
     motions: Motions
     fade: Array  # [step]: later costs count less, since there is time to mend them
 

@@ -1,7 +1,7 @@
 """Walls: wall_touch · max fade(t) · lack(t) + ∫ wall_closeness · (1 - gap / wall_gap)₊² dt.
 
-The lack rises from 0 to 1 over the last centimetres before the margin that the safety filter
-demands at that speed. A keep-out zone is a wall with no margin.
+The lack rises from 0 to 1 over the last centimetres before the safety filter's margin, widened by
+wall_reaction · speed. A keep-out zone is a wall with no margin.
 """
 
 import numpy as np
@@ -33,7 +33,7 @@ def _cost(scene: Scene, floor: Floor, margin: float) -> Array | None:
         return None
     # A robot that is too near already need only come no nearer.
     least, gaps = min(margin + _WARNING, float(gaps[0, 0])), gaps[1:]
-    lacks = motions.speeds * (motions.steps[0] / 2) + least - gaps
+    lacks = motions.speeds * weights.wall_reaction + least - gaps
     lacks = np.minimum(np.maximum(lacks, 0), 3 * _FULL_LACK) * scene.fade[:, None]
     closeness = weights.wall_gap - gaps
     near = (weights.wall_closeness / weights.wall_gap**2 * motions.steps) @ (closeness * closeness)
