@@ -1,5 +1,7 @@
 """The controller's kernels against their references, on all that real drives hand them."""
 
+import copy
+
 import numpy as np
 import pytest
 from driving.closed_loop import Base, travel, walker
@@ -40,7 +42,7 @@ def test_they_agree(config, monkeypatch):
         calls[name] += 1
         if calls[name] % 7:
             return call(kernel, *arguments)
-        copies = [array.copy() for array in arguments]
+        copies = copy.deepcopy(arguments)
         assert call(kernel, *arguments) == 0
         kernel.reference(*copies)
         outputs = slice(-3, -1) if name in ("roll_out", "meet") else slice(-1, None)

@@ -1,5 +1,5 @@
-// The cost terms that look at every step of every motion. Their files in control/costs/ hold the
-// formulas and the references. Arrays are [step, motion].
+// The cost terms that are more than a product. Their files in control/costs/ hold the formulas and
+// the references. Arrays are [step, motion].
 
 #include <algorithm>
 #include <vector>
@@ -18,6 +18,10 @@ struct Effort {
 
 struct Path {
   float price, wall, price_beyond;
+};
+
+struct Walls {
+  float margin, reaction, full_lack, touch, gap, closeness;
 };
 
 }  // namespace
@@ -108,9 +112,76 @@ VECTORISED int64_t parting_costs(const int64_t* sizes, const Point* links, Point
   return 1;
 }
 
+int64_t change_costs(const int64_t* sizes, const float* trunks, const float* last,
+                     const float* prices, float* costs) {
+  for (int64_t i = 0; i < sizes[0]; ++i) {
+    const float pace = lesser(trunks[i], 1) - lesser(last[0], 1);
+    const float offset = trunks[sizes[0] + i] - last[1];
+    const float cost = prices[0] * (pace * pace) + prices[1] * (offset * offset);
+    std::fill_n(costs + i * sizes[1], sizes[1], cost);
+  }
+  return 0;
+}
+
+VECTORISED int64_t side_costs(const int64_t* sizes, const float* misses, const float* kept,
+                              double price, float* __restrict costs) {
+  const int64_t motions = sizes[1];
+  for (int64_t row = 0; row < sizes[0]; ++row) {
+    for (int64_t at = row * motions; at < (row + 1) * motions; ++at) {
+      costs[at] = float(price) * between(kept[row] * misses[at], 0, 1);
+    }
+  }
+  return 0;
+}
+
+VECTORISED int64_t escape_costs(const int64_t* sizes, const float* harms, int64_t tails,
+                                double share, float* __restrict costs) {
+  const int64_t motions = sizes[1];
+  if (tails < 1 || motions % tails) return -1;
+  std::fill_n(costs, motions, 0.0f);
+  for (int64_t row = 0; row < sizes[0]; ++row) {
+    for (int64_t m = 0; m < motions; ++m) costs[m] += harms[row * motions + m];
+  }
+  for (float* trunk = costs; trunk < costs + motions; trunk += tails) {
+    std::fill_n(trunk, tails, float(share) * *std::min_element(trunk, trunk + tails));
+  }
+  return 0;
+}
+
+VECTORISED int64_t wall_costs(const int64_t* sizes, const float* gaps, const float* speeds,
+                              const float* steps, const float* fade, const Walls* given,
+                              float* __restrict costs) {
+  const int64_t motions = sizes[1], count = sizes[2];
+  if (sizes[0] != count + 1 || !motions) return 0;
+  const Walls walls = *given;
+  const float least = lesser(walls.margin, gaps[0]);
+  int is_near = 0;
+  for (int64_t at = 0; at < sizes[0] * motions; ++at) is_near |= gaps[at] < walls.gap - 1e-4f;
+  std::fill_n(costs, motions, 0.0f);
+  gaps += motions;
+  for (int64_t k = 0; k < count; ++k) {
+    const float price = walls.touch / walls.full_lack * fade[k];
+    for (int64_t m = 0, at = k * motions; m < motions; ++m, ++at) {
+      const float lack = speeds[at] * walls.reaction + least - gaps[at];
+      costs[m] = greater(price * lesser(lack, 3 * walls.full_lack), costs[m]);
+    }
+  }
+  for (int64_t k = 0; k < count; ++k) {
+    const float price = walls.closeness / (walls.gap * walls.gap) * steps[k];
+    for (int64_t m = 0, at = k * motions; m < motions; ++m, ++at) {
+      costs[m] += price * (walls.gap - gaps[at]) * (walls.gap - gaps[at]);
+    }
+  }
+  return is_near;
+}
+
 }  // extern "C"
 
 KERNEL(time_costs);
 KERNEL(effort_costs);
 KERNEL(path_costs);
 KERNEL(parting_costs);
+KERNEL(change_costs);
+KERNEL(side_costs);
+KERNEL(escape_costs);
+KERNEL(wall_costs);

@@ -3,6 +3,7 @@
 
 #include "course.h"
 #include "kernel.h"
+#include "point.h"
 #include "vector.h"
 
 namespace {
@@ -32,13 +33,19 @@ int64_t points_in_sight(const Course<float>& course, const float* room, const Pu
 
 }  // namespace
 
-extern "C" int64_t lay_course(const int64_t* sizes, const float* room, const Pursuit* settings,
+extern "C" int64_t lay_course(const int64_t* sizes, const Point* points, Point origin, const double* yaws,
+                              const float* room, const float* speeds, const Pursuit* settings,
                               float* table) {
     const Pursuit how = *settings;
     const Course<float> course(table, sizes[0]);
     const int64_t last = course.count - 1;
     const int64_t nearest = std::lrint(double(how.nearest_aim) / how.spacing);
     const int64_t farthest = std::lrint(double(how.farthest_aim) / how.spacing);
+    for (int64_t i = 0; i <= last; ++i) {
+        course.x[i] = points[i].x - origin.x, course.y[i] = points[i].y - origin.y;
+        course.facing_x[i] = std::cos(yaws[i]), course.facing_y[i] = std::sin(yaws[i]);
+        course.left[i] = course.right[i] = ANY_LANE;
+    }
     int64_t aim = last;
     for (int64_t i = last; i >= 0; --i) {
         const int64_t from = std::max<int64_t>(std::min(i, last - 1), 0);
@@ -57,7 +64,7 @@ extern "C" int64_t lay_course(const int64_t* sizes, const float* room, const Pur
         const float length = greater(norm(dx, dy), how.nearest_aim);
         const float bend = dx * tx + dy * ty < 0 ? length : std::fabs(dy * tx - dx * ty);
         const float turning = how.turn_rate * length * length / (2 * bend + 1e-6f);
-        float speed = greater(lesser(course.speed[i], greater(turning, how.slowest)), 0.01f);
+        float speed = greater(lesser(speeds[i], greater(turning, how.slowest)), 0.01f);
         if (i < last) {
             const float next = course.speed[i + 1];
             speed = lesser(speed, std::sqrt(next * next + 2 * how.decel * how.spacing));

@@ -3,6 +3,8 @@
 
 #include <cstdint>
 
+constexpr float ANY_LANE = 9;
+
 template <typename Number>
 struct Course {
     int64_t count;

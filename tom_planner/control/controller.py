@@ -19,6 +19,7 @@ from tom_planner.control.rollout import Start
 from tom_planner.control.safety_filter import WALL_MARGIN, SafetyFilter, Verdict
 from tom_planner.control.sampler import TAILS, Sampler
 from tom_planner.control.speed_profile import Ending, View, course_for
+from tom_planner.frozen import quick_init
 from tom_planner.prediction.hypotheses import Crowd
 from tom_planner.routing.router import Router
 from tom_planner.tracking.perception import Perception
@@ -38,6 +39,7 @@ _RESTING: dict[str, tuple[Status, str]] = {
 }
 
 
+@quick_init
 @dataclass(frozen=True)
 class Moment:
     t: float
@@ -130,8 +132,8 @@ class Controller:
     def _drive(self, now: Moment, mind: Mind) -> tuple[Decision, dict[int, Array]]:
         config, limits, router = self._config, self._base.limits, self._router
         start, surroundings = self._start(now), self._surroundings()
-        length = limits.speed * (horizon_of(limits, now.period).times[-1] + start.delay)
-        reference = router.reference(now.robot, float(length) + _BEYOND_HORIZON)
+        length = limits.speed * (horizon_of(limits, now.period).times.item(-1) + start.delay)
+        reference = router.reference(now.robot, length + _BEYOND_HORIZON)
         self._note_progress(now, reference)
         is_stalled = self._progress.tried_for(now.t) > _GIVING_UP and not router.is_searching
         ending, perception = self._ending(reference, start, is_stalled), self._perception
@@ -142,16 +144,16 @@ class Controller:
         evaluation = evaluate(
             self._sampler, start, course, surroundings, now.crowd, mind, config, limits, now.period
         )
-        ranking = np.argsort(-evaluation.choice.q_values, kind="stable")
-        commands = evaluation.scene.motions.commands[:, 0, ranking * TAILS]
+        ranking = evaluation.ranking
+        commands = evaluation.scene.motions.commands[:, 0, ::TAILS].take(ranking, axis=1)
         verdict = self._checked(commands, start, surroundings, now)
-        trunk = int(ranking[verdict.choice or 0])
+        trunk = ranking.item(verdict.choice or 0)
         tails = evaluation.choice.best_tails(trunk)
         why, command = evaluation.explain(trunk, tails[0]), verdict.command
         self._sampler.keep(trunk, tails, why.sides)
 
         if router.goal and reference.stops and not reference.beyond:
-            end, velocity = complex(reference.points[-1]), Velocity.of(now.robot)
+            end, velocity = reference.points.item(-1), Velocity.of(now.robot)
             self._goal_checker.check(
                 router.goal, end, now.robot, velocity, command, config, is_stalled
             )
@@ -175,8 +177,16 @@ class Controller:
         start = self._latency.start(now.t, now.robot, velocity, self._config.command_latency)
         seconds = _LEAD + start.lag
         speed = max(seconds * max(limits.accel, limits.decel), _LEAD)
-        leads = speed, speed, max(seconds * limits.turn_accel, 2 * _LEAD)
-        return start._replace(command=Velocity(*map(towards, start.velocity, start.command, leads)))
+        turn, (now_linear, now_lateral, now_angular) = (
+            max(seconds * limits.turn_accel, 2 * _LEAD),
+            start.velocity,
+        )
+        linear, lateral, angular = start.command
+        is_off = abs(linear - now_linear) > speed or abs(lateral - now_lateral) > speed
+        if not (is_off or abs(angular - now_angular) > turn):
+            return start
+        command = map(towards, start.velocity, start.command, (speed, speed, turn))
+        return start._replace(command=Velocity(*command))
 
     def _surroundings(self) -> Surroundings:
         perception, router = self._perception, self._router

@@ -7,10 +7,12 @@ import numpy as np
 
 from tom_planner._native import kernel
 from tom_planner.control.reference import SPACING
+from tom_planner.frozen import quick_init
 from tom_planner.types import Array
 
 X, Y, TANGENT_X, TANGENT_Y, FACING_X, FACING_Y, AIM, SPEED, TIME_LEFT, LEFT, RIGHT = range(11)
 FIELDS = 11
+ANY_LANE = 9.0  # m to the left or right
 
 
 class Pursuit(NamedTuple):
@@ -27,6 +29,7 @@ class Pursuit(NamedTuple):
     slowest: float = 0.15  # m/s, in the tightest place
 
 
+@quick_init
 @dataclass(frozen=True)
 class Course:
     """In the map's axes, from where the rollouts start."""
@@ -39,33 +42,41 @@ class Course:
     leeway: float
     is_alone: bool = False  # nobody is near enough to be a reason to leave it
 
-    @property
-    def aside(self) -> float:
-        """How far the robot is to the left of it."""
-        x, y, along_x, along_y = self.table[:4, 0].tolist()
-        return x * along_y - y * along_x
 
-
-def course_table(points: Array, yaws: Array, room: Array, speeds: Array, how: Pursuit) -> Array:
+def course_table(
+    points: Array, origin: complex, yaws: Array, room: Array, speeds: Array, how: Pursuit
+) -> Array:
     """`room` is the gap to the walls at each of the complex points, and `speeds` the limit."""
     table = np.empty((FIELDS, len(points)), np.float32)
-    table[X], table[Y], table[SPEED] = points.real, points.imag, speeds
-    table[FACING_X], table[FACING_Y] = np.cos(yaws), np.sin(yaws)
-    _lay_course(np.ascontiguousarray(room, np.float32), np.array(how, np.float32), table)
+    _lay_course(points, origin, yaws, room, speeds, how, table)
     return table
 
 
-@kernel("f4[points]", "f4[9]", "out f4[11, points]")
-def _lay_course(room: Array, settings: Array, table: Array) -> None:
-    how, count = Pursuit(*settings.tolist()), len(room)
-    points, index = table[X] + 1j * table[Y], np.arange(count)
+@kernel(
+    *("c16[points]", "complex", "f8[points]", "f4[points]", "f4[points]", "f4(9)"),
+    "out f4[11, points]",
+)
+def _lay_course(
+    places: Array,
+    origin: complex,
+    yaws: Array,
+    room: Array,
+    speeds: Array,
+    how: Pursuit,
+    table: Array,
+) -> None:
+    table[X], table[Y], table[SPEED] = (places - origin).real, (places - origin).imag, speeds
+    table[FACING_X], table[FACING_Y], table[LEFT:] = np.cos(yaws), np.sin(yaws), ANY_LANE
+    points, index, count = table[X] + 1j * table[Y], np.arange(len(room)), len(room)
     steps = np.diff(points) if count > 1 else table[FACING_X] + 1j * table[FACING_Y]
     tangents = (steps / (np.abs(steps) + 1e-9))[np.minimum(index, len(steps) - 1)]
     table[TANGENT_X], table[TANGENT_Y] = tangents.real, tangents.imag
 
     # The aim is the farthest point to which the chord stays near all the points on the way.
     room = np.maximum(room, 0)
-    nearest, farthest = (round(aim / how.spacing) for aim in (how.nearest_aim, how.farthest_aim))
+    nearest, farthest = (
+        round(_single(aim) / _single(how.spacing)) for aim in (how.nearest_aim, how.farthest_aim)
+    )
     ahead = np.minimum(index[:, None] + np.arange(1, farthest + 1), count - 1)
     chords = (points[ahead] - points[:, None]) * tangents[:, None].conj()
     along = np.maximum(chords.real, 1e-4)
@@ -88,3 +99,7 @@ def _lay_course(room: Array, settings: Array, table: Array) -> None:
     table[SPEED] = np.sqrt(np.maximum(np.minimum.accumulate(squares[::-1])[::-1] - braking, 1e-4))
     times = np.append(np.abs(np.diff(points)) / table[SPEED, :-1], 0)
     table[TIME_LEFT] = times[::-1].cumsum()[::-1]
+
+
+def _single(number: float) -> float:
+    return float(np.float32(number))

@@ -39,6 +39,8 @@ class Footprint(Protocol):
     def half_width(self) -> float:
         """From the base's x axis to the farthest point of the outline."""
 
+    def __hash__(self) -> int: ...
+
     def distance(self, points: Array) -> Array:
         """From points in the robot's own axes to the outline; below 0 inside."""
 
@@ -129,7 +131,10 @@ class Polygon:
 
 
 def footprint_of(config: PlannerConfig) -> Footprint:
-    return _polygon(config.footprint) or Disc(config.robot_radius)
+    return _polygon(config.footprint) or _disc(config.robot_radius)
+
+
+_disc = lru_cache(maxsize=32)(Disc)
 
 
 @lru_cache(maxsize=32)

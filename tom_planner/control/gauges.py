@@ -5,6 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from tom_planner.control.costs.term import Scene
+from tom_planner.control.footprint import Footprint
 from tom_planner.control.motion_models import Limits
 from tom_planner.plane import as_xy
 from tom_planner.prediction.meetings import Gauges
@@ -13,13 +14,13 @@ from tom_planner.prediction.meetings import Gauges
 def gauges_of(scene: Scene, limits: Limits, unseen: float) -> Gauges:
     """`unseen` is how long someone may have been standing without the tracker showing it."""
     weights, space, start = scene.weights, scene.config.personal_space, scene.start
-    x, y, length, width, rounding = _rounded_box(tuple(scene.footprint.corners.tolist()))
+    x, y, length, width, rounding = _rounded_box(scene.footprint)
     return Gauges(
         middle_x=x,
         middle_y=y,
         half_length=length,
         half_width=width,
-        rounding=rounding + scene.footprint.rounding,
+        rounding=rounding,
         comfort_reach=weights.comfort_reach * space,
         lingering=weights.lingering,
         close_gap=weights.close_gap * space,
@@ -27,7 +28,7 @@ def gauges_of(scene: Scene, limits: Limits, unseen: float) -> Gauges:
         speed_for_gap=weights.speed_for_gap,
         spread=weights.spread,
         decel=limits.decel,
-        reaction=start.lag + float(scene.motions.steps[0]) / 2,
+        reaction=start.lag + scene.motions.steps.item(0) / 2,
         unnoticed=start.delay + unseen,
         stopping_gap=weights.stopping_gap,
         steepness=weights.steepness,
@@ -35,13 +36,13 @@ def gauges_of(scene: Scene, limits: Limits, unseen: float) -> Gauges:
 
 
 @lru_cache(maxsize=8)
-def _rounded_box(outline: tuple[complex, ...]) -> tuple[float, float, float, float, float]:
-    """The middle, half sides and rounding of the roundest box that holds these corners."""
-    corners = as_xy(np.array(outline))
+def _rounded_box(footprint: Footprint) -> tuple[float, float, float, float, float]:
+    """The middle, half sides and rounding of the roundest box that holds the outline."""
+    corners = as_xy(footprint.corners)
     middle, half = (corners.max(axis=0) + corners.min(axis=0)) / 2, np.ptp(corners, axis=0) / 2
     for rounding in np.linspace(half.min(), 0, 11):
         outside = np.maximum(np.abs(corners - middle) - (half - rounding), 0)
         if np.hypot(*outside.T).max() <= rounding + 1e-6:
             break
     x, y, length, width = np.append(middle, half - rounding).tolist()
-    return x, y, length, width, float(rounding)
+    return x, y, length, width, float(rounding) + footprint.rounding

@@ -1,6 +1,7 @@
 """Sample a tree of motions, predict each level's answer to each, and value the actions by QMDP."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -11,13 +12,14 @@ from tom_planner.control.costs.term import Scene, Surroundings
 from tom_planner.control.course import Course
 from tom_planner.control.footprint import footprint_of
 from tom_planner.control.gauges import gauges_of
-from tom_planner.control.horizon import horizon_of
+from tom_planner.control.horizon import Horizon, horizon_of
 from tom_planner.control.motion_models import Limits
 from tom_planner.control.qmdp import Choice, choose
 from tom_planner.control.rollout import Start, roll_out
 from tom_planner.control.sampler import TAILS, Sampler, action_name
 from tom_planner.control.separation import separation_from
 from tom_planner.control.weights import Weights
+from tom_planner.frozen import quick_init
 from tom_planner.games.tables import PassingTables
 from tom_planner.plane import as_xy
 from tom_planner.prediction.hypotheses import Crowd, Doubt, Hypotheses, Way, hypotheses_of
@@ -28,6 +30,7 @@ _ALIGNED = 0.4  # share of `heading_tolerance` to which the robot turns at the e
 _WEIGHTY = 0.02  # s of cost from which a person is named
 
 
+@quick_init
 @dataclass(frozen=True)
 class Mind:
     """How the robot weighs things. The benchmark takes parts of it away, to see what they give."""
@@ -38,6 +41,7 @@ class Mind:
     qmdp: bool = True  # false: one motion serves all levels
 
 
+@quick_init
 @dataclass(frozen=True)
 class Explanation:
     action: str
@@ -54,41 +58,47 @@ class Evaluation:
 
     def __init__(self, scene: Scene, crowd: Crowd, mind: Mind, times: Array, limits: Limits):
         self.scene, self._crowd, self._mind = scene, crowd, mind
-        terms = ((name, term(scene)) for name, term in TERMS.items())
-        self._own = {name: costs for name, costs in terms if costs is not None}
+        self._own = {name: c for name, term in TERMS.items() if (c := term(scene)) is not None}
         depth = crowd.levels.shape[1]
         self._social: dict[str, Array] = {}
         self._who = who = self._hypotheses(times) if crowd.tracks else None
         if who is not None and who.people:
-            self._gauges = gauges_of(scene, limits, float(crowd.unseen.min()))
-            met = self._met = self._meet(who, slice(None))
-            terms = ((name, term(scene, who, met)) for name, term in SOCIAL_TERMS.items())
-            self._social = {name: costs for name, costs in terms if costs is not None}
+            self._gauges = gauges_of(scene, limits, min(crowd.unseen.tolist()))
+            motions = scene.motions
+            met = self._met = self._meet(who, motions.points, motions.headings, motions.under_way)
+            for name, term in SOCIAL_TERMS.items():
+                if (costs := term(scene, who, met)) is not None:
+                    self._social[name] = costs
             if who.players:
                 contacts = self._social["contact"][: who.players * depth : depth]
                 self._own["escape"] = escape.cost(scene, contacts, self._own.get("walls"))
         self._rows = _total(self._social) if self._social else None
         self.choice: Choice = choose(_total(self._own), self._rows, who, depth, TAILS, mind.qmdp)
+        self.ranking = (-self.choice.q_values).argsort(kind="stable")  # of the trunks
 
     def explain(self, trunk: int, tail: int) -> Explanation:
         """The costs and paths of one motion, and the value of each action."""
         motions, motion, who = self.scene.motions, trunk * TAILS + tail, self._who
         q_values: dict[str, float] = {}
-        values, trunks = self.choice.q_values.tolist(), self.scene.tree.trunks.T.tolist()
-        for index in sorted(range(len(values)), key=values.__getitem__, reverse=True):
-            q_values.setdefault(action_name(*trunks[index][:2]), values[index])
-        costs = {name: float(each[motion]) for name, each in self._own.items()}
+        values, (paces, offsets) = (
+            self.choice.q_values.tolist(),
+            self.scene.tree.trunks[:2].tolist(),
+        )
+        for index in self.ranking.tolist():
+            q_values.setdefault(action_name(paces[index], offsets[index]), values[index])
+        costs = {name: each.item(motion) for name, each in self._own.items()}
         subject, answers, sides = "", {}, {}
         if who is not None and self._rows is not None:
-            costs |= {name: float(who.chances @ c[:, motion]) for name, c in self._social.items()}
+            social = np.array([each[:, motion] for each in self._social.values()]).dot(who.chances)
+            costs.update(zip(self._social, social.tolist(), strict=True))
             # Whoever would be in the way of driving on counts, however well they are avoided.
             weights = who.chances * (self._rows[:, 0] + self._rows[:, motion])
             weights = np.bincount(who.people, weights)
-            if weights.max() > _WEIGHTY:
-                subject = self._crowd.tracks[int(weights.argmax())].id
+            if weights.item(heaviest := int(weights.argmax())) > _WEIGHTY:
+                subject = self._crowd.tracks[heaviest].id
             sides = sides_taken(self._crowd.tracks, who, self._met.miss[:, motion])
             answers = self._answers(who, motion) if who.players else {}
-        path = as_xy(motions.points[:, motion].astype(complex) + motions.origin)
+        path = as_xy(np.add(motions.points[:, motion], motions.origin, dtype=complex))
         return Explanation(next(iter(q_values)), q_values, costs, subject, path, answers, sides)
 
     def _hypotheses(self, times: Array) -> Hypotheses:
@@ -101,18 +111,19 @@ class Evaluation:
         map, reach = scene.surroundings.floor.map, scene.footprint.reach + wider
         return hypotheses_of(self._crowd, map, way, reach, doubt, self._mind.answers)
 
-    def _meet(self, who: Hypotheses, some: slice) -> Meetings:
-        motions, fade = self.scene.motions, self.scene.fade
-        poses = motions.points[:, some], motions.headings[:, some]
-        under_way = np.ascontiguousarray(motions.under_way[:, some])
-        return meet(who, *poses, motions.steps, fade, under_way, self._mind.tables, self._gauges)
+    def _meet(self, who: Hypotheses, points: Array, headings: Array, under_way: Array) -> Meetings:
+        steps, fade, tables = self.scene.motions.steps, self.scene.fade, self._mind.tables
+        return meet(who, points, headings, steps, fade, under_way, tables, self._gauges)
 
     def _answers(self, who: Hypotheses, motion: int) -> dict[int, Array]:
         motions, depth = self.scene.motions, self._crowd.levels.shape[1]
         one, rows = slice(motion, motion + 1), who.players * depth
         players = Hypotheses([], who.players, who.chances, who.walks[:rows], who.traits[:rows])
-        paths = self._meet(players, one).paths
-        paths = paths + np.array([motions.origin.real, motions.origin.imag])
+        alone = (
+            each[:, one].copy() for each in (motions.points, motions.headings, motions.under_way)
+        )
+        paths = self._meet(players, *alone).paths.view(np.complex64)
+        paths = np.add(paths, motions.origin, dtype=complex).view(float)
         return {
             self._crowd.tracks[who.people[first]].key: paths[first : first + depth]
             for first in range(0, rows, depth)
@@ -137,8 +148,7 @@ def evaluate(
     close = footprint.half_width + weights.close_gap * config.personal_space
     separation = separation_from(crowd, start.position, start.delay, close, weights)
     motions = roll_out(tree, horizon.steps, start, limits, course, aligned, separation)
-    fade = np.exp(-horizon.times[1:] / float(mind.weights.foresight * horizon.stretch))
-    fade *= horizon.taper
+    fade = _fade(horizon, weights.foresight)
     last = sampler.last_trunk, [sampler.sides.get(track.key, 0.0) for track in crowd.tracks]
     scene = Scene(
         config, weights, footprint, surroundings, course, start, tree, *last, motions, fade
@@ -146,6 +156,16 @@ def evaluate(
     return Evaluation(scene, crowd, mind, horizon.times, limits)
 
 
+@lru_cache(maxsize=8)
+def _fade(horizon: Horizon, foresight: float) -> Array:
+    fade = np.exp(-horizon.times[1:] / float(foresight * horizon.stretch)) * horizon.taper
+    fade.flags.writeable = False
+    return fade
+
+
 def _total(costs: dict[str, Array]) -> Array:
-    first, *rest = costs.values()
-    return sum(rest, first)
+    first, second, *rest = costs.values()
+    total = first + second
+    for each in rest:
+        total += each
+    return total

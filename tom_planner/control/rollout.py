@@ -11,7 +11,9 @@ allows, as when it flees. With no course, a plan is a wanted (linear, lateral, a
 and a curvature, which adds a turn in proportion to the speed.
 """
 
+import cmath
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -23,6 +25,7 @@ from tom_planner.control.course import Course
 from tom_planner.control.motion_models import TURNS_ON_THE_SPOT, Limits, Velocity
 from tom_planner.control.pursuit import HEADING_GAIN, Pursuer, Steering
 from tom_planner.control.separation import NOBODY, Separation
+from tom_planner.frozen import quick_init
 from tom_planner.types import Array
 
 _LANE_AIM = 1.1, 0.5  # s at top speed, and the least in m, by which a lane is looked along
@@ -51,6 +54,7 @@ class Tree(NamedTuple):
     ways: Array
 
 
+@quick_init
 @dataclass(frozen=True)
 class Motions:
     """Arrays are [step, motion], and motion = trunk · tails + tail. Poses include the start."""
@@ -87,22 +91,22 @@ def roll_out(
         gain = HEADING_GAIN * (limits.curvature >= TURNS_ON_THE_SPOT)
         ending = course.stops, course.settle_radius, aligned
         settings = Steering(*settings[:3], gear, *ending, gain, lane_aim, *separation[1:])
-    heading = math.cos(start.yaw), math.sin(start.yaw)
-    numbers = np.array((*limits, *heading, *start.command, *start.velocity, *settings), np.float32)
+    heading = cmath.rect(1, start.yaw)
+    numbers = limits, heading, start.command, start.velocity, settings
     count = tree.trunks.shape[1] * tree.base.shape[2]
-    poses = np.empty((2, len(steps) + 1, count, 2), np.float32)
+    poses = np.empty((2, len(steps) + 1, count), np.complex64)
     traces = np.empty((7, len(steps), count), np.float32)
     table = _NO_COURSE if course is None else course.table
     scratch = np.empty((31, count), np.float32)
     _roll_out(*tree, steps, numbers, table, separation.walkers, poses, traces, scratch)
-    points, headings = poses.view(np.complex64)[..., 0]
-    return Motions(start.position, steps, points, headings, traces[:3], *traces[3:])
+    along = traces[:3], traces[3], traces[4], traces[5], traces[6]
+    return Motions(start.position, steps, poses[0], poses[1], *along)
 
 
 @kernel(
     *("f4[4, trunks]", "f4[steps, 4, tails]", "f4[steps, 4, tails]"),
-    *("f4[5, tails]", "f4[steps]", "f4[29]", "f4[11, points]", "f4[walkers, 5]"),
-    *("out f4[2, poses, motions, 2]", "out f4[7, steps, motions]", "out f4[31, motions]"),
+    *("f4[5, tails]", "f4[steps]", "f4(29)", "f4[11, points]", "f4(walkers, 5)"),
+    *("out c8[2, poses, motions]", "out f4[7, steps, motions]", "out f4[31, motions]"),
 )
 def _roll_out(
     trunks: Array,
@@ -110,18 +114,20 @@ def _roll_out(
     carry: Array,
     ways: Array,
     steps: Array,
-    numbers: Array,
+    numbers: tuple[Limits, complex, Velocity, Velocity, Steering],
     table: Array,
-    walkers: Array,
+    people: Sequence[tuple[complex, complex, float]],
     poses: Array,
     traces: Array,
     scratch: Array,
 ) -> None:
-    values = numbers.tolist()
-    limits, how, count = Limits(*values[:8]), Steering(*values[16:]), traces.shape[2]
-    points, headings = poses.view(np.complex64)[..., 0]
-    points[0], headings[0] = 0, complex(*values[8:10])
-    command, velocity = (np.tile(numbers[at : at + 3, None], count) for at in (10, 13))
+    (limits, heading, *first, how), count = numbers, traces.shape[2]
+    walkers = np.array([(p.real, p.imag, v.real, v.imag, close) for p, v, close in people]).reshape(
+        -1, 5
+    )
+    points, headings = poses
+    points[0], headings[0] = 0, heading
+    command, velocity = (np.tile(np.array(each, np.float32)[:, None], count) for each in first)
     pursuit = Pursuer(table, limits, how, steps, count) if table.size else None
     traces[4:] = 0
     if pursuit:

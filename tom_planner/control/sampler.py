@@ -16,15 +16,11 @@ from tom_planner.control.course import Course
 from tom_planner.control.horizon import STEPS, TRUNK_STEPS, Horizon
 from tom_planner.control.reference import SPACING
 from tom_planner.control.rollout import Start, Tree
+from tom_planner.control.tree_growth import PACE, TRAITS, Ruler, grow_tree, keep_tails
 from tom_planner.types import Array
 
 TAILS = 16
 
-# What describes a tail. Times count in steps, and places along the course in steps at top speed.
-_LANE, _NEXT_LANE, _CHANGES, _REJOINS, _LINE, _PACE, _RESUMES = range(7)
-_TRAITS = 7
-_DRIVEN = np.array([0, 0, 1, 1, 1, 0, 0], np.float32)[:, None]
-_WAITED = np.array([0, 0, 0, 0, 0, 0, 1], np.float32)[:, None]
 _KEPT = 3  # tails that are kept from step to step
 _HOLDS = (8,)  # steps for which a tail may simply keep to its trunk
 _FRESH, _FROM_OWN_LANE = 4, 2
@@ -50,53 +46,38 @@ class Sampler:
     """Trunk 0 with tail 0 just follows the course."""
 
     def __init__(self) -> None:
-        self.last_trunk = _ON
+        self.last_trunk: tuple[float, float] = 1.0, 0.0
         self.sides: dict[int, float] = {}  # on which the last plan passed each person
-        self._kept = np.zeros((_TRAITS, _KEPT), np.float32)
-        self._kept[_PACE] = 1
-        self._turn = 0
-        self._lanes: Array | None = None  # complex [lane, kept]: where each kept lane is left
+        self._draws, self._turn = _draws(), 0
+        self._kept = np.zeros((TRAITS, _KEPT), np.float32)
+        self._kept[PACE] = 1
+        self._lanes = np.full((2, _KEPT), complex("nan"))
 
     def tree(self, horizon: Horizon, course: Course, start: Start, top_speed: float) -> Tree:
-        draws, self._turn = _draws(), (self._turn + 1) % _DRAWS
-        self._trunks = trunks = draws.trunks[self._turn].copy()
-        trunks[:2] += self.last_trunk[:, None] * draws.trunk_shares
-        trunks[0] = np.minimum(np.maximum(trunks[0], -1), 2)
-
-        period, step = horizon.steps[:2].tolist()
-        stride = top_speed * step
-        self._kept -= _DRIVEN * (start.velocity.speed * period / stride) + _WAITED * (period / step)
-        self._origin, self._table, self._stride = start.position, course.table, stride
-        if self._lanes is not None:  # the course may have moved, and they have not
-            points, tangents = self._marks()
-            self._kept[:_CHANGES] = ((self._lanes - points) / tangents).imag
-        self._tails = tails = draws.tails[self._turn] + self._kept @ draws.tail_shares
-        tails[:_CHANGES] += course.aside * draws.from_own_lane
-        np.minimum(np.maximum(tails, _LEAST, out=tails), _MOST, out=tails)
-        base = draws.base.copy()
-        base[:, 0] += (tails[_PACE] - 1) * np.minimum(
-            np.maximum(tails[_RESUMES] - _STEP_STARTS, 0), 1
+        draws, self._turn = self._draws, (self._turn + 1) % _DRAWS
+        period, step = horizon.steps.item(0), horizon.steps.item(1)
+        self._course = course.table, Ruler(start.position, top_speed * step, SPACING)
+        elapsed = start.velocity.speed * period / (top_speed * step), period / step
+        trunks, tails = draws.trunks[self._turn], draws.tails[self._turn]
+        self._trunks, self._tails = np.empty_like(trunks), np.empty_like(tails)
+        base, ways = np.empty_like(draws.base), np.empty((PACE, TAILS), np.float32)
+        grow_tree(
+            *(trunks, draws.trunk_shares, self.last_trunk),
+            *(tails, draws.tail_shares, draws.from_own_lane, draws.base, draws.uncarried, _BOUNDS),
+            *(*self._course, elapsed, self._lanes, self._kept),
+            *(self._trunks, self._tails, base, ways),
         )
-        base *= draws.uncarried
-        return Tree(trunks, base, draws.carry, tails[:_PACE] * (1 + _DRIVEN[:_PACE] * (stride - 1)))
+        return Tree(self._trunks, base, draws.carry, ways)
 
     def keep(self, trunk: int, tails: list[int], sides: dict[int, float]) -> None:
         """Remember the chosen trunk, and its best tails."""
         self.sides = sides
-        self.last_trunk, self._kept = self._trunks[:2, trunk], self._tails[:, tails]
-        points, tangents = self._marks()
-        self._lanes = points + 1j * tangents * self._kept[:_CHANGES]
-
-    def _marks(self) -> tuple[Array, Array]:
-        """The course's points and tangents where the kept tails leave their lanes."""
-        index = (self._kept[_CHANGES:_LINE] * (self._stride / SPACING)).astype(int)
-        rows = self._table[:4].take(index, axis=1, mode="clip").astype(float)
-        points, tangents = rows[::2] + 1j * rows[1::2]
-        return points + self._origin, tangents + 1e-9
+        self.last_trunk = self._trunks.item(0, trunk), self._trunks.item(1, trunk)
+        keep_tails(self._tails, tails, *self._course, self._kept, self._lanes)
 
 
-_LEAST = np.array([-4, -4, 0, 0, 0, -1, TRUNK_STEPS - 1], np.float32)[:, None]
-_MOST = np.array([4, 4, *[STEPS + 4] * 3, 2, STEPS + 4], np.float32)[:, None]
+_LEAST, _MOST = [-4, -4, 0, 0, 0, -1, TRUNK_STEPS - 1], [4, 4, *[STEPS + 4] * 3, 2, STEPS + 4]
+_BOUNDS = np.array([_LEAST, _MOST], np.float32)  # of each trait; those of the pace bind trunks too
 
 
 def action_name(pace: float, offset: float) -> str:

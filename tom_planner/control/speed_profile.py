@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tom_planner.control.course import LEFT, TANGENT_X, TANGENT_Y, Course, Pursuit, course_table
+from tom_planner._native import kernel
+from tom_planner.control.course import Course, Pursuit, course_table
 from tom_planner.control.footprint import Footprint
-from tom_planner.control.lanes import ANY_LANE, widest_lanes
+from tom_planner.control.lanes import narrow_lanes
 from tom_planner.control.motion_models import TURNS_ON_THE_SPOT, Limits
 from tom_planner.control.reference import SPACING, Reference
 from tom_planner.control.rollout import Start
@@ -39,6 +40,22 @@ class View(NamedTuple):
     people: Array  # complex
 
 
+class _Pace(NamedTuple):
+    """The kernel reads the fields in this order."""
+
+    margin: float  # m to walls
+    reaction: float  # s: the room needed for each m/s
+    open_room: float  # m from which it may go at `speed`
+    speed: float
+    top: float  # m/s in this gear
+    slowest: float
+    blind_reaction: float  # s until the brakes act on someone who steps out
+    blind_pace: float
+    blind_room: float
+    decel: float
+    lag: float
+
+
 def course_for(
     reference: Reference,
     ending: Ending,
@@ -49,14 +66,16 @@ def course_for(
     weights: Weights,
 ) -> Course:
     points, yaws, slowest = reference.points, reference.yaws, max(_SLOWEST, start.least_speed)
-    room = footprint.wall_gaps(view.floor, points, np.exp(1j * yaws), _ROOM)
-    reaction = weights.narrow_reaction + _LATE * (start.delay + start.lag)
-    speeds, is_open = (room - WALL_MARGIN) / reaction, room >= _ROOM - 1e-3
-    speeds[is_open] = limits.speed
-    for spot in view.blind_spots.tolist():
-        _slow_before(spot, points, speeds, start, view.age, limits, weights)
-    top = limits.reverse_speed if reference.reverse else limits.speed
-    speeds = np.minimum(np.minimum(np.maximum(speeds, slowest), reference.speed_limits), top)
+    if view.floor.is_empty:
+        room = np.full(len(points), _ROOM, np.float32)
+    else:
+        room = footprint.wall_gaps(view.floor, points, np.exp(1j * yaws), _ROOM)
+    late, top = start.delay + start.lag, limits.reverse_speed if reference.reverse else limits.speed
+    walls = WALL_MARGIN, weights.narrow_reaction + _LATE * late, _ROOM - 1e-3
+    blind = late + view.age + weights.noticing, weights.blind_pace, weights.blind_room
+    pace = _Pace(*walls, limits.speed, top, slowest, *blind, limits.decel, start.lag)
+    speeds = np.empty_like(room)
+    narrow = _allow_speeds(points, room, reference.speed_limits, view.blind_spots, pace, speeds)
 
     how = Pursuit(
         turn_rate=weights.cornering * limits.turn_rate,
@@ -70,27 +89,30 @@ def course_for(
     if is_given:
         how = how._replace(turn_rate=_PATH_TURN * limits.turn_rate)
     if ending.yaw is not None:
-        yaws = np.append(yaws[:-1], ending.yaw)
-    table = course_table(points - start.position, yaws, room, speeds, how)
-    table[LEFT:] = ANY_LANE
-    if len(view.people) and not is_open.all():
-        tangents = table[TANGENT_X] + 1j * table[TANGENT_Y]
-        clearance = footprint.half_width + weights.lane_gap
-        table[LEFT:] = widest_lanes(view.floor, points, tangents, clearance)
+        yaws = yaws.copy()
+        yaws[-1] = ending.yaw
+    table = course_table(points, start.position, yaws, room, speeds, how)
+    if narrow and len(view.people):
+        narrow_lanes(view.floor, points, table, footprint.half_width + weights.lane_gap)
     is_alone = is_given and not (np.abs(view.people - start.position) < _COMPANY).any()
     stop = reference.stops, ending.radius, ending.yaw is not None
     return Course(table, reference.reverse, *stop, reference.leeway, is_alone)
 
 
-def _slow_before(
-    spot: complex,
-    points: Array,
-    speeds: Array,
-    start: Start,
-    age: float,
-    limits: Limits,
-    weights: Weights,
-) -> None:
+@kernel("c16[points]", "f4[points]", "f8[points]", "c16[spots]", "f8(11)", "out f4[points]")
+def _allow_speeds(
+    points: Array, room: Array, limits: Array, spots: Array, pace: _Pace, speeds: Array
+) -> int:
+    """Says how many of the points lie near a wall."""
+    is_open = room >= np.float32(pace.open_room)
+    speeds[:] = np.where(is_open, pace.speed, (room - pace.margin) / pace.reaction)
+    for spot in spots.tolist():
+        _slow_before(spot, points, speeds, pace)
+    speeds[:] = np.minimum(np.minimum(np.maximum(speeds, pace.slowest), limits), pace.top)
+    return int(np.count_nonzero(~is_open))
+
+
+def _slow_before(spot: complex, points: Array, speeds: Array, pace: _Pace) -> None:
     """Lower `speeds` so that the robot can stop for a walker who crosses just behind the spot.
 
     One who is on a collision course comes into view at least a / u before they reach the route, if
@@ -101,9 +123,8 @@ def _slow_before(
     abreast = int(apart.argmin())
     if not abreast and (len(points) < 2 or apart[1] - apart[0] > SPACING / 5):
         return  # it lies behind
-    reaction = start.delay + start.lag + age + weights.noticing
-    spare = float(apart[abreast]) / weights.blind_pace - reaction
-    speed = limits.decel * (spare + math.sqrt(spare**2 + 2 * weights.blind_room / limits.decel))
+    spare = float(apart[abreast]) / pace.blind_pace - pace.blind_reaction
+    speed = pace.decel * (spare + math.sqrt(spare**2 + 2 * pace.blind_room / pace.decel))
     first = int((apart < apart[abreast] + _BESIDE).argmax())
-    zone = speeds[max(first - round(start.lag * limits.speed / SPACING), 0) : abreast + 1]
+    zone = speeds[max(first - round(pace.lag * pace.speed / SPACING), 0) : abreast + 1]
     np.minimum(zone, speed, out=zone)

@@ -109,7 +109,7 @@ class Zones:
 
     def speed_limits(self, points: Array, max_speed: float, offset: complex = 0j) -> Array:
         """The top speed in m/s round each of these complex points, and at `offset` from them."""
-        limit, patch = min(max_speed, self._limit), self._slowing
+        limit, patch = float(min(max_speed, self._limit)), self._slowing
         if patch is None:
             limits = np.empty(len(points))
             limits.fill(limit)  # in a third of the time of `np.full`

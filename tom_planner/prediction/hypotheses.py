@@ -7,8 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tom_planner.frozen import quick_init
 from tom_planner.maps.occupancy import OccupancyMap
 from tom_planner.prediction.gaits import Gait
+from tom_planner.prediction.threats import rank_threats
 from tom_planner.prediction.walking import STANDING_SPEED, STRAIGHT_ON, walks_of
 from tom_planner.tracking.track import Track
 from tom_planner.types import Array
@@ -25,7 +27,6 @@ _LONGEST_HALT = 10.0  # s after which someone is taken to be staying
 _DEPARTING = 0.6  # share of a departure that the expected velocity holds
 _MOST_SPREAD = 0.15  # m; a lost track would otherwise come to fill the room
 _NEW, _FAR = 1.2, 3.0  # s and m: the velocity of so new and far a track is hardly acted on
-_SOONER = 0.3  # m of gap that weigh as much as meeting a second sooner
 
 
 class Doubt(NamedTuple):
@@ -34,6 +35,7 @@ class Doubt(NamedTuple):
     from_tracker: float  # standard deviations of their place that are added to each radius
 
 
+@quick_init
 @dataclass(frozen=True)
 class Crowd:
     """All the tracks of one step."""
@@ -48,6 +50,7 @@ class Crowd:
     gaits: Sequence[Gait]
 
 
+@quick_init
 @dataclass(frozen=True)
 class Hypotheses:
     """The rows begin with those of the players, each with all their levels in order."""
@@ -73,67 +76,69 @@ def hypotheses_of(
 ) -> Hypotheses:
     """`reach` is the robot's radius. Without `answers` nobody is a player."""
     origin, robot_path, times, delay = way
-    starts = crowd.positions + (crowd.velocities * delay - origin)
-    gaps = np.abs(starts[:, None] + crowd.velocities[:, None] * times - robot_path) - reach
-    order = (gaps + _SOONER * times).min(axis=1).argsort(kind="stable")[:MOST_PEOPLE].tolist()
-    least_gaps, depth = (gaps.min(axis=1) - crowd.radii).tolist(), crowd.levels.shape[1]
-    players: list[_Row] = []
-    others: list[_Row] = []
+    ranked, depth = np.empty((MOST_PEOPLE, 2)), crowd.levels.shape[1]
+    path = np.ascontiguousarray(robot_path, np.complex64)
+    known = rank_threats(crowd.positions, crowd.velocities, origin, delay, path, times, ranked)
+    players: list[float] = []
+    others: list[float] = []
     count = at_doors = 0
-    for index in order:
-        if least_gaps[index] > _MATTERING_GAP:
+    for person, distance in ranked[:known].tolist():
+        index = int(person)
+        track, gait = crowd.tracks[index], crowd.gaits[index]
+        if (gap := distance - reach - track.radius) > _MATTERING_GAP:
             continue
-        track, gait, start = crowd.tracks[index], crowd.gaits[index], complex(starts[index])
-        radius = padded_radius(track, doubt.from_tracker)
-        plain = _Row(index, 1.0, start, _steadied(gait.expected, start), radius)
-        has_room = count < _MOST_PLAYERS and depth ** (count + 1) <= max(MOST_JOINT_LEVELS, depth)
+        velocity, radius = crowd.velocities.item(index), padded_radius(track, doubt.from_tracker)
+        start = crowd.positions.item(index) + (velocity * delay - origin)
+        plain = _steadied(gait.expected, start)
         if track.age < _NEW and abs(start) - reach > _FAR:
-            others.append(plain._replace(chance=(track.age / _NEW) ** 4))
+            others += _row(index, (track.age / _NEW) ** 4, start, plain, radius)
             continue
-        if answers and has_room and track.is_person and least_gaps[index] < _PLAYING_GAP:
+        has_room = count < _MOST_PLAYERS and depth ** (count + 1) <= max(MOST_JOINT_LEVELS, depth)
+        if answers and has_room and track.is_person and gap < _PLAYING_GAP:
             count += 1
-            chances = crowd.levels[index].tolist()
-            departure = complex(crowd.velocities[index] - crowd.preferred[index])
+            chances, departure = (
+                crowd.levels[index].tolist(),
+                velocity - crowd.preferred.item(index),
+            )
             own = _steadied(gait.expected - _DEPARTING * departure, start)
-            players.append(plain._replace(chance=chances[0]))
-            players += [
-                _Row(index, chances[k], start, own, radius, k, departure) for k in range(1, depth)
-            ]
+            players += _row(index, chances[0], start, plain, radius)
+            for level in range(1, depth):
+                players += _row(index, chances[level], start, own, radius, level, departure)
         else:
-            others.append(plain)
+            others += _row(index, 1.0, start, plain, radius)
         if gait.walk and 0 < gait.halted < _LONGEST_HALT:
             chance = doubt.walk_on_chance * math.sqrt(1 - gait.halted / _LONGEST_HALT)
-            others.append(_Row(index, chance, start, gait.walk, radius))
-        if map is not None and at_doors < _MOST_AT_DOORS and abs(plain.velocity) > STANDING_SPEED:
+            others += _row(index, chance, start, gait.walk, radius)
+        if map is not None and at_doors < _MOST_AT_DOORS and abs(plain) > STANDING_SPEED:
             at_doors += 1
-            others += [plain._replace(chance=doubt.turn_off_chance, side=way) for way in _WAYS]
-    rows = np.array([row.numbers() for row in players + others], np.float32).reshape(-1, 12)
+            for side in _WAYS:
+                others += _row(index, doubt.turn_off_chance, start, plain, radius, side=side)
+    rows = np.array(players + others, np.float32).reshape(-1, 12)
     walks = walks_of(map, origin, rows[:, 2:8].copy(), times)
     if at_doors:
         is_possible = np.isfinite(walks[:, 0, 0])
         rows, walks = rows[is_possible], walks[is_possible]
-    return Hypotheses(rows[:, 0].astype(int).tolist(), count, rows[:, 1], walks, rows[:, 8:].copy())
+    people = rows[:, 0].astype(int).tolist()
+    return Hypotheses(people, count, rows[:, 1].copy(), walks, rows[:, 8:].copy())
 
 
 def padded_radius(track: Track, deviations: float) -> float:
     return track.radius + deviations * min(track.position_std, _MOST_SPREAD)
 
 
-class _Row(NamedTuple):
-    person: int
-    chance: float
-    start: complex
-    velocity: complex
-    radius: float
-    level: int = 0
-    departure: complex = 0j
-    side: int = 0  # to which they turn off
-
-    def numbers(self) -> tuple[float, ...]:
-        """The person and the chance, then what `walks_of` takes, and then the traits."""
-        person, chance, start, velocity, radius, level, departure, side = self
-        walk = start.real, start.imag, velocity.real, velocity.imag, side, level
-        return person, chance, *walk, level, radius, departure.real, departure.imag
+def _row(
+    person: int,
+    chance: float,
+    start: complex,
+    velocity: complex,
+    radius: float,
+    level: int = 0,
+    departure: complex = 0j,
+    side: int = 0,  # to which they turn off
+) -> tuple[float, ...]:
+    """The person and the chance, then what `walks_of` takes, and then the traits."""
+    walk = start.real, start.imag, velocity.real, velocity.imag, side, level
+    return person, chance, *walk, level, radius, departure.real, departure.imag
 
 
 def _steadied(velocity: complex, from_robot: complex) -> complex:

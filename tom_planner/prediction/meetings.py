@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tom_planner._native import kernel
+from tom_planner.frozen import quick_init
 from tom_planner.games.tables import PassingTables
 from tom_planner.plane import as_xy, nearest_offset
 from tom_planner.prediction.hypotheses import Hypotheses
@@ -44,6 +45,7 @@ class Gauges(NamedTuple):
     steepness: float  # of closeness, at the least gaps
 
 
+@quick_init
 @dataclass(frozen=True)
 class Meetings:
     """Arrays are [hypothesis, motion]. The cost terms that use them give their formulas."""
@@ -79,23 +81,23 @@ def meet(
     paths = np.empty((rows, len(points), 2), np.float32)
     grid = tables.time_step, tables.miss_step, tables.departure_step
     _meet(
-        *(as_xy(points), as_xy(headings), steps, fade, under_way),
+        *(points, headings, steps, fade, under_way),
         *(hypotheses.walks, hypotheses.traits),
-        *(tables.answers, tables.values, np.array((*gauges, *grid), np.float32)),
+        *(tables.answers, tables.values, (gauges, grid)),
         *(measures, paths, np.empty((8, count), np.float32)),
     )
     return Meetings(*measures, paths)  # type: ignore[call-arg]
 
 
 @kernel(
-    *("f4[poses, motions, 2]", "f4[poses, motions, 2]", "f4[steps]", "f4[steps]"),
+    *("c8[poses, motions]", "c8[poses, motions]", "f4[steps]", "f4[steps]"),
     *("f4[steps, motions]", "f4[rows, poses, 6]", "f4[rows, 4]"),
-    *("f4[levels, times, misses, own, other]", "f4[levels, times, misses, own, other]", "f4[19]"),
+    *("f4[levels, times, misses, own, other]", "f4[levels, times, misses, own, other]", "f4(19)"),
     *("out f4[8, rows, motions]", "out f4[rows, poses, 2]", "out f4[8, motions]"),
 )
 def _meet(
-    poses: Array,
-    facings: Array,
+    points: Array,
+    headings: Array,
     steps: Array,
     fade: Array,
     under_way: Array,
@@ -103,14 +105,13 @@ def _meet(
     traits: Array,
     answers: Array,
     values: Array,
-    numbers: Array,
+    numbers: tuple[Gauges, tuple[float, float, float]],
     measures: Array,
     paths: Array,
     scratch: Array,
 ) -> None:
-    *gauged, time_step, miss_step, departure_step = numbers.tolist()
-    gauges, rows = Gauges(*gauged), np.arange(len(walks))[:, None]
-    points, headings = (array.view(np.complex64)[..., 0] for array in (poses, facings))
+    gauges, (time_step, miss_step, departure_step) = numbers
+    rows = np.arange(len(walks))[:, None]
     level, radius = traits.T[:2, :, None]
     level, zeros = level.astype(int), np.zeros(measures.shape[1:])
     clear = abs(gauges.middle_y) + gauges.half_width + gauges.rounding + radius

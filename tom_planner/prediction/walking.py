@@ -36,13 +36,15 @@ def walks_of(map: OccupancyMap | None, origin: complex, people: Array, times: Ar
         cells = map.cells
         frame = corner.real, corner.imag, math.cos(yaw), math.sin(yaw), map.resolution
     walks = np.empty((len(people), len(times), 6), np.float32)
-    _walk(people, times, cells, np.array((*frame, WALL_OCCUPANCY)), walks)
+    _walk(people, times, cells, (*frame, WALL_OCCUPANCY), walks)
     return walks
 
 
-@kernel("f4[people, 6]", "f4[times]", "i1[rows, columns]", "f8[6]", "out f4[people, times, 6]")
-def _walk(people: Array, times: Array, cells: Array, frame: Array, walks: Array) -> None:
-    walls, steps = Sightlines(cells, *frame.tolist()), np.diff(times).tolist()
+@kernel("f4[people, 6]", "f4[times]", "i1[rows, columns]", "f8(6)", "out f4[people, times, 6]")
+def _walk(
+    people: Array, times: Array, cells: Array, frame: tuple[float, ...], walks: Array
+) -> None:
+    walls, steps = Sightlines(cells, *frame), np.diff(times).tolist()
     for (x, y, vx, vy, side, measures), walk in zip(people.tolist(), walks, strict=True):
         speed = math.hypot(vx, vy)
         me = _Walker(complex(x, y), complex(vx, vy) / speed if speed else 1 + 0j, side)

@@ -162,7 +162,7 @@ class Router:
         goal_yaw = keeper.goal.yaw
         may_slide = stops and is_last and body.is_round and body.limits.lateral_speed
         if may_slide and slides_sooner(body, robot.yaw, yaws, reach, goal_yaw):
-            yaws = np.full(len(yaws), robot.yaw if goal_yaw is None else goal_yaw)
+            yaws = np.full(len(yaws), robot.yaw if goal_yaw is None else goal_yaw, float)
         is_parking = stops and not body.spins and not (is_last and goal_yaw is None)
         leeway = min(keeper.leeway, _PARKING_LEEWAY) if is_parking else keeper.leeway
 

@@ -5,12 +5,21 @@ It keeps the robot from dithering between actions that are nearly as good.
 
 import numpy as np
 
+from tom_planner._native import kernel
 from tom_planner.control.costs.term import Scene
 from tom_planner.types import Array
 
 
 def cost(scene: Scene) -> Array:
-    change = scene.tree.trunks[:2] - scene.last_trunk[:, None]
-    change[0] = np.minimum(scene.tree.trunks[0], 1) - min(scene.last_trunk[0], 1)
-    weights = np.array([scene.weights.new_pace, scene.weights.new_heading], np.float32)
-    return (weights @ (change * change)).repeat(scene.tree.base.shape[2])
+    trunks, weights = scene.tree.trunks, scene.weights
+    costs = np.empty((trunks.shape[1], scene.tree.base.shape[2]), np.float32)
+    _change_costs(trunks, scene.last_trunk, (weights.new_pace, weights.new_heading), costs)
+    return costs.ravel()
+
+
+@kernel("f4[4, trunks]", "f4(2)", "f4(2)", "out f4[trunks, tails]")
+def _change_costs(
+    trunks: Array, last: tuple[float, float], prices: tuple[float, float], costs: Array
+) -> None:
+    pace, offset = np.minimum(trunks[0], 1) - min(last[0], 1), trunks[1] - last[1]
+    costs.T[:] = prices[0] * pace**2 + prices[1] * offset**2

@@ -8,12 +8,14 @@ from tom_planner.control.course import Course
 from tom_planner.control.footprint import Footprint
 from tom_planner.control.rollout import Motions, Start, Tree
 from tom_planner.control.weights import Weights
+from tom_planner.frozen import quick_init
 from tom_planner.maps.floor import Floor
 from tom_planner.prediction.hypotheses import Hypotheses
 from tom_planner.prediction.meetings import Meetings
 from tom_planner.types import Array
 
 
+@quick_init
 @dataclass(frozen=True)
 class Surroundings:
     """All that stands still."""
@@ -24,6 +26,7 @@ class Surroundings:
     wall_margin: float  # m
 
 
+@quick_init
 @dataclass(frozen=True)
 class Scene:
     config: PlannerConfig
@@ -33,7 +36,7 @@ class Scene:
     course: Course
     start: Start
     tree: Tree
-    last_trunk: Array
+    last_trunk: tuple[float, float]  # its pace and heading offset
     last_sides: list[float]  # by track: see `same_side.py`
     motions: Motions
     fade: Array  # [step]: later costs count less, since there is time to mend them

@@ -6,6 +6,7 @@ wall_reaction · speed. A keep-out zone is a wall with no margin.
 
 import numpy as np
 
+from tom_planner._native import kernel
 from tom_planner.control.costs.term import Scene
 from tom_planner.maps.floor import Floor
 from tom_planner.types import Array
@@ -27,14 +28,28 @@ def _cost(scene: Scene, floor: Floor, margin: float) -> Array | None:
     if floor.map is None and not len(floor.obstacles):
         return None
     motions, weights = scene.motions, scene.weights
-    points = motions.points.astype(complex) + motions.origin
+    points = np.add(motions.points, motions.origin, dtype=complex)
     gaps = scene.footprint.wall_gaps(floor, points, motions.headings, weights.wall_gap)
-    if gaps.min() >= weights.wall_gap - 1e-4:
-        return None
+    costs = np.empty(gaps.shape[1], np.float32)
+    touching = margin + _WARNING, weights.wall_reaction, _FULL_LACK, weights.wall_touch
+    numbers = *touching, weights.wall_gap, weights.wall_closeness
+    return (
+        costs
+        if _wall_costs(gaps, motions.speeds, motions.steps, scene.fade, numbers, costs)
+        else None
+    )
+
+
+@kernel(
+    "f4[poses, motions]", "f4[steps, motions]", "f4[steps]", "f4[steps]", "f4(6)", "out f4[motions]"
+)
+def _wall_costs(
+    gaps: Array, speeds: Array, steps: Array, fade: Array, numbers: tuple[float, ...], costs: Array
+) -> bool:
+    """Whether any motion comes within the wall gap."""
+    margin, reaction, full_lack, touch, wall_gap, closeness = numbers
     # A robot that is too near already need only come no nearer.
-    least, gaps = min(margin + _WARNING, float(gaps[0, 0])), gaps[1:]
-    lacks = motions.speeds * weights.wall_reaction + least - gaps
-    lacks = np.minimum(np.maximum(lacks, 0), 3 * _FULL_LACK) * scene.fade[:, None]
-    closeness = weights.wall_gap - gaps
-    near = (weights.wall_closeness / weights.wall_gap**2 * motions.steps) @ (closeness * closeness)
-    return weights.wall_touch / _FULL_LACK * lacks.max(axis=0) + near
+    lacks = speeds * reaction + min(margin, gaps[0, 0]) - gaps[1:]
+    costs[:] = touch / full_lack * (np.clip(lacks, 0, 3 * full_lack) * fade[:, None]).max(axis=0)
+    costs += closeness / wall_gap**2 * steps @ (wall_gap - gaps[1:]) ** 2
+    return bool(gaps.min() < wall_gap - 1e-4)
