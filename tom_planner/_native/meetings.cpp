@@ -47,6 +47,13 @@ INLINE float box_distance(const Gauges& box, float ox, float oy, float hx, float
     return norm(greater(x, 0), greater(y, 0)) + lesser(greater(x, y), 0) - box.rounding;
 }
 
+// A box that is all rounding.
+struct Disc : Gauges {};
+
+INLINE float box_distance(const Disc& disc, float ox, float oy, float, float) {
+    return norm(ox, oy) - disc.rounding;
+}
+
 INLINE float nearest_share(float ox, float oy, float mx, float my) {
     return between(-(ox * mx + oy * my) / (mx * mx + my * my + 1e-9f), 0, 1);
 }
@@ -109,7 +116,8 @@ INLINE void answer(const Gauges by, const Table table, const float* walk, float 
     }
 }
 
-INLINE void pass(const Gauges by, float radius, const Step step, const Rows lanes,
+template <class Body>
+INLINE void pass(const Body by, float radius, const Step step, const Rows lanes,
                  const Rows measures) {
     const float per_second = 1 / step.dt, per_reach = 1 / by.comfort_reach, per_error = 1 / by.spread;
     const float per_decel = 1 / by.decel;
@@ -194,6 +202,7 @@ extern "C" VECTORISED int64_t meet(const int64_t* sizes, const float* points, co
     const int times = sizes[5], misses = sizes[6], owns = sizes[7], others = sizes[8];
     if (poses != sizes[2] + 1 || count < 1) return -1;
     const Gauges by = *gauges;
+    const bool is_disc = !(by.middle_x || by.middle_y || by.half_length || by.half_width);
     const Rows lanes{scratch, count};
     std::fill(all_measures, all_measures + 8 * rows * count, 0.0f);
     for (int64_t row = 0; row < rows; ++row, walks += 6 * poses) {
@@ -221,7 +230,10 @@ extern "C" VECTORISED int64_t meet(const int64_t* sizes, const float* points, co
             else if (!is_walled) answer<true, false, true>(by, table, walks, who.radius, step, lanes, measures);
             else if (!is_last) answer<true, true, false>(by, table, walks, who.radius, step, lanes, measures);
             else answer<true, true, true>(by, table, walks, who.radius, step, lanes, measures);
-            if (is_near(by, who.radius, step, lanes)) pass(by, who.radius, step, lanes, measures);
+            if (is_near(by, who.radius, step, lanes)) {
+                if (is_disc) pass(Disc{by}, who.radius, step, lanes, measures);
+                else pass(by, who.radius, step, lanes, measures);
+            }
             for (int64_t i = 0; i < count; ++i)
                 lanes[X][i] += lanes[MOVE_X][i], lanes[Y][i] += lanes[MOVE_Y][i];
             *paths++ = lanes[X][0], *paths++ = lanes[Y][0];

@@ -39,10 +39,16 @@ struct Pose {
       : x(x), y(y), yaw(yaw), cos(std::cos(yaw)), sin(std::sin(yaw)) {}
 
   Pose moved(const Twist& twist, double share) const {
-    const double half = twist.turn * share / 2, chord = share * (half ? std::sin(half) / half : 1);
-    const double c = chord * std::cos(yaw + half), s = chord * std::sin(yaw + half);
-    return {x + c * twist.along - s * twist.across, y + s * twist.along + c * twist.across,
-            yaw + 2 * half};
+    const double half = twist.turn * share / 2;
+    const double half_cos = half ? std::cos(half) : 1, half_sin = half ? std::sin(half) : 0;
+    const double c = cos * half_cos - sin * half_sin, s = sin * half_cos + cos * half_sin;
+    const double chord = share * (half ? half_sin / half : 1);
+    Pose pose = *this;
+    pose.x += chord * (c * twist.along - s * twist.across);
+    pose.y += chord * (s * twist.along + c * twist.across);
+    pose.yaw += 2 * half;
+    pose.cos = c * half_cos - s * half_sin, pose.sin = s * half_cos + c * half_sin;
+    return pose;
   }
 };
 

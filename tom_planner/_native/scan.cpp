@@ -200,7 +200,7 @@ extern "C" int64_t scan_step(const int64_t* sizes, const Point* hits, const int6
                              const Frame* frame, const Body* listed, Spot* memory, double dt,
                              Point* touches, Point* obstacles, Cluster* clusters, int64_t* counts) {
   const int64_t scanners = sizes[1], body_count = sizes[4], room = sizes[5];
-  if (sizes[6] < sizes[0] + room || counts[0] > room) return -1;
+  if (sizes[6] < sizes[0] + room || counts[0] > room || room > UINT16_MAX) return -1;
   const Cells map{cells, sizes[2], sizes[3], *frame};
   const Bodies bodies(listed, body_count);
   const Window window(poses[0].place);
@@ -208,7 +208,7 @@ extern "C" int64_t scan_step(const int64_t* sizes, const Point* hits, const int6
 
   std::vector<Spot> spots(memory, memory + counts[0]);
   std::vector<char> was_hit(spots.size()), is_taken(kSide * kSide);
-  std::vector<int32_t> spot_in(kSide * kSide);  // from 1
+  std::vector<uint16_t> spot_in(kSide * kSide);  // from 1
   for (int s = spots.size(); s > 0; --s) {
     if (const int cell = window.cell(spots[s - 1].place); cell >= 0) spot_in[cell] = s;
   }

@@ -93,9 +93,10 @@ class Polygon:
         return float(np.abs(self.corners.imag).max())
 
     def distance(self, points: Array) -> Array:
-        corners, distances = np.ascontiguousarray(self.corners, complex), np.empty(np.shape(points))
+        points = np.asarray(points, complex)
+        distances = np.empty(points.shape)
         polygon_distance(
-            corners, np.ascontiguousarray(points, complex).ravel(), distances.reshape(-1)
+            np.ascontiguousarray(self.corners, complex), points.ravel(), distances.ravel()
         )
         return distances
 

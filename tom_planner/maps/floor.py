@@ -60,7 +60,7 @@ class Floor:
     def set_obstacles(self, points: ArrayLike) -> None:
         """Replace the scan points[N, 2]."""
         hits = finite_points(points)
-        self.hits, self._obstacles = Sites(hits), None
+        self.hits, self._obstacles = Sites(hits), hits if self.map is None else None
         layout = self._walls[0]
         if self.map is None and len(hits):
             # Nodes are counted in single precision, so from somewhere near.
@@ -137,8 +137,9 @@ class Floor:
 def finite_points(points: ArrayLike) -> Array:
     """A copy of points[N, 2], without those that can be no place."""
     points = np.array(points, float, order="C").reshape(-1, 2)
-    is_finite = np.abs(points) < _FARTHEST
-    return points if is_finite.all() else points[is_finite.all(axis=1)]
+    if np.abs(points).max(initial=0) < _FARTHEST:
+        return points
+    return points[(np.abs(points) < _FARTHEST).all(axis=1)]
 
 
 def cells_around(

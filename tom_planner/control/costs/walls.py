@@ -25,7 +25,7 @@ def keepout_cost(scene: Scene) -> Array | None:
 
 
 def _cost(scene: Scene, floor: Floor, margin: float) -> Array | None:
-    if floor.map is None and not len(floor.obstacles):
+    if floor.is_empty:
         return None
     motions, weights = scene.motions, scene.weights
     points = np.add(motions.points, motions.origin, dtype=complex)
