@@ -18,21 +18,20 @@ from tom_planner.errors import InputError
 from tom_planner.frozen import changed
 from tom_planner.games.person_model import PersonModel
 from tom_planner.inference.calibration import Calibration
+from tom_planner.inference.estimates import estimates_of
 from tom_planner.inference.level_estimator import LevelEstimator, Levels
 from tom_planner.maps.occupancy import OccupancyMap
+from tom_planner.prediction.crowd import crowd_of
 from tom_planner.prediction.gaits import Gaits
-from tom_planner.prediction.hypotheses import Crowd
 from tom_planner.reasoning.belief import GammaBelief
 from tom_planner.routing.router import Router
 from tom_planner.settings import settings_of
 from tom_planner.tracking.perception import Perception
 from tom_planner.tracking.track import Track
-from tom_planner.types import Array, Decision, Encounter, Person, PersonEstimate, RobotState
+from tom_planner.types import Array, Decision, Encounter, Person, RobotState
 
 _LONGEST_PAUSE = 2.0  # s between steps, after which nothing seen before is trusted
 _JITTER = 0.2  # share of the control period by which a step may be off and count as on time
-_UNNOTICED = 0.1  # s for which the tracker may not yet show that someone has stopped
-_OLDEST = 0.4  # s of a detection's age that count; an older track is a guess in any case
 _NO_ENCOUNTERS: tuple[Encounter, ...] = ()
 _WRONG_TWIST = "the odometry's twist disagrees with its pose, and is not used"
 
@@ -66,7 +65,8 @@ class Planner:
         observed_at: float | None = None,
     ) -> Decision:
         """The command for time `t`. `observed_at` is when the people were seen, if not just now."""
-        people, observed_at = list(people), t if observed_at is None else observed_at
+        t, people = float(t), list(people)
+        observed_at = t if observed_at is None else float(observed_at)
         if reason := _refusal(t + observed_at, robot, len(people)):
             self._controller.forget_motion()
             return Decision(0.0, 0.0, "stopped", reason)
@@ -81,7 +81,7 @@ class Planner:
         decision, answers = self._decide(t, period, robot, tracks, levels)
 
         reason = decision.reason or (_WRONG_TWIST if self._odometry.is_twist_wrong else "")
-        estimates = _estimates(t, tracks, levels, answers)
+        estimates = estimates_of(t, tracks, levels, answers)
         return changed(decision, reason=reason, people=estimates, encounters=ended)
 
     @property
@@ -201,21 +201,10 @@ class Planner:
             self._floor = self._perception.floor
             self._router.set_floor(self._floor)
         mind = Mind(self._weights, self._estimator.tables, self._answers, self._qmdp)
-        crowd = self._crowd(t, period, tracks, levels)
-        return self._controller.decide(Moment(t, period, robot, crowd), mind)
-
-    def _crowd(self, t: float, period: float, tracks: list[Track], levels: list[Levels]) -> Crowd:
-        moving = [track.velocity for track in tracks]
-        positions, velocities = (
-            np.array([track.position for track in tracks], complex),
-            np.array(moving, complex),
-        )
-        radii = np.array([track.radius for track in tracks])
-        unseen = np.array([min(t - track.measured_at, _OLDEST) + _UNNOTICED for track in tracks])
         chances = np.array(levels) if tracks else np.empty((0, self._config.max_level + 1))
-        preferred = np.array(self._estimator.preferred_velocities(tracks), complex)
-        gaits = self._gaits.update(period, tracks, moving)
-        return Crowd(tracks, positions, velocities, radii, unseen, chances, preferred, gaits)
+        gaits = self._gaits.update(period, tracks, [track.velocity for track in tracks])
+        crowd = crowd_of(t, tracks, chances, self._estimator.preferred_velocities(tracks), gaits)
+        return self._controller.decide(Moment(t, period, robot, crowd), mind)
 
     def _keep_time(
         self, t: float, robot: RobotState
@@ -255,24 +244,3 @@ def _refusal(time: float, robot: RobotState, people: int) -> str:
     if people > MAX_PEOPLE:
         return f"{people} people are more than the limit of {MAX_PEOPLE}"
     return ""
-
-
-def _estimates(
-    t: float, tracks: list[Track], levels: list[Levels], answers: dict[int, Array]
-) -> tuple[PersonEstimate, ...]:
-    estimates = [
-        PersonEstimate(
-            track.id,
-            track.position.real,
-            track.position.imag,
-            track.velocity.real,
-            track.velocity.imag,
-            chances,
-            answers.get(track.key),
-            track.radius,
-            t - track.measured_at if t > track.measured_at else 0.0,
-            track.is_person,
-        )
-        for track, chances in zip(tracks, levels, strict=True)
-    ]
-    return tuple(estimates)

@@ -2,9 +2,11 @@ import logging
 
 import numpy as np
 import pytest
+from _native.twins import both
 
-from tom_planner import _native
+from tom_planner import Person, Planner, PlannerConfig, RobotState, _native
 from tom_planner._native.polygon import polygon_distance
+from tom_planner._native.polyline import project_on_line
 
 CORNERS, POINTS, OUT = np.array([0, 1, 1j]), np.ones(4, complex), np.ones(4)
 FROZEN = np.broadcast_to(OUT, OUT.shape)
@@ -58,9 +60,31 @@ def test_nested_tuples_reach_the_kernel_as_one_array():
     if _native.library() is None:
         pytest.skip("the kernels are not built")
     distance, out = as_tuples("f8(corners, 2)", "f8(n, 2)", "out f8[n]"), np.zeros(3)
-    square = (0j, [2, False], (np.float32(2), 2.0), np.complex128(2j))
+    square = (0j, [2, False], (np.float32(2), 2.0), np.complex64(2j))
     distance(square, [3 + 1j, (1, 1), ((-1.0,), 1)], out)
     assert out == pytest.approx([1, -1, 1])
+
+
+def test_any_complex_number_reaches_the_kernel_whole():
+    line, found = (np.array([0j, 2]), np.array([0.0, 2])), np.empty(2)
+    for place in 1 + 3j, np.complex64(1 + 3j), np.complex128(1 + 3j):
+        project_on_line(*line, place, (0, 2), (0, 0, 1), found)
+        assert found == pytest.approx([3, 1])
+    with pytest.raises(TypeError, match="a number"):
+        project_on_line(*line, None, (0, 2), (0, 0, 1), found)
+
+
+@pytest.mark.parametrize("number", [int, np.float32, np.int64, np.array])
+def test_a_step_takes_any_kind_of_number(number):
+    def commands(of):
+        planner = Planner(None, PlannerConfig(command_latency=0.3))
+        planner.set_goal(of(9), of(1), of(0))
+        robots = [RobotState(of(t), of(0), of(0), of(1)) for t in range(4)]
+        people = [[Person("a", of(9 - t), of(0), of(-1), of(0), of(1))] for t in range(4)]
+        return [planner.step(of(t), robots[t], people[t], of(t)).angular for t in range(4)]
+
+    for found in both(lambda: commands(number)):
+        assert found == pytest.approx(commands(float), abs=0.01)
 
 
 ENDLESS: list = []

@@ -49,6 +49,7 @@ PyObject* PyList_GetItem(PyObject*, ptrdiff_t);
 ptrdiff_t PyList_Size(PyObject*);
 long long PyLong_AsLongLong(PyObject*);
 PyObject* PyLong_FromLongLong(long long);
+PyObject* PyObject_CallFunctionObjArgs(PyObject*, ...);
 int PyObject_GetBuffer(PyObject*, Py_buffer*, int);
 PyObject* PyObject_Type(PyObject*);
 PyObject* PyTuple_GetItem(PyObject*, ptrdiff_t);
@@ -72,7 +73,7 @@ struct Parameter {
 
 struct Plan {
   const KernelEntry* entry;
-  PyObject* array_type;
+  PyObject *array_type, *complex_type;  // NumPy's ndarray and complexfloating
   ptrdiff_t count;
   Parameter parameters[kMostArguments];
 };
@@ -95,6 +96,15 @@ char kind_of(const char* format) {
   }
 }
 
+bool take_complex(PyObject* given, double* parts) {
+  const bool is_plain = type_of(given) == &PyComplex_Type;
+  PyObject* plain = is_plain ? given : PyObject_CallFunctionObjArgs(&PyComplex_Type, given, nullptr);
+  if (!plain) return false;
+  parts[0] = PyComplex_RealAsDouble(plain), parts[1] = PyComplex_ImagAsDouble(plain);
+  if (!is_plain) Py_DecRef(plain);
+  return true;
+}
+
 class Call {
  public:
   explicit Call(const Plan& plan) : plan_(plan) {
@@ -113,9 +123,7 @@ class Call {
         argument.real = PyFloat_AsDouble(given);
         return argument.real != -1 || !PyErr_Occurred();
       case 'c':
-        argument.point[0] = PyComplex_RealAsDouble(given);
-        argument.point[1] = PyComplex_ImagAsDouble(given);
-        return !PyErr_Occurred();
+        return take_complex(given, argument.point);
       case 't':
         return take_tuple(parameter, given, spans_[index]);
       default:
@@ -185,10 +193,9 @@ class Call {
         }
         return true;
       }
-      if (PyType_IsSubtype(type, &PyComplex_Type)) {
-        numbers_.push_back(PyComplex_RealAsDouble(given));
-        numbers_.push_back(PyComplex_ImagAsDouble(given));
-        return true;
+      if (PyType_IsSubtype(type, &PyComplex_Type) || PyType_IsSubtype(type, plan_.complex_type)) {
+        numbers_.resize(numbers_.size() + 2);
+        return take_complex(given, &numbers_.back() - 1);
       }
     }
     numbers_.push_back(PyFloat_AsDouble(given));

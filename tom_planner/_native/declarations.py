@@ -37,10 +37,10 @@ class Parameter(NamedTuple):
             count, width = sum(_counts(given)), int((*self.axes, "1")[1])
             return (count // width, width)[: len(self.axes)] if count % width == 0 else (count,)
         if not self.axes:
-            if not hasattr(given, "__index__" if self.form == "i" else "real") or (
-                np.ndim(given) or (self.form == "d" and isinstance(given, complex))
-            ):
-                raise TypeError({"i": "a whole", "d": "a real", "c": "a"}[self.form] + " number")
+            if self.form == "i" and not hasattr(given, "__index__"):
+                raise TypeError("a whole number")
+            if not (_is_real(given) or (self.form == "c" and isinstance(given, complex))):
+                raise TypeError("a number")
             return ()
         if not (type(given) is np.ndarray and given.dtype == self.dtype):
             raise TypeError(f"an array of {self.dtype}")
@@ -71,7 +71,8 @@ def check(name: str, parameters: Sequence[Parameter], arguments: Sequence[Any]) 
 
 def plan_of(entry: int, parameters: Sequence[Parameter]) -> bytes:
     """The `Plan` of boundary.cpp, for the `KernelEntry` at that address."""
-    plan, names = struct.pack("PPn", entry, id(np.ndarray), len(parameters)), dict[str, int]()
+    plan = struct.pack("PPPn", entry, id(np.ndarray), id(np.complexfloating), len(parameters))
+    names: dict[str, int] = {}
     for form, dtype, axes in parameters:
         sizes = [int(a) if a.isdigit() else -1 - names.setdefault(a, len(names)) for a in axes]
         head = form.encode(), dtype.kind.encode(), dtype.itemsize, len(axes)
@@ -85,7 +86,13 @@ def _counts(given: Any, depth: int = 0) -> Iterator[int]:
     if isinstance(given, tuple | list) and depth < _DEEPEST:
         for item in given:
             yield from _counts(item, depth + 1)
-    elif isinstance(given, int | float | complex | np.integer | np.floating | np.bool_):
-        yield 1 + isinstance(given, complex)
+    elif isinstance(given, complex | np.complexfloating):
+        yield 2
+    elif _is_real(given):
+        yield 1
     else:
         raise TypeError("a tuple or list of numbers")
+
+
+def _is_real(given: Any) -> bool:
+    return hasattr(given, "__float__") and not np.ndim(given)

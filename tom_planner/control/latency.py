@@ -71,7 +71,12 @@ class Latency:
         if given >= 0:
             share = delay / (delay + lag) if delay + lag else _DELAY_SHARE
             delay, lag = share * given, (1 - share) * given
-        position, yaw, now, sent = complex(robot.x, robot.y), robot.yaw, t - delay, self._sent
+        position, yaw, now, sent = (
+            complex(robot.x, robot.y),
+            float(robot.yaw),
+            t - delay,
+            self._sent,
+        )
         first = len(sent)
         while first and sent[first - 1][0] > now:
             first -= 1

@@ -22,7 +22,7 @@ class Velocity(NamedTuple):
 
     @classmethod
     def of(cls, robot: RobotState) -> "Velocity":
-        return cls(robot.linear, robot.lateral, robot.angular)
+        return cls(float(robot.linear), float(robot.lateral), float(robot.angular))
 
     @classmethod
     def rounded(cls, single: Array) -> "Velocity":
