@@ -3,11 +3,18 @@
 import numpy as np
 import pytest
 
+from tom_planner import _native
 from tom_planner.control.qmdp import choose
 from tom_planner.prediction.hypotheses import Hypotheses
 
 OWN = np.array([0.0, 1.0, 0.8, 0.8])  # go on and then pass or swerve; or swerve at once
 LEVEL_0, LEVEL_1 = [9.0, 0, 0, 0], [0.0, 0, 0, 0]
+
+
+@pytest.fixture(autouse=True, params=["compiled", "NumPy"])
+def _either_path(request, monkeypatch):
+    if request.param == "NumPy":
+        monkeypatch.setattr(_native, "library", lambda: None)
 
 
 def rows(players, *chances):
