@@ -48,7 +48,7 @@ def test_they_agree(config, monkeypatch):
         outputs = slice(-3, -1) if name in ("roll_out", "meet") else slice(-1, None)
         for ours, theirs in zip(arguments[outputs], copies[outputs], strict=True):
             close = np.isclose(ours, theirs, rtol=0.01, atol=0.003, equal_nan=True)
-            agreed.setdefault(name, []).append(close.mean())
+            agreed.setdefault(name, []).append(close.mean() if close.size else 1)
         return 0
 
     monkeypatch.setattr(_native.Kernel, "__call__", compared)

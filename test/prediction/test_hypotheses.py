@@ -13,7 +13,7 @@ DOUBT = Doubt(turn_off_chance=0.25, walk_on_chance=0.2, from_tracker=1)
 
 def rows_for(*people, map=None, age=5.0, is_person=True):
     """Each person is a place and a gait. The robot drives along x."""
-    track = SimpleNamespace(radius=0.25, position_std=0.05, age=age, is_person=is_person)
+    track = SimpleNamespace(radius=0.25, velocity_std=0.05, age=age, is_person=is_person)
     places, gaits = np.array([place for place, _ in people]), [gait for _, gait in people]
     velocities, ones = np.array([gait.expected for gait in gaits]), np.ones(len(people))
     levels = np.outer(ones, [0.2, 0.5, 0.3])

@@ -7,16 +7,18 @@
 namespace {
 
 constexpr float BEHIND = 0.35f, SQUEEZE = 0.05f, DEEPEST = 1.4f, STAYING = 0.7f, SOONER = 0.05f;
+constexpr float STANDING = 0.003f, SHARPEST = 0.5f;
+constexpr int BENDING_STEPS = 6;
 
 struct Gauges {
     float middle_x, middle_y, half_length, half_width, rounding, comfort_reach, lingering;
     float close_gap, close_speed, speed_for_gap, spread, decel, reaction, unnoticed, stopping_gap;
-    float steepness;
+    float steepness, committed, bend;
     float time_step, miss_step, departure_step;
 };
 
 struct Traits {
-    float level, radius, departure_x, departure_y;
+    float level, radius, departure_x, departure_y, drift;
 };
 
 struct Table {
@@ -38,7 +40,7 @@ struct Step {
     const float *from, *to, *headings, *under_way;
     int64_t count;
     int index;
-    float dt, fade;
+    float dt, fade, lead, close_gap;
 };
 
 INLINE float box_distance(const Gauges& box, float ox, float oy, float hx, float hy) {
@@ -129,12 +131,15 @@ INLINE void pass(const Body by, float radius, const Step step, const Rows lanes,
         const float mx = lanes[MOVE_X][i], my = lanes[MOVE_Y][i], px = mx - dx, py = my - dy;
         float ox = lanes[X][i] - step.from[2 * i], oy = lanes[Y][i] - step.from[2 * i + 1];
         const float share = nearest_share(ox, oy, px, py), speed = norm(dx, dy) * per_second;
-        const float gap = box_distance(by, ox + share * px, oy + share * py, hx, hy) - radius;
+        const float nx = ox + share * px, ny = oy + share * py;
+        const float lengths = (nx * nx + ny * ny) * (mx * mx + my * my + STANDING) + 1e-9f;
+        const float facing = -(nx * mx + ny * my) / std::sqrt(lengths);
+        const float gap = box_distance(by, nx, ny, hx, hy) - radius - step.lead * greater(facing, 0);
         const float counts = step.under_way[i] * step.fade, urgent = counts * step.fade;
         const float way = norm(px, py), exposure = (way + STAYING * step.dt) * urgent;
         const float close = between(1 - gap * per_reach, 0, 1);
         const float deep = between(1 - gap * per_error, 0, DEEPEST);
-        const float allowed = by.close_speed + by.speed_for_gap * greater(gap - by.close_gap, 0);
+        const float allowed = by.close_speed + by.speed_for_gap * greater(gap - step.close_gap, 0);
         const float square = close * close, fourth = square * square;
         const float unease = square * counts + by.steepness * fourth * fourth * urgent;
         measures[CLOSENESS][i] += unease * (way + by.lingering * step.dt);
@@ -166,8 +171,8 @@ INLINE bool is_near(const Gauges by, float radius, const Step step, const Rows l
         const float speed = (std::fabs(dx) + std::fabs(dy)) * per_second;
         const float pace = (std::fabs(lanes[MOVE_X][i]) + std::fabs(lanes[MOVE_Y][i])) * per_second;
         const float braking = by.stopping_gap + (speed + pace) * by.reaction + pace * by.unnoticed + (speed / 2 + pace) * speed * per_decel;
-        const float hasty = by.close_gap + (speed - by.close_speed) * per_speed;
-        const float reach = body + (speed + pace) * step.dt + greater(greater(margin, hasty), braking);
+        const float hasty = step.close_gap + (speed - by.close_speed) * per_speed;
+        const float reach = body + (speed + pace) * step.dt + step.lead + greater(greater(margin, hasty), braking);
         near |= ox * ox + oy * oy < reach * reach;
     }
     return near;
@@ -182,6 +187,13 @@ int64_t due_step(const float* walk, const float* points, const float* steps, int
         if (apart < least) least = apart, due = k - 1;
     }
     return due;
+}
+
+float bending(const float* walk, int64_t poses) {
+    float most = 0;
+    for (int64_t k = 1; k <= BENDING_STEPS && k < poses; ++k)
+        most = greater(most, norm(walk[6 * k + 2] - walk[2], walk[6 * k + 3] - walk[3]));
+    return lesser(most, SHARPEST);
 }
 
 bool has_walls(const float* walk, int64_t poses) {
@@ -219,10 +231,13 @@ extern "C" VECTORISED int64_t meet(const int64_t* sizes, const float* points, co
             lanes[DEPARTURE_X][i] = who.departure_x, lanes[DEPARTURE_Y][i] = who.departure_y;
         }
         *paths++ = walks[0], *paths++ = walks[1];
+        float time = by.unnoticed;
+        const float close_gap = by.close_gap + by.bend * bending(walks, poses);
         for (int k = 0; k < poses - 1; ++k) {
             const float* from = points + 2 * k * count;
             const Step step{from, from + 2 * count, headings + 2 * (k + 1) * count,
-                            under_way + k * count, count, k, steps[k], greater(fade[k], least_fade)};
+                            under_way + k * count, count, k, steps[k], greater(fade[k], least_fade),
+                            who.drift * lesser(time += steps[k], by.committed), close_gap};
             const bool is_last = k == poses - 2;
             if (!level && !is_last) answer<false, false, false>(by, table, walks, who.radius, step, lanes, measures);
             else if (!level) answer<false, false, true>(by, table, walks, who.radius, step, lanes, measures);

@@ -117,9 +117,10 @@ struct Walker {
 
     double steer(const Walls& walls) {
         const Point straight = heading;
+        const double ahead = walls.free(point, straight, SIGHT, BRUSH);
         if (!turning) {
             const double free = walls.best_way(point, heading);
-            if (free >= DEAD_END) return free;
+            if (ahead >= DEAD_END) return free;
             const double left = walls.way_out(point, straight, 1);
             const double right = walls.way_out(point, straight, -1);
             if (std::isinf(std::min(left, right))) return free;
@@ -130,8 +131,7 @@ struct Walker {
             const double turn = side > 0 ? left : right;
             if (!std::isinf(turn)) turning = turn, has_turned = true;
         }
-        const double ahead = walls.free(point, straight, SIGHT, BRUSH) + BRUSH;
-        const double turn = std::min(turning, std::max(GENTLEST, 2 * STRIDE / ahead));
+        const double turn = std::min(turning, std::max(GENTLEST, 2 * STRIDE / (ahead + BRUSH)));
         heading = times(straight, std::polar(1.0, side * turn)), turning -= turn;
         return std::max(walls.free(point, heading, SIGHT, BRUSH) - BRUSH, 0.0);
     }

@@ -32,6 +32,8 @@ def gauges_of(scene: Scene, limits: Limits, unseen: float) -> Gauges:
         unnoticed=start.delay + unseen,
         stopping_gap=weights.stopping_gap,
         steepness=weights.steepness,
+        committed=weights.committed,
+        bend=weights.bend,
     )
 
 

@@ -25,14 +25,14 @@ _MOST_AT_DOORS = 2
 _WAYS = 1, -1, STRAIGHT_ON
 _LONGEST_HALT = 10.0  # s after which someone is taken to be staying
 _DEPARTING = 0.6  # share of a departure that the expected velocity holds
-_MOST_SPREAD = 0.15  # m; a lost track would otherwise come to fill the room
+_MOST_DRIFT = 0.3  # m/s; a lost track would otherwise come to fill the room
 _NEW, _FAR = 1.2, 3.0  # s and m: the velocity of so new and far a track is hardly acted on
 
 
 class Doubt(NamedTuple):
     turn_off_chance: float
     walk_on_chance: float  # of someone who has just halted
-    from_tracker: float  # standard deviations of their place that are added to each radius
+    from_tracker: float  # s for which the drift of each track is added to its radius
 
 
 @quick_init
@@ -59,7 +59,7 @@ class Hypotheses:
     players: int
     chances: Array  # of each row
     walks: Array  # of each row, if the robot were not there: see `walks_of`
-    traits: Array  # f4[row, (level, radius, departure's x and y)]
+    traits: Array  # f4[row, (level, radius, departure's x and y, drift)]
 
 
 class Way(NamedTuple):
@@ -87,11 +87,12 @@ def hypotheses_of(
         track, gait = crowd.tracks[index], crowd.gaits[index]
         if (gap := distance - reach - track.radius) > _MATTERING_GAP:
             continue
-        velocity, radius = crowd.velocities.item(index), padded_radius(track, doubt.from_tracker)
+        velocity = crowd.velocities.item(index)
+        body = padded_radius(track, doubt.from_tracker), _drift(track)
         start = crowd.positions.item(index) + (velocity * delay - origin)
         plain = _steadied(gait.expected, start)
         if track.age < _NEW and abs(start) - reach > _FAR:
-            others += _row(index, (track.age / _NEW) ** 4, start, plain, radius)
+            others += _row(index, (track.age / _NEW) ** 4, start, plain, body)
             continue
         has_room = count < _MOST_PLAYERS and depth ** (count + 1) <= max(MOST_JOINT_LEVELS, depth)
         if answers and has_room and track.is_person and gap < _PLAYING_GAP:
@@ -101,19 +102,19 @@ def hypotheses_of(
                 velocity - crowd.preferred.item(index),
             )
             own = _steadied(gait.expected - _DEPARTING * departure, start)
-            players += _row(index, chances[0], start, plain, radius)
+            players += _row(index, chances[0], start, plain, body)
             for level in range(1, depth):
-                players += _row(index, chances[level], start, own, radius, level, departure)
+                players += _row(index, chances[level], start, own, body, level, departure)
         else:
-            others += _row(index, 1.0, start, plain, radius)
+            others += _row(index, 1.0, start, plain, body)
         if gait.walk and 0 < gait.halted < _LONGEST_HALT:
             chance = doubt.walk_on_chance * math.sqrt(1 - gait.halted / _LONGEST_HALT)
-            others += _row(index, chance, start, gait.walk, radius)
+            others += _row(index, chance, start, gait.walk, body)
         if map is not None and at_doors < _MOST_AT_DOORS and abs(plain) > STANDING_SPEED:
             at_doors += 1
             for side in _WAYS:
-                others += _row(index, doubt.turn_off_chance, start, plain, radius, side=side)
-    rows = np.array(players + others, np.float32).reshape(-1, 12)
+                others += _row(index, doubt.turn_off_chance, start, plain, body, side=side)
+    rows = np.array(players + others, np.float32).reshape(-1, 13)
     walks = walks_of(map, origin, rows[:, 2:8].copy(), times)
     if at_doors:
         is_possible = np.isfinite(walks[:, 0, 0])
@@ -122,8 +123,13 @@ def hypotheses_of(
     return Hypotheses(people, count, rows[:, 1].copy(), walks, rows[:, 8:].copy())
 
 
-def padded_radius(track: Track, deviations: float) -> float:
-    return track.radius + deviations * min(track.position_std, _MOST_SPREAD)
+def padded_radius(track: Track, seconds: float) -> float:
+    return track.radius + seconds * _drift(track)
+
+
+def _drift(track: Track) -> float:
+    """The speed at which they may stray from the prediction. It rises as they turn or hide."""
+    return min(track.velocity_std, _MOST_DRIFT)
 
 
 def _row(
@@ -131,14 +137,14 @@ def _row(
     chance: float,
     start: complex,
     velocity: complex,
-    radius: float,
+    body: tuple[float, float],  # the radius and the drift
     level: int = 0,
     departure: complex = 0j,
     side: int = 0,  # to which they turn off
 ) -> tuple[float, ...]:
     """The person and the chance, then what `walks_of` takes, and then the traits."""
     walk = start.real, start.imag, velocity.real, velocity.imag, side, level
-    return person, chance, *walk, level, radius, departure.real, departure.imag
+    return person, chance, *walk, level, body[0], departure.real, departure.imag, body[1]
 
 
 def _steadied(velocity: complex, from_robot: complex) -> complex:

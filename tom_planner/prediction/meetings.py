@@ -21,6 +21,8 @@ _BEHIND = 0.35  # cosine of the angle from straight behind, within which a walke
 _DEEPEST = 1.4  # spreads, at which a contact is as bad as any
 _STAYING = 0.7  # m/s: staying in contact counts like passing at this speed
 _SOONER = 0.05  # m of distance that weigh as much as meeting a second sooner
+_STANDING = 0.003  # m² moved in a step, below which someone has no front
+_BENDING_STEPS, _SHARPEST = 6, 0.5  # in which a change of velocity counts, and up to how many m/s
 _SQUEEZE = 0.05  # m by which a person will swing in for a door, and not wait
 
 
@@ -43,6 +45,8 @@ class Gauges(NamedTuple):
     unnoticed: float  # s for which someone may have stood before a command can answer it
     stopping_gap: float  # m
     steepness: float  # of closeness, at the least gaps
+    committed: float  # s for which a walker's drift counts against passing in front of them
+    bend: float  # s: close_gap widens by so long a spell of their coming change of velocity
 
 
 @quick_init
@@ -91,8 +95,8 @@ def meet(
 
 @kernel(
     *("c8[poses, motions]", "c8[poses, motions]", "f4[steps]", "f4[steps]"),
-    *("f4[steps, motions]", "f4[rows, poses, 6]", "f4[rows, 4]"),
-    *("f4[levels, times, misses, own, other]", "f4[levels, times, misses, own, other]", "f4(19)"),
+    *("f4[steps, motions]", "f4[rows, poses, 6]", "f4[rows, 5]"),
+    *("f4[levels, times, misses, own, other]", "f4[levels, times, misses, own, other]", "f4(21)"),
     *("out f4[8, rows, motions]", "out f4[rows, poses, 2]", "out f4[8, motions]"),
 )
 def _meet(
@@ -117,11 +121,15 @@ def _meet(
     clear = abs(gauges.middle_y) + gauges.half_width + gauges.rounding + radius
     _, times, misses, owns, others = answers.shape
     person = walks[:, :1, 0] + 1j * walks[:, :1, 1] + zeros
-    departure = traits[:, 2:3] + 1j * traits[:, 3:] + zeros
+    departure = traits[:, 2:3] + 1j * traits[:, 3:4] + zeros
     stride, aside = zeros.astype(int), zeros
     measures[:], paths[:, 0] = 0, walks[:, 0, :2]
     apart = np.abs(walks.view(np.complex64)[:, 1:, 0] - points[1:, 0]) + _SOONER * steps.cumsum()
     fades = np.maximum(fade, fade[apart.argmin(axis=1), None])
+    leads = traits[:, 4:] * np.minimum(gauges.unnoticed + steps.cumsum(), gauges.committed)
+    soon = walks.view(np.complex64)[:, : _BENDING_STEPS + 1, 1]
+    bending = np.minimum(np.abs(soon - soon[:, :1]).max(axis=1, keepdims=True), _SHARPEST)
+    close_gap = gauges.close_gap + gauges.bend * bending
     for k, dt in enumerate(steps.tolist()):
         walking = walks[rows, stride, 2] + 1j * walks[rows, stride, 3]
         facing, driving = walking / (np.abs(walking) + 1e-12), (points[k + 1] - points[k]) / dt
@@ -156,9 +164,9 @@ def _meet(
         onward = (walking + _dot(departure, facing) * facing) * dt * ~waits
         move = onward + 1j * facing * swerve
 
-        faded = fades[:, k, None]
-        passing = _passing(offset, move, driving, headings[k + 1], radius, dt, faded, gauges)
-        measures[:4] += under_way[k] * faded**2 * np.array(passing)
+        step = _Step(dt, fades[:, k, None], leads[:, k, None], close_gap)
+        passing = _passing(offset, move, driving, headings[k + 1], radius, step, gauges)
+        measures[:4] += under_way[k] * step.fade**2 * np.array(passing)
         measures[4] += waits * dt
         measures[5] += np.abs(move - walking * dt) * ~waits
         measures[6] = np.where((ahead > 0) | (k == 0), miss, measures[6])
@@ -167,24 +175,35 @@ def _meet(
     measures[7] = values[state] * (is_coming & (ahead > dt))
 
 
+class _Step(NamedTuple):
+    dt: float
+    fade: Array  # of each row, as are the others
+    lead: Array  # m by which they may be ahead of their walk
+    close_gap: Array
+
+
 def _passing(
     offset: Array,
     move: Array,
     driving: Array,
     heading: Array,
     radius: Array,
-    dt: float,
-    fade: Array,
+    step: _Step,
     by: Gauges,
 ) -> list[Array]:
     """One step's closeness, contact, haste and overrun, over the square of the fade."""
+    dt, fade, lead, close_gap = step
     passed, speed = move - driving * dt, np.abs(driving)
-    gap = _box_distance(nearest_offset(offset, passed), heading, by) - radius
+    nearest = nearest_offset(offset, passed)
+    # A robot that passes behind someone can still brake, but one in front cannot speed up.
+    lengths = np.abs(nearest) ** 2 * (np.abs(move) ** 2 + _STANDING) + 1e-9
+    facing = np.maximum(-_dot(nearest, move) / np.sqrt(lengths), 0)
+    gap = _box_distance(nearest, heading, by) - radius - lead * facing
     exposure, close = np.abs(passed) + _STAYING * dt, np.clip(1 - gap / by.comfort_reach, 0, 1)
     closeness = (close**2 / fade + by.steepness * close**8) * (np.abs(passed) + by.lingering * dt)
     contact = np.clip(1 - gap / by.spread, 0, _DEEPEST) ** 2
     haste = np.maximum(
-        speed - by.close_speed - by.speed_for_gap * np.maximum(gap - by.close_gap, 0), 0
+        speed - by.close_speed - by.speed_for_gap * np.maximum(gap - close_gap, 0), 0
     )
     # Where braking from here would end, against all the places at which the person might halt.
     offset, braking = offset + passed, speed / by.decel

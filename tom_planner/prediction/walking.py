@@ -86,9 +86,10 @@ class _Walker:
     def steer(self, walls: Sightlines) -> float:
         """Choose the next stride's heading. Returns how far the way is then free."""
         point, straight = self.point, self.heading
+        ahead = walls.ahead(point, straight)
         if not self.turning:
             self.heading, free = walls.best_way(point, straight)
-            if free >= DEAD_END:
+            if ahead >= DEAD_END:
                 return free
             left, right = (walls.way_out(point, straight, side) for side in (1, -1))
             if min(left, right) == math.inf:
@@ -101,7 +102,6 @@ class _Walker:
             if (turn := left if self.side > 0 else right) < math.inf:
                 self.turning, self.has_turned = turn, True
         # The arc ends midway between the corner and the wall ahead.
-        ahead = walls.ahead(point, straight) + BRUSH
-        turn = min(self.turning, max(_GENTLEST, 2 * _STRIDE / ahead))
+        turn = min(self.turning, max(_GENTLEST, 2 * _STRIDE / (ahead + BRUSH)))
         self.heading, self.turning = straight * cmath.rect(1, self.side * turn), self.turning - turn
         return max(walls.ahead(point, self.heading) - BRUSH, 0)
