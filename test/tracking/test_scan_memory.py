@@ -6,6 +6,7 @@ import tracemalloc
 
 import numpy as np
 import pytest
+from _native.twins import both
 from tracking.laser_scenes import ROOM, Scene, legs
 
 from tom_planner.config import PlannerConfig
@@ -39,6 +40,18 @@ def test_a_shut_door_inside_the_minimum_range_stays_until_it_opens(beyond, mount
         across = perception.floor.clearance([(2.0, y) for y in np.arange(-0.4, 0.41, 0.1)])
         assert across.max() < 0.1 or t >= 15
     assert across[4] > 0.4
+
+
+def test_the_edges_of_a_door_that_opens_are_not_held_as_the_robot_comes_nearer():
+    def course(t):
+        return complex(min(0.6 * t, 1.44) + 0.3 * min(max(t - 4, 0), 1)), 0.0
+
+    def room():
+        scene = Scene(course, lambda t: [*FRAME, (6, -9, 6.2, 9)] + [DOOR] * (t < 4), nearest=0.6)
+        *_, (_, perception, _) = scene.run(7.5)
+        return perception.floor.clearance((2.0, 0.0))
+
+    assert min(both(room)) > 0.42
 
 
 @pytest.mark.parametrize("stop", [1.45, 1.5, 1.7])

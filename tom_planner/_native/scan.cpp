@@ -105,6 +105,7 @@ void recall(std::vector<Spot>& spots, const std::vector<char>& was_hit, const Wi
             const Bodies& bodies, const std::vector<Laser>& lasers, double dt, Point*& out) {
   std::vector<Point> gone;
   std::vector<Spot> kept;
+  std::vector<size_t> doubtful;  // among those kept
   int held = 0;
   for (size_t s = 0; s < spots.size(); ++s) {
     Spot spot = spots[s];
@@ -133,12 +134,15 @@ void recall(std::vector<Spot>& spots, const std::vector<char>& was_hit, const Wi
     const double life = std::min(2 * spot.seen_for, kLongestMemory);
     spot.unseen_for += spot.is_held ? dt * life / kBlindMemory : dt;
     if (spot.unseen_for < life && (spot.is_held || sight.verdict != kPresent)) *out++ = spot.place;
-    if (spot.unseen_for < std::max(life, kLeastRecord)) kept.push_back(spot);
+    if (!(spot.unseen_for < std::max(life, kLeastRecord))) continue;
+    if (spot.is_held || sight.verdict != kShadowed) doubtful.push_back(kept.size());
+    kept.push_back(spot);
   }
   if (3 * static_cast<int>(gone.size()) >= held) {
-    for (Spot& spot : kept) {
+    for (const size_t s : doubtful) {
+      Spot& spot = kept[s];
       const auto is_near = [&](Point p) { return length(p - spot.place) < kSameThing; };
-      if (spot.is_held && std::any_of(gone.begin(), gone.end(), is_near)) spot.is_refuted = true;
+      if (std::any_of(gone.begin(), gone.end(), is_near)) spot.is_refuted = true;
     }
   }
   spots.swap(kept);

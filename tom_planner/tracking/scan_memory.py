@@ -9,7 +9,7 @@ import numpy as np
 
 from tom_planner._native.grids import kd_tree
 from tom_planner.plane import as_xy
-from tom_planner.tracking.range_image import BLIND_ZONE, PRESENT, SILENT, THROUGH, Laser
+from tom_planner.tracking.range_image import BLIND_ZONE, PRESENT, SHADOWED, SILENT, THROUGH, Laser
 from tom_planner.types import Array
 
 LONGEST_MEMORY = 3.0  # s
@@ -39,9 +39,10 @@ def recall(spots: Array, was_hit: Array, lasers: list[Laser], dt: float) -> tupl
     life = np.minimum(2 * spots["seen_for"], LONGEST_MEMORY)
     unseen_for = ~was_hit * (spots["unseen_for"] + np.where(is_held, dt * life / BLIND_MEMORY, dt))
     # When much of a thing goes, as a door that opens, the rest is not held for lack of a view.
+    # Nor, once the robot is nearer, is the part that lies too near the frame to be seen through.
     if len(gone) and 3 * len(gone) >= is_held.sum():
         away = kd_tree(as_xy(gone)).query(as_xy(spots["place"]))[0]
-        is_refuted |= is_held & (away < SAME_THING)
+        is_refuted |= (is_held | (~was_hit & (verdict != SHADOWED))) & (away < SAME_THING)
     spots["is_refuted"], spots["is_held"], spots["unseen_for"] = is_refuted, is_held, unseen_for
     spots["seen_for"] += dt * was_hit
 
