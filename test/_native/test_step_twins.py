@@ -10,6 +10,7 @@ from maps.floor_plans import plan
 
 from tom_planner import Planner, PlannerConfig, RobotState, _native
 from tom_planner._native.polyline import project_on_line
+from tom_planner.routing.obstacle_memory import ObstacleMemory
 from tom_planner.routing.terrain import disc_clearance
 
 HALL = plan(14, 6, (6.9, 0, 7.1, 2.45), (6.9, 3.55, 7.1, 6), origin=(-7, -3, 0))
@@ -63,6 +64,21 @@ def test_places_are_as_far_from_discs():
     discs, places = np.array([[0, 0, 1], [4, 0, 0.5]]), np.array([[0, 0.5], [4, 3], [2, 0]])
     for clearance in both(lambda: disc_clearance(discs, places)):
         assert clearance == pytest.approx([-0.5, 2.5, 1])
+
+
+def test_the_same_scan_points_are_remembered():
+    first, second, hits = np.random.default_rng(0).normal(0, [[[0.5]], [[0.5]], [[2]]], (3, 600, 2))
+
+    def remembered():
+        memory = ObstacleMemory()
+        memory.add(first)
+        memory.add(second)
+        thinned = len(memory.points)
+        memory.forget_seen_through(0.1 - 0.2j, hits)
+        assert 200 < len(memory.points) + 100 < thinned < 1100
+        return memory.points
+
+    np.testing.assert_array_equal(*both(remembered))
 
 
 def test_a_place_is_found_only_within_the_window():

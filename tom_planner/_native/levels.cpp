@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "kernel.h"
+#include "vector.h"
 
 namespace {
 
@@ -45,6 +46,7 @@ struct Policy {
 void add(Mode& sum, const Mode& raw, double share) {
     auto to = reinterpret_cast<double*>(&sum);
     auto from = reinterpret_cast<const double*>(&raw);
+    INDEPENDENT
     for (int i = 0; i < NUMBERS; ++i) to[i] += share * from[i];
 }
 
@@ -210,10 +212,10 @@ void correct(Mode& mode, const Sample& sample) {
 
 }  // namespace
 
-extern "C" int64_t weigh_levels(const int64_t* sizes, const Sample* samples, const int64_t* slots,
-                                const float* policies, const double* berths, const double* drifts,
-                                const double* switching, const Rules* rules, Mode* all_modes,
-                                Reading* readings) {
+extern "C" VECTORISED __attribute__((flatten)) int64_t weigh_levels(
+    const int64_t* sizes, const Sample* samples, const int64_t* slots, const float* policies,
+    const double* berths, const double* drifts, const double* switching, const Rules* rules,
+    Mode* all_modes, Reading* readings) {
     const int64_t count = sizes[0], levels = sizes[1], times = sizes[2], misses = sizes[3];
     const int64_t berth_count = sizes[4], gaits = sizes[5], slot_count = sizes[6];
     const int64_t of_berth = OWNS * gaits, of_level = berth_count * of_berth;

@@ -122,14 +122,13 @@ template <class Body>
 INLINE void pass(const Body by, float radius, const Step step, const Rows lanes,
                  const Rows measures) {
     const float per_second = 1 / step.dt, per_reach = 1 / by.comfort_reach, per_error = 1 / by.spread;
-    const float per_decel = 1 / by.decel;
     INDEPENDENT
     for (int64_t i = 0; i < step.count; ++i) {
         const float hx = step.headings[2 * i], hy = step.headings[2 * i + 1];
         const float dx = step.to[2 * i] - step.from[2 * i];
         const float dy = step.to[2 * i + 1] - step.from[2 * i + 1];
         const float mx = lanes[MOVE_X][i], my = lanes[MOVE_Y][i], px = mx - dx, py = my - dy;
-        float ox = lanes[X][i] - step.from[2 * i], oy = lanes[Y][i] - step.from[2 * i + 1];
+        const float ox = lanes[X][i] - step.from[2 * i], oy = lanes[Y][i] - step.from[2 * i + 1];
         const float share = nearest_share(ox, oy, px, py), speed = norm(dx, dy) * per_second;
         const float nx = ox + share * px, ny = oy + share * py;
         const float lengths = (nx * nx + ny * ny) * (mx * mx + my * my + STANDING) + 1e-9f;
@@ -145,37 +144,72 @@ INLINE void pass(const Body by, float radius, const Step step, const Rows lanes,
         measures[CLOSENESS][i] += unease * (way + by.lingering * step.dt);
         measures[CONTACT][i] += deep * deep * exposure;
         measures[HASTE][i] += greater(speed - allowed, 0) * exposure;
+    }
+}
 
-        ox += px, oy += py;
-        const float braking = speed * per_decel, rolls = (by.reaction + braking / 2) * per_second;
-        const float earlier = by.unnoticed * per_second, walks = (by.reaction + braking) * per_second + earlier;
-        const float sx = ox - dx * rolls - mx * earlier, sy = oy - dy * rolls - my * earlier;
-        const float halts = nearest_share(sx, sy, mx * walks, my * walks) * walks;
-        const float room = box_distance(by, sx + halts * mx, sy + halts * my, hx, hy) - radius;
+// Where the person may be, as seen from where braking after this step would end.
+struct Halting {
+    float x, y;   // if they have halted already
+    float walks;  // how many more of their moves they may make
+};
+
+INLINE Halting halting(const Gauges& by, float dt, float ox, float oy, float dx, float dy, float mx, float my) {
+    const float per_second = 1 / dt, braking = norm(dx, dy) * per_second * (1 / by.decel);
+    const float rolls = (by.reaction + braking / 2) * per_second, earlier = by.unnoticed * per_second;
+    return {ox - dx * rolls - mx * earlier, oy - dy * rolls - my * earlier,
+            (by.reaction + braking) * per_second + earlier};
+}
+
+template <class Body>
+INLINE void overrun(const Body by, float radius, const Step step, const Rows lanes, const Rows measures) {
+    INDEPENDENT
+    for (int64_t i = 0; i < step.count; ++i) {
+        const float dx = step.to[2 * i] - step.from[2 * i];
+        const float dy = step.to[2 * i + 1] - step.from[2 * i + 1];
+        const float mx = lanes[MOVE_X][i], my = lanes[MOVE_Y][i];
+        const float ox = lanes[X][i] + mx - step.to[2 * i], oy = lanes[Y][i] + my - step.to[2 * i + 1];
+        const Halting at = halting(by, step.dt, ox, oy, dx, dy, mx, my);
+        const float halts = nearest_share(at.x, at.y, mx * at.walks, my * at.walks) * at.walks;
+        const float hx = step.headings[2 * i], hy = step.headings[2 * i + 1];
+        const float room = box_distance(by, at.x + halts * mx, at.y + halts * my, hx, hy) - radius;
         const float approach = greater(dx * ox + dy * oy, 0) / (norm(ox, oy) + 1e-6f);
+        const float urgent = step.under_way[i] * step.fade * step.fade;
         measures[OVERRUN][i] += greater(by.stopping_gap - room, 0) * approach * urgent;
     }
 }
 
-// Whether any motion comes near enough for `pass` to measure anything.
-INLINE bool is_near(const Gauges by, float radius, const Step step, const Rows lanes) {
+enum Need { PASS = 1, STOP = 2 };
+
+// Whether any motion comes near enough for `pass`, and for `overrun`, to measure anything.
+INLINE int needs(const Gauges by, float radius, const Step step, const Rows lanes) {
     const float body = norm(std::fabs(by.middle_x) + by.half_length, std::fabs(by.middle_y) + by.half_width) +
                        by.rounding + radius;
-    const float margin = greater(greater(by.comfort_reach, by.spread), by.stopping_gap);
-    const float per_second = 1 / step.dt, per_decel = 1 / by.decel, per_speed = 1 / by.speed_for_gap;
-    int near = 0;
+    const float margin = greater(by.comfort_reach, by.spread);
+    const float per_second = 1 / step.dt, per_speed = 1 / by.speed_for_gap;
+    int needed = 0;
     for (int64_t i = 0; i < step.count; ++i) {
         const float dx = step.to[2 * i] - step.from[2 * i];
         const float dy = step.to[2 * i + 1] - step.from[2 * i + 1];
-        const float ox = lanes[X][i] - step.from[2 * i], oy = lanes[Y][i] - step.from[2 * i + 1];
-        const float speed = (std::fabs(dx) + std::fabs(dy)) * per_second;
-        const float pace = (std::fabs(lanes[MOVE_X][i]) + std::fabs(lanes[MOVE_Y][i])) * per_second;
-        const float braking = by.stopping_gap + (speed + pace) * by.reaction + pace * by.unnoticed + (speed / 2 + pace) * speed * per_decel;
-        const float hasty = step.close_gap + (speed - by.close_speed) * per_speed;
-        const float reach = body + (speed + pace) * step.dt + step.lead + greater(greater(margin, hasty), braking);
-        near |= ox * ox + oy * oy < reach * reach;
+        const float mx = lanes[MOVE_X][i], my = lanes[MOVE_Y][i], px = mx - dx, py = my - dy;
+        const float ox = lanes[X][i] + mx - step.to[2 * i], oy = lanes[Y][i] + my - step.to[2 * i + 1];
+        // Each line of places is bounded by a circle round its middle.
+        const float hasty = step.close_gap + (norm(dx, dy) * per_second - by.close_speed) * per_speed;
+        const float near = body + step.lead + greater(margin, hasty) + (std::fabs(px) + std::fabs(py)) / 2;
+        const float nx = ox - px / 2, ny = oy - py / 2;
+        const Halting at = halting(by, step.dt, ox, oy, dx, dy, mx, my);
+        const float sx = at.x + mx * at.walks / 2, sy = at.y + my * at.walks / 2;
+        const float reach = body + by.stopping_gap + norm(mx, my) * at.walks / 2;
+        needed |= PASS * (nx * nx + ny * ny < near * near);
+        needed |= STOP * ((sx * sx + sy * sy < reach * reach) & (dx * ox + dy * oy > 0));
     }
-    return near;
+    return needed;
+}
+
+template <class Body>
+INLINE void measure(const Body by, int needed, float radius, const Step step, const Rows lanes,
+                    const Rows measures) {
+    if (needed & PASS) pass(by, radius, step, lanes, measures);
+    if (needed & STOP) overrun(by, radius, step, lanes, measures);
 }
 
 int64_t due_step(const float* walk, const float* points, const float* steps, int64_t poses, int64_t count) {
@@ -245,10 +279,9 @@ extern "C" VECTORISED int64_t meet(const int64_t* sizes, const float* points, co
             else if (!is_walled) answer<true, false, true>(by, table, walks, who.radius, step, lanes, measures);
             else if (!is_last) answer<true, true, false>(by, table, walks, who.radius, step, lanes, measures);
             else answer<true, true, true>(by, table, walks, who.radius, step, lanes, measures);
-            if (is_near(by, who.radius, step, lanes)) {
-                if (is_disc) pass(Disc{by}, who.radius, step, lanes, measures);
-                else pass(by, who.radius, step, lanes, measures);
-            }
+            const int needed = needs(by, who.radius, step, lanes);
+            if (is_disc) measure(Disc{by}, needed, who.radius, step, lanes, measures);
+            else measure(by, needed, who.radius, step, lanes, measures);
             for (int64_t i = 0; i < count; ++i)
                 lanes[X][i] += lanes[MOVE_X][i], lanes[Y][i] += lanes[MOVE_Y][i];
             *paths++ = lanes[X][0], *paths++ = lanes[Y][0];
