@@ -202,8 +202,9 @@ class Planner:
             self._router.set_floor(self._floor)
         mind = Mind(self._weights, self._estimator.tables, self._answers, self._qmdp)
         chances = np.array(levels) if tracks else np.empty((0, self._config.max_level + 1))
-        gaits = self._gaits.update(period, tracks, [track.velocity for track in tracks])
-        crowd = crowd_of(t, tracks, chances, self._estimator.preferred_velocities(tracks), gaits)
+        self._gaits.update(period, tracks)
+        preferred = self._estimator.preferred_velocities(tracks)
+        crowd = crowd_of(t, tracks, chances, preferred, self._gaits)
         return self._controller.decide(Moment(t, period, robot, crowd), mind)
 
     def _keep_time(

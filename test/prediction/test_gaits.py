@@ -1,6 +1,8 @@
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
+from _native.twins import both
 
 from tom_planner.prediction.gaits import Gaits
 
@@ -8,8 +10,8 @@ from tom_planner.prediction.gaits import Gaits
 def gait_after(*velocities):
     gaits = Gaits()
     for step, velocity in enumerate(velocities):
-        (gait,) = gaits.update(0.1, [SimpleNamespace(key=1, age=step / 10)], [velocity])
-    return gait
+        gaits.update(0.1, [SimpleNamespace(key=1, age=step / 10, velocity=complex(velocity))])
+    return gaits[0]
 
 
 def test_a_small_stray_is_expected_to_fade_and_a_real_turn_to_last():
@@ -23,5 +25,25 @@ def test_someone_who_halts_is_remembered_to_have_been_going_somewhere():
 
 
 def test_a_step_of_no_time_changes_nothing():
-    gaits, track = Gaits(), SimpleNamespace(key=1, age=0.5)
-    assert gaits.update(0.0, [track], [1.0]) == gaits.update(0.0, [track], [1.0])
+    gaits = Gaits()
+    for _ in range(2):
+        gaits.update(0.0, [SimpleNamespace(key=1, age=0.5, velocity=1 + 0j)])
+        assert gaits[0] == (1, 1, 0, 0)
+
+
+def test_the_kernel_keeps_each_gait_with_its_track_as_its_reference_does():
+    def followed():
+        gaits, random, found = Gaits(), np.random.default_rng(0), []
+        for step in range(60):
+            keys = random.permutation(5)[: 4 + (step % 20 > 0)].tolist()
+            walks = [0.4j * key * (step < 35) + random.normal(0, 0.1) for key in keys]
+            people = zip(keys, walks, strict=True)
+            gaits.update(
+                0.1, [SimpleNamespace(key=k, age=step / 10, velocity=v) for k, v in people]
+            )
+            found += [gaits[index] for index in range(len(keys))]
+        return np.array(found)
+
+    compiled, reference = both(followed)
+    np.testing.assert_allclose(compiled, reference, atol=1e-9)
+    assert compiled[:, 3].real.max() > 1 and abs(compiled[:, 2]).max() > 1

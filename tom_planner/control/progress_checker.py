@@ -49,29 +49,29 @@ class ProgressChecker:
 
         Until then they are simply driven round, which needs no new route.
         """
-        still, standing = {}, []
+        still, standing, before = {}, [], self._still
         for index, track in enumerate(crowd.tracks):
-            key, place = track.key, track.position
-            is_candidate = key in self._still or abs(track.velocity) < STANDING_SPEED
-            if not (is_candidate and abs(place - robot) < _STANDING_RANGE):
+            if abs((place := track.position) - robot) >= _STANDING_RANGE:
                 continue
-            since, anchor = self._still.get(key, (t, math.inf))
-            if abs(place - anchor) < _SHUFFLE:
-                still[key] = since, anchor + 0.1 * (place - anchor) * (t - since < 2)
+            if (known := before.get(track.key)) and abs(place - known[1]) < _SHUFFLE:
+                since, anchor = known
+                still[track.key] = (
+                    (since, anchor + 0.1 * (place - anchor)) if t - since < 2 else known
+                )
                 if t - since > _STANDING_TIME:
                     standing.append((index, anchor))
             elif abs(track.velocity) < STANDING_SPEED:
-                still[key] = t, place
+                still[track.key] = t, place
         self._still = still
         self._held_up = bool(standing) and (self._held_up or self.stalled_for(t) > _HELD_UP)
         if not self._held_up:
             return _NONE
-        indices, places = (np.array(each) for each in zip(*standing, strict=True))
-        radii = crowd.radii[indices] + _STANDING_ROOM
-        apart = np.abs(links[..., None] - places)
-        pairs = apart.argmin(axis=2)[(apart.min(axis=2) < _SHUFFLE).all(axis=1)].tolist()
-        discs = list(zip(places, radii, strict=True))
-        for a, b in pairs:
-            count = int(abs(places[a] - places[b]) / _LINK_SPACING) + 2
-            discs += [(place, radii[a]) for place in np.linspace(places[a], places[b], count)]
-        return np.array([(at.real, at.imag, radius) for at, radius in discs]).reshape(-1, 3)
+        discs = [
+            (anchor, crowd.tracks[index].radius + _STANDING_ROOM) for index, anchor in standing
+        ]
+        apart = np.abs(links[..., None] - [anchor for anchor, _ in discs])
+        for a, b in apart.argmin(axis=2)[(apart.min(axis=2) < _SHUFFLE).all(axis=1)].tolist():
+            (first, radius), (last, _) = discs[a], discs[b]
+            gaps = int(abs(first - last) / _LINK_SPACING) + 1
+            discs += [(first + (last - first) * k / gaps, radius) for k in range(gaps + 1)]
+        return np.array([(at.real, at.imag, radius) for at, radius in discs])

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tom_planner.prediction.gaits import Gait
+from tom_planner.prediction.gaits import Gaits
 from tom_planner.prediction.hypotheses import Crowd
 from tom_planner.tracking.track import Track
 from tom_planner.types import Array
@@ -14,7 +14,7 @@ _OLDEST = 0.4  # s of a detection's age that count; an older track is a guess in
 
 
 def crowd_of(
-    t: float, tracks: Sequence[Track], levels: Array, preferred: list[complex], gaits: list[Gait]
+    t: float, tracks: Sequence[Track], levels: Array, preferred: list[complex], gaits: Gaits
 ) -> Crowd:
     positions = np.array([track.position for track in tracks], complex)
     velocities = np.array([track.velocity for track in tracks], complex)

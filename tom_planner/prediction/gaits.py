@@ -4,8 +4,12 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
+from tom_planner._native import kernel
 from tom_planner.prediction.walking import STANDING_SPEED
 from tom_planner.tracking.track import Track
+from tom_planner.types import Array
 
 _MEMORY = 2.5  # s over which the usual velocity is a mean
 _SETTLED = 0.5  # s after which a new track's velocity means something
@@ -24,20 +28,38 @@ class Gait(NamedTuple):
 
 
 class Gaits:
+    """The gait of each of the last update's tracks, by its index."""
+
     def __init__(self) -> None:
-        self._gaits: dict[int, Gait] = {}  # by track key
+        self._table = np.empty((0, 4), complex)  # expected, usual, walk, and halted + i·key
+
+    def __getitem__(self, index: int) -> Gait:
+        expected, usual, walk, rest = self._table[index].tolist()
+        return Gait(expected, usual, walk, rest.real)
 
     def turn(self, turn: complex) -> None:
         """Change frames: a velocity v becomes turn * v."""
-        for key, gait in self._gaits.items():
-            self._gaits[key] = gait._replace(usual=turn * gait.usual, walk=turn * gait.walk)
+        self._table[:, :3] *= turn
 
-    def update(self, dt: float, tracks: Sequence[Track], velocities: list[complex]) -> list[Gait]:
-        self._gaits = {
-            track.key: _next(self._gaits.get(track.key), velocity, track.age, dt)
-            for track, velocity in zip(tracks, velocities, strict=True)
-        }
-        return list(self._gaits.values())
+    def update(self, dt: float, tracks: Sequence[Track]) -> None:
+        keys, ages = [track.key for track in tracks], [track.age for track in tracks]
+        before, self._table = self._table, np.empty((len(tracks), 4), complex)
+        _follow_gaits(before, keys, ages, [track.velocity for track in tracks], dt, self._table)
+
+
+@kernel("c16[old, 4]", "f8(people)", "f8(people)", "f8(people, 2)", "double", "out c16[people, 4]")
+def _follow_gaits(
+    before: Array,
+    keys: list[int],
+    ages: list[float],
+    velocities: list[complex],
+    dt: float,
+    after: Array,
+) -> None:
+    gaits = {row[3].imag: Gait(row[0], row[1], row[2], row[3].real) for row in before.tolist()}
+    for row, key, age, velocity in zip(after, keys, ages, velocities, strict=True):
+        gait = _next(gaits.get(key), velocity, age, dt)
+        row[:] = *gait[:3], complex(gait.halted, key)
 
 
 def _next(gait: Gait | None, velocity: complex, age: float, dt: float) -> Gait:

@@ -9,7 +9,7 @@ import numpy as np
 
 from tom_planner.frozen import quick_init
 from tom_planner.maps.occupancy import OccupancyMap
-from tom_planner.prediction.gaits import Gait
+from tom_planner.prediction.gaits import Gaits
 from tom_planner.prediction.threats import rank_threats
 from tom_planner.prediction.walking import STANDING_SPEED, STRAIGHT_ON, walks_of
 from tom_planner.tracking.track import Track
@@ -47,7 +47,7 @@ class Crowd:
     unseen: Array  # s for which each may have been standing, without our knowing
     levels: Array  # [track, level]: the posterior
     preferred: Array  # the velocity less the present departure for the robot
-    gaits: Sequence[Gait]
+    gaits: Gaits
 
 
 @quick_init
