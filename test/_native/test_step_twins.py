@@ -9,6 +9,7 @@ from driving.closed_loop import Base, travel, walker
 from maps.floor_plans import plan
 
 from tom_planner import Planner, PlannerConfig, RobotState, _native
+from tom_planner._native.grids import Sites
 from tom_planner._native.polyline import project_on_line
 from tom_planner.routing.obstacle_memory import ObstacleMemory
 from tom_planner.routing.terrain import disc_clearance
@@ -64,6 +65,12 @@ def test_places_are_as_far_from_discs():
     discs, places = np.array([[0, 0, 1], [4, 0, 0.5]]), np.array([[0, 0.5], [4, 3], [2, 0]])
     for clearance in both(lambda: disc_clearance(discs, places)):
         assert clearance == pytest.approx([-0.5, 2.5, 1])
+
+
+def test_a_site_is_found_just_within_reach():
+    sites = Sites(np.array([[0.0, 0], [3, 5]]))
+    for found in both(lambda: [sites.any_within(6 + 1j, reach) for reach in (4.99, 5.01)]):
+        assert found == [False, True]
 
 
 def test_the_same_scan_points_are_remembered():

@@ -78,6 +78,11 @@ void split(const Point* sites, int32_t* first, int32_t* last) {
 
 extern "C" {
 
+int64_t has_site_within(const int64_t* sizes, const Point* sites, Point point, double reach) {
+  const auto is_near = [&](Point site) { return dot(site - point, site - point) < reach * reach; };
+  return std::any_of(sites, sites + sizes[0], is_near);
+}
+
 int64_t order_sites(const int64_t* sizes, const Point* sites, int32_t* order) {
   std::iota(order, order + sizes[0], 0);
   split(sites, order, order + sizes[0]);
@@ -198,6 +203,7 @@ int64_t read_cells(const int64_t* sizes, const int8_t* cells, const Frame* frame
 KERNEL(tiles_values);
 KERNEL(tiles_downhill);
 KERNEL(fill_edge_distance);
+KERNEL(has_site_within);
 KERNEL(order_sites);
 KERNEL(nearest_site);
 KERNEL(read_cells);

@@ -117,6 +117,9 @@ class Sites:
         distances, which = self._search(points, cap)
         return distances, self._order[which] if len(self.points) else which
 
+    def any_within(self, point: complex, reach: float) -> bool:
+        return bool(len(self.points) and _has_site_within(self._sorted, point, reach))
+
     @cached_property
     def _order(self) -> Array:
         """Neighbours follow one another, and -1 maps to itself."""
@@ -126,7 +129,7 @@ class Sites:
 
     @cached_property
     def _sorted(self) -> Array:
-        return np.ascontiguousarray(self.points[self._order[:-1]], float)
+        return np.ascontiguousarray(self.points.take(self._order[:-1], axis=0), float)
 
     def _search(self, points: Array, cap: Array | float) -> tuple[Array, Array]:
         distances = np.full(points.shape[:-1], cap, np.float32)
@@ -148,6 +151,11 @@ def kd_tree(points: Array) -> Any:
 def _order_sites(sites: Array, order: Array) -> None:
     """As the leaves of a k-d tree. Any order gives the same distances, but not as soon."""
     order[:] = kd_tree(sites).indices
+
+
+@kernel("f8[sites, 2]", "complex", "double")
+def _has_site_within(sites: Array, point: complex, reach: float) -> bool:
+    return bool((np.hypot(sites[:, 0] - point.real, sites[:, 1] - point.imag) < reach).any())
 
 
 @kernel("f8[sites, 2]", "f8[n, 2]", "out f4[n]", "out i4[n]")

@@ -13,6 +13,7 @@ constexpr double kInfinity = std::numeric_limits<double>::infinity();
 constexpr double kTau = 6.283185307179586;
 constexpr double kUnitCost = 32;
 constexpr double kSqueeze = 6;
+constexpr double kSteepest = 1.42;  // slope of an interpolated clearance
 constexpr float kClosed = -1;
 constexpr int kHeadings = 72, kCoarseCells = 3, kCoarseHeadings = 2;
 
@@ -127,6 +128,7 @@ struct Ground {
 };
 
 double price(const Ground& ground, Pose start, const Twist* parts, int64_t count, int64_t& checked) {
+  const double ample = std::max(ground.settings.tight, ground.settings.margin);
   double total = 0, gap = ground.gap(start, -kInfinity);
   for (const Twist* part = parts; part < parts + count; ++part) {
     const double steps = std::ceil(ground.sweep(*part) / ground.settings.stride);
@@ -135,7 +137,9 @@ double price(const Ground& ground, Pose start, const Twist* parts, int64_t count
       const double least = ground.least_gap(gap);
       ++checked;
       if (gap >= ground.settings.margin && ground.to_go(pose).left == kInfinity) return kInfinity;
-      if ((gap = ground.gap(pose, least)) < least) return kInfinity;
+      // A gap that must still be ample costs nothing, and need not be measured.
+      gap -= kSteepest * ground.settings.stride;
+      if (!(gap >= ample) && (gap = ground.gap(pose, least)) < least) return kInfinity;
       total += part->cost / steps * ground.rate(pose, gap);
     }
     start = start.moved(*part, 1);

@@ -72,8 +72,10 @@ class Body:
         centres, radii = self.discs
         if len(radii) == 1:
             return clearance(as_xy(points)) - radii[0]
-        places = points[..., None] + np.exp(1j * yaws)[..., None] * centres
-        return (clearance(as_xy(places)) - radii).min(axis=-1)
+        # With the discs first, the least is taken of whole rows at once.
+        first = (-1, *[1] * max(points.ndim, yaws.ndim))
+        places = points + np.exp(1j * yaws) * centres.reshape(first)
+        return (clearance(as_xy(places)) - radii.reshape(first)).min(axis=0)
 
 
 @lru_cache(maxsize=32)

@@ -3,6 +3,7 @@
 import cmath
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -143,17 +144,18 @@ class GlobalPlanner(RouteKeeper):
         stage = _STAGE_AMONG_ZONES if rules.ground.keepout else _STAGE
         is_staged = not has_map and distance > stage + _LEAST_REST
         may_be_straight = body.is_round and (not has_map or distance <= LOOK_AHEAD)
+        clearance = partial(rules.clearance, enough=body.radius + _BEELINE_ROOM[0] + 0.01)
         if not body.is_round and distance <= LOOK_AHEAD:
             route = direct_route(body, query.start, end, query.target.yaw)
             yield 8000
             if route is not None:
                 points, yaws, _ = route.swept(slice(0, len(route.points)))
-                if body.gaps(rules.clearance, points, yaws).min() >= _BEELINE_ROOM[0]:
+                if body.gaps(clearance, points, yaws).min() >= _BEELINE_ROOM[0]:
                     return route
         if is_staged or may_be_straight:
             marks = np.append(np.arange(0, min(distance, stage), SPACING), min(distance, stage))
             line = start + marks * cmath.rect(1, yaw)
-            gaps = body.gaps(rules.clearance, line, np.full(len(line), yaw))
+            gaps = body.gaps(clearance, line, np.full(len(line), yaw))
             if may_be_straight and gaps.min() >= _BEELINE_ROOM[0]:
                 return Beeline(np.array([end.real, end.imag]))
             if is_staged:

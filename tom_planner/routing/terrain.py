@@ -77,7 +77,7 @@ class Clutter:
             discs = discs[
                 np.hypot(discs[:, 0] - place.real, discs[:, 1] - place.imag) - discs[:, 2] < reach
             ]
-        if len(points.points) and points.distance(as_xy(np.array([place])), reach + 1)[0] >= reach:
+        if not points.any_within(place, reach):
             points = NO_CLUTTER.points
         return Clutter(points, discs)
 
@@ -103,9 +103,12 @@ class Rules:
     leeway: float = 0.0
     pull: float = 0.0  # the cost of each metre from it
 
-    def clearance(self, places: Array) -> Array:
+    def clearance(self, places: Array, enough: float = 2 * MAX_CLEARANCE) -> Array:
+        """It may read as low as `enough` where there is more, and is then found sooner."""
         clearance = self.ground.clearance(places)
-        return self.clutter.clearance(places, clearance) if self.clutter else clearance
+        if not self.clutter:
+            return clearance
+        return self.clutter.clearance(places, np.minimum(clearance, np.float32(enough)))
 
 
 class Terrain:

@@ -127,14 +127,14 @@ class Field(Way):
 
 def nodes_near(grid: Array, node: Array, reach: float, blank: float) -> Array:
     """The nodes (column, row) within `reach` of a place that are not blank, nearest first."""
-    left, bottom = (max(math.floor(at - reach), 0) for at in node)
-    right, top = (max(math.ceil(at + reach) + 1, 0) for at in node)
-    nodes = np.argwhere(grid[bottom:top, left:right] != blank)[:, ::-1]
-    if not len(nodes):
-        return nodes
-    nodes = nodes + np.array([left, bottom])
-    away = np.hypot(*(nodes - node).T)
-    return nodes[np.argsort(away, kind="stable")[: np.count_nonzero(away <= reach)]]
+    x, y = node.tolist()
+    left, bottom = (max(math.floor(at - reach), 0) for at in (x, y))
+    right, top = (max(math.ceil(at + reach) + 1, 0) for at in (x, y))
+    rows, columns = (grid[bottom:top, left:right] != blank).nonzero()
+    nodes = np.empty((len(rows), 2), int)
+    nodes[:, 0], nodes[:, 1] = columns + left, rows + bottom
+    away = np.hypot(nodes[:, 0] - x, nodes[:, 1] - y)
+    return nodes.take(away.argsort(kind="stable")[: np.count_nonzero(away <= reach)], axis=0)
 
 
 def _tile(lattice: Lattice, values: Array, target: Array, row: int, column: int) -> Array:
