@@ -70,10 +70,11 @@ INLINE void answer(const Gauges by, const Table table, const float* walk, float 
     const float first = step.index ? 0 : INFINITY;
     const float clear = std::fabs(by.middle_y) + by.half_width + by.rounding + radius;
     const int widest = table.misses / 2;
+    const float open_x = walk[6 * step.index + 2], open_y = walk[6 * step.index + 3];
     INDEPENDENT
     for (int64_t i = 0; i < step.count; ++i) {
         const int stride = 6 * (WALLED ? int(lanes[STRIDE][i]) : step.index);
-        const float wx = walk[stride + 2], wy = walk[stride + 3];
+        const float wx = WALLED ? walk[stride + 2] : open_x, wy = WALLED ? walk[stride + 3] : open_y;
         const float ox = lanes[X][i] - step.from[2 * i], oy = lanes[Y][i] - step.from[2 * i + 1];
         const float cx = wx - (step.to[2 * i] - step.from[2 * i]) * per_second;
         const float cy = wy - (step.to[2 * i + 1] - step.from[2 * i + 1]) * per_second;
@@ -90,7 +91,8 @@ INLINE void answer(const Gauges by, const Table table, const float* walk, float 
         float mx = wx * step.dt, my = wy * step.dt;
         if (ANSWERS) {
             const float slowness = 1 / (norm(wx, wy) + 1e-12f), fx = wx * slowness, fy = wy * slowness;
-            const bool is_seen = ox * fx + oy * fy < BEHIND * norm(ox, oy);
+            const float behind = greater(ox * fx + oy * fy, 0);
+            const bool is_seen = behind * behind < BEHIND * BEHIND * (ox * ox + oy * oy);
             const float wanted = table.answers[state] * (is_seen ? coming : 0);
             const float departure = own + (wanted - own) * follows;
             const float dx = lanes[DEPARTURE_X][i] = departure * nx;
@@ -110,7 +112,7 @@ INLINE void answer(const Gauges by, const Table table, const float* walk, float 
                 lanes[STRIDE][i] += walks;
                 measures[WAITED][i] += (1 - walks) * step.dt;
             }
-            measures[SIDESTEP][i] += norm(hurry, swerve) * walks;
+            measures[SIDESTEP][i] += WALLED ? norm(hurry, swerve) * walks : std::fabs(departure) * step.dt;
             mx = (mx + hurry * fx) * walks - swerve * fy;
             my = (my + hurry * fy) * walks + swerve * fx;
         }

@@ -20,7 +20,7 @@ struct Settings {
 enum Row {
     PLAN = 0, COMMAND = 4, VELOCITY = 7, PLACE = 10, ELAPSED, UNDER_WAY, DISTANCE,
     BEARING_X, BEARING_Y, SETTLED, FACING_X, FACING_Y, TOP, ASIDE, NORMAL_X, NORMAL_Y,
-    LEFT, RIGHT, ALLOWED, LANE, NEXT_LANE, CHANGES, REJOINS, LINE
+    LEFT, RIGHT, ALLOWED, LANE, NEXT_LANE, CHANGES, REJOINS, LINE, GOING_X, GOING_Y
 };
 
 struct Lanes {
@@ -110,18 +110,25 @@ struct Walker {
     float x, y, vx, vy, close;
 };
 
-INLINE void heed(const Settings s, const Lanes lanes, const Walker walker, const float* points,
-                 const float* headings, float time, float dt) {
-    const float wx = walker.x + walker.vx * time, wy = walker.y + walker.vy * time;
-    const float decel = s.braking * s.decel, late = s.lag + dt / 2;
+// The velocity on the floor that each motion would have at its top speed.
+INLINE void note_going(const Settings s, const Lanes lanes, const float* headings) {
     INDEPENDENT
     for (int64_t i = 0; i < lanes.count; ++i) {
         const float forward = lanes[VELOCITY][i] + 0.05f * s.gear, sideways = lanes[VELOCITY + 1][i];
         const float scale = lanes[TOP][i] / (norm(forward, sideways) + 1e-6f);
         const float hx = headings[2 * i] * scale, hy = headings[2 * i + 1] * scale;
+        lanes[GOING_X][i] = forward * hx - sideways * hy, lanes[GOING_Y][i] = forward * hy + sideways * hx;
+    }
+}
+
+INLINE void heed(const Settings s, const Lanes lanes, const Walker walker, const float* points, float time,
+                 float dt) {
+    const float wx = walker.x + walker.vx * time, wy = walker.y + walker.vy * time;
+    const float decel = s.braking * s.decel, late = s.lag + dt / 2;
+    INDEPENDENT
+    for (int64_t i = 0; i < lanes.count; ++i) {
         const float ox = wx - points[2 * i], oy = wy - points[2 * i + 1];
-        const float rx = walker.vx - (forward * hx - sideways * hy);
-        const float ry = walker.vy - (forward * hy + sideways * hx);
+        const float rx = walker.vx - lanes[GOING_X][i], ry = walker.vy - lanes[GOING_Y][i];
         const float slowness = 1 / (rx * rx + ry * ry + 1e-6f);
         const float nearest = greater(-(ox * rx + oy * ry) * slowness, 0);
         const float miss = norm(ox + nearest * rx, oy + nearest * ry);
@@ -267,8 +274,9 @@ extern "C" VECTORISED int64_t roll_out(const int64_t* sizes, const float* trunks
                     plan[tail] = base[row + tail] + carry[row + tail] * value;
             }
         }
+        if (course.count && sizes[4]) note_going(s, lanes, headings);
         for (int64_t w = 0; course.count && w < sizes[4]; ++w)
-            heed(s, lanes, walkers[w], points, headings, time, steps[k]);
+            heed(s, lanes, walkers[w], points, time, steps[k]);
         time += steps[k];
         if (course.count) s.is_omni() ? steer<true>(s, lanes, step) : steer<false>(s, lanes, step);
         move(s, lanes, points, headings, steps[k], steps[0], traces, trace_size);

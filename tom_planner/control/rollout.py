@@ -97,7 +97,7 @@ def roll_out(
     poses = np.empty((2, len(steps) + 1, count), np.complex64)
     traces = np.empty((7, len(steps), count), np.float32)
     table = _NO_COURSE if course is None else course.table
-    scratch = np.empty((31, count), np.float32)
+    scratch = np.empty((33, count), np.float32)
     _roll_out(*tree, steps, numbers, table, separation.walkers, poses, traces, scratch)
     along = traces[:3], traces[3], traces[4], traces[5], traces[6]
     return Motions(start.position, steps, poses[0], poses[1], *along)
@@ -106,7 +106,7 @@ def roll_out(
 @kernel(
     *("f4[4, trunks]", "f4[steps, 4, tails]", "f4[steps, 4, tails]"),
     *("f4[5, tails]", "f4[steps]", "f4(29)", "f4[11, points]", "f4(walkers, 5)"),
-    *("out c8[2, poses, motions]", "out f4[7, steps, motions]", "out f4[31, motions]"),
+    *("out c8[2, poses, motions]", "out f4[7, steps, motions]", "out f4[33, motions]"),
 )
 def _roll_out(
     trunks: Array,

@@ -80,15 +80,15 @@ class Evidence:
         """At each level: the present departure, in the axes of the last sample."""
         return [complex(x, y) for x, y in self._readings[slot, :, filters.DEPARTURE].tolist()]
 
-    def departed(self, slot: int) -> Array:
+    def departed(self, slot: int) -> list[float]:
         """[level]: how many metres the person has departed in all, if of that level."""
-        return self._readings[slot, :, filters.DEPARTED]
+        return self._readings[slot, :, filters.DEPARTED].tolist()
 
-    def verdict(self, slot: int) -> Array:
+    def verdict(self, slot: int) -> list[float]:
         """The likelihoods: all 1 if no level was called on to move, and none is ruled out."""
-        likelihood = np.array(self.likelihoods(slot))
-        called = self._readings[slot, :, filters.CALLS].max() > _CALLED
-        return likelihood if called or is_telling(likelihood) else np.ones_like(likelihood)
+        likelihood = self.likelihoods(slot)
+        called = max(self._readings[slot, :, filters.CALLS].tolist()) > _CALLED
+        return likelihood if called or is_telling(likelihood) else [1.0] * len(likelihood)
 
 
 def is_telling(likelihood: Iterable[float]) -> bool:

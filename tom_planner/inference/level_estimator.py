@@ -43,9 +43,8 @@ class LevelEstimator:
     @belief.setter
     def belief(self, belief: GammaBelief) -> None:
         self._belief = belief
-        self._prior = belief.level_probabilities(self.config.max_level) + 1e-12
-        self._shares = self._prior.tolist()
-        self._stranger = self._posterior([1.0] * len(self._shares))
+        self._prior = (belief.level_probabilities(self.config.max_level) + 1e-12).tolist()
+        self._stranger = self._posterior([1.0] * len(self._prior))
         self._levels = {key: self._posterior(shown) for key, shown in self._shown.items()}
         self._tables = solved_tables(self._model, self.config, belief.mean)
 
@@ -94,7 +93,7 @@ class LevelEstimator:
         return self._conclude(self._encounters.end_all())
 
     def _posterior(self, shown: list[float]) -> Levels:
-        weights = list(map(mul, self._shares, shown))
+        weights = list(map(mul, self._prior, shown))
         total = sum(weights)
         return tuple([weight / total for weight in weights])
 
@@ -110,18 +109,19 @@ class LevelEstimator:
         ended = []
         for meeting in meetings:
             likelihood = self._evidence.verdict(meeting.slot)
-            observable = bool(likelihood.min() < 1)
-            shown = likelihood * self._past.get(meeting.key, 1.0)
-            shown /= shown @ self._prior
-            levels = self._prior * shown
-            if observable:
-                shown = (1 - _CHANGE_OF_MIND) * shown + _CHANGE_OF_MIND
-            self._past[meeting.key] = self._shown[meeting.key] = shown.tolist()
-            self._levels[meeting.key] = self._posterior(shown.tolist())
+            observable, key = min(likelihood) < 1, meeting.key
+            shown = list(map(mul, likelihood, self._past[key])) if key in self._past else likelihood
+            levels, total = self._posterior(shown), sum(map(mul, self._prior, shown))
+            anew = _CHANGE_OF_MIND * observable
+            shown = [(1 - anew) * each / total + anew for each in shown]
+            self._past[key] = self._shown[key] = shown
+            self._levels[key] = self._posterior(shown)
             self._departures.pop(meeting.key, None)
             if not (observable or meeting.came_near):
                 continue
-            departed = levels @ self._evidence.departed(meeting.slot) > _LEAST_DEPARTURE
+            departed = (
+                sum(map(mul, levels, self._evidence.departed(meeting.slot))) > _LEAST_DEPARTURE
+            )
             gave_way = departed and likelihood[0] < _HEEDED and meeting.left_collision_course
             if observable:
                 self.belief = _faded(self.belief, self.config.belief_retention).observe_likelihood(
@@ -132,8 +132,8 @@ class LevelEstimator:
                     person=meeting.person,
                     start=meeting.start,
                     end=self._time,
-                    likelihood=tuple(likelihood.tolist()),
-                    levels=tuple(levels.tolist()),
+                    likelihood=tuple(likelihood),
+                    levels=levels,
                     closest_gap=meeting.closest_gap,
                     outcome=_OUTCOMES[bool(gave_way)][meeting.robot_gave_way],
                     observable=observable,
@@ -147,5 +147,6 @@ def _faded(belief: GammaBelief, retention: float) -> GammaBelief:
 
     A robot that is sure that nobody yields gives way first, and then sees little to correct it.
     """
-    lost = 1 - retention
+    if not (lost := 1 - retention):
+        return belief
     return GammaBelief(retention * belief.shape + lost, retention * belief.rate + lost)

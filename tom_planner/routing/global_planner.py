@@ -12,7 +12,7 @@ from tom_planner.control.footprint import Disc
 from tom_planner.control.motion_models import TURNS_ON_THE_SPOT, Limits
 from tom_planner.control.reference import SPACING
 from tom_planner.maps.floor import Floor
-from tom_planner.plane import as_complex, as_xy
+from tom_planner.plane import as_xy
 from tom_planner.routing.body import Body
 from tom_planner.routing.goals import Target, served_goal
 from tom_planner.routing.moves import direct_route
@@ -53,7 +53,7 @@ class GlobalPlanner(RouteKeeper):
         if self._way is not None and self.route is not None:
             is_short = (
                 self.route.beyond
-                and self.route.along[-1] - self.route.passed < self._length - _SPARE_LENGTH
+                and self.route.along.item(-1) - self.route.passed < self._length - _SPARE_LENGTH
             )
             if is_short or self.route is not route or self._has_strayed(robot, self.route):
                 self.route = self._traced(self._way, robot, self._length) or self.route
@@ -170,9 +170,9 @@ class GlobalPlanner(RouteKeeper):
         if not way.serves(np.array([robot.x, robot.y])):
             return None
         places = way.route(robot.x, robot.y, SPACING, min(length, 1000.0))
-        points, target = as_complex(places), complex(*way.target)
+        points, target = places.view(complex)[:, 0], complex(*way.target.tolist())
         beyond = abs(self._end.point - target)
-        if (straight := abs(points[-1] - target)) > 1e-6:
+        if (straight := abs(points.item(-1) - target)) > 1e-6:
             beyond += way.distance_at(places[-1]) if isinstance(way, Field) else straight
         return Route.through(points, beyond if beyond > 1e-6 else 0.0)
 

@@ -21,11 +21,12 @@ def lengths(path: Array) -> Array:
 
 def resample(path: Array, spacing: float, length: float = np.inf) -> Array:
     """Points `spacing` apart over the first `length` metres. The last step may be shorter."""
-    along = lengths(path)
+    points, along = _as_points(path), np.empty(len(path))
+    measure_line(points, along)
     end = min(along.item(-1), length)
     count = max(math.ceil((end - 1e-9) / spacing), 0) + 1
     places = np.empty(count, complex)
-    sample_line(_as_points(path), along, along, (0, spacing, end), places, np.empty(count))
+    sample_line(points, along, along, (0, spacing, end), places, np.empty(count))
     return as_xy(places)
 
 

@@ -59,6 +59,9 @@ class Beeline(Way):
     def trace(self, place: Array, length: float) -> Array:
         return np.array([place, self.target])
 
+    def route(self, x: float, y: float, spacing: float, length: float = math.inf) -> Array:
+        return polyline.resample(np.array([(x, y), self.target.tolist()]), spacing, length)
+
 
 class Field(Way):
     """Marched values that fall to the target.
