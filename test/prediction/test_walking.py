@@ -11,8 +11,8 @@ DOORWAY = plan(14, 6, (6.9, 0, 7.1, 2.45), (6.9, 3.55, 7.1, 6), origin=(-7, -3, 
 HALL = plan(16, 8.5, (0, 5.8, 7.35, 6), (8.65, 5.8, 16, 6), origin=(-8, -6, 0))
 
 
-def walk(map, x, y, vx, vy, side=0):
-    return walks_of(map, 0j, np.array([[x, y, vx, vy, side, 1]], np.float32), TIMES)[0]
+def walk(map, x, y, vx, vy, side=0, unseen=0.0):
+    return walks_of(map, 0j, np.array([[x, y, vx, vy, side, 1]], np.float32), TIMES, unseen)[0]
 
 
 def test_on_an_open_floor_people_keep_their_velocity():
@@ -33,6 +33,7 @@ def test_walkers_follow_the_walls_beside_them():
 def test_they_may_turn_off_only_where_there_is_a_door():
     x, y = walk(HALL, 3, 1, -1.2, 0, side=1)[-1, :2]
     assert abs(x) < 0.4 and y < -1
+    assert walk(HALL, 3, 2.2, -1.2, 0, side=1)[-1, 1] < 0
     assert np.isnan(walk(HALL, 3, 1, -1.2, 0, side=-1)).all()
     assert np.isnan(walk(HALL, -2, 1, -1.2, 0, side=1)).all()
 
@@ -64,4 +65,12 @@ def test_at_a_junction_each_other_way_has_a_walk_of_its_own():
 @pytest.mark.parametrize("side", [0, 1, -1, STRAIGHT_ON])
 def test_the_kernel_turns_as_its_reference_does(side):
     map = walled(T_JUNCTION)
-    np.testing.assert_allclose(*both(lambda: walk(map, 0.13, 2.51, 0.05, -1.2, side)), atol=1e-3)
+    np.testing.assert_allclose(
+        *both(lambda: walk(map, 0.13, 0.51, 0.05, -1.2, side, 0.4)), atol=1e-3
+    )
+
+
+def test_a_late_tracker_may_not_yet_show_a_turn_that_has_begun():
+    fresh, late = (walk(walled(CORNER), 1.2, -0.6, 0, -1.2, unseen=age) for age in (0.0, 0.5))
+    assert fresh[0, 0] == pytest.approx(1.2) and late[0, 0] < 1
+    assert late[2, 0] < fresh[2, 0] - 0.2

@@ -118,7 +118,7 @@ int64_t change_costs(const int64_t* sizes, const float* trunks, const float* las
     const float pace = lesser(trunks[i], 1) - lesser(last[0], 1);
     const float offset = trunks[sizes[0] + i] - last[1];
     const float cost = prices[0] * (pace * pace) + prices[1] * (offset * offset);
-    std::fill_n(costs + i * sizes[1], sizes[1], cost);
+    std::fill_n(costs + i * sizes[1], sizes[1], cost + prices[2] * greater(trunks[i] - 1, 0));
   }
   return 0;
 }

@@ -133,9 +133,9 @@ INLINE void pass(const Body by, float radius, const Step step, const Rows lanes,
         const float ox = lanes[X][i] - step.from[2 * i], oy = lanes[Y][i] - step.from[2 * i + 1];
         const float share = nearest_share(ox, oy, px, py), speed = norm(dx, dy) * per_second;
         const float nx = ox + share * px, ny = oy + share * py;
-        const float lengths = (nx * nx + ny * ny) * (mx * mx + my * my + STANDING) + 1e-9f;
-        const float facing = -(nx * mx + ny * my) / std::sqrt(lengths);
-        const float gap = box_distance(by, nx, ny, hx, hy) - radius - step.lead * greater(facing, 0);
+        const float shortness = 1 / std::sqrt(mx * mx + my * my + STANDING);
+        const float ahead = between(-(nx * mx + ny * my) * shortness, 0, step.lead) * shortness;
+        const float gap = box_distance(by, nx + ahead * mx, ny + ahead * my, hx, hy) - radius;
         const float counts = step.under_way[i] * step.fade, urgent = counts * step.fade;
         const float way = norm(px, py), exposure = (way + STAYING * step.dt) * urgent;
         const float close = between(1 - gap * per_reach, 0, 1);

@@ -13,6 +13,7 @@ using Point = std::complex<double>;
 constexpr double STANDING_SPEED = 0.25, SIGHT = 4.2, STRIDE = 0.6, BRUSH = 0.2, SPLAY = 0.8;
 constexpr double TURNS[] = {0.06, 0.13, 0.22, 0.33, 0.47, 0.65, 0.85, 1.1, 1.4}, TURN_COST = 3.0;
 constexpr double SIDE = 1.65, SIDE_SPACING = 0.1, NARROWEST_DOOR = 0.65, WIDEST_DOOR = 1.95;
+constexpr double ACROSS_HALL = 3.0;
 constexpr double BESIDE = 0.8, FOLLOWED_ANGLE = 0.3, FOLLOWING = 0.65;
 constexpr double DEAD_END = 3.2, CORNER = 1.9, ABREAST = 1.4, BEHIND[] = {1.7, 2.1, 2.5};
 constexpr double GENTLEST = 0.5, FAR_SIGHT = 7.0, STRAIGHT_ON = 2;
@@ -88,13 +89,13 @@ struct Walls {
         return best;
     }
 
-    double next_door(Point point, Point heading, double side) const {
+    double next_door(Point point, Point heading, double side, double depth = SIDE) const {
         const double ahead = free(point, heading, LAST_DOOR_RAY * SIDE_SPACING);
         int opened = LAST_DOOR_RAY + 1;
         bool was_open = true;
         for (int ray = FIRST_DOOR_RAY; ray * SIDE_SPACING < ahead; ++ray) {
             const Point place = point + heading * (ray * SIDE_SPACING);
-            const bool is_open = free(place, times(heading, {0, side}), SIDE) >= SIDE;
+            const bool is_open = free(place, times(heading, {0, side}), depth) >= depth;
             if (is_open && !was_open) opened = ray;
             if (was_open && !is_open) {
                 const double width = (ray - opened) * SIDE_SPACING;
@@ -104,7 +105,7 @@ struct Walls {
             }
             was_open = is_open;
         }
-        return INFINITY;
+        return depth < ACROSS_HALL ? next_door(point, heading, side, ACROSS_HALL) : INFINITY;
     }
 };
 
@@ -154,6 +155,14 @@ extern "C" int64_t walk(const int64_t* sizes, const float* people, const float* 
         double door = std::fabs(side) == 1 && is_walled ? walls.next_door(point, heading, side) : INFINITY;
         const bool needs_fork = side && std::isinf(door);
         double free = 0, stride = 0;
+        if (is_walled && speed > STANDING_SPEED && std::isinf(door)) {
+            const double unseen = speed * frame[6];
+            Walker earlier{point - unseen * heading, heading, side};
+            if (const double way = earlier.steer(walls); earlier.has_turned && way > unseen) {
+                earlier.point += unseen * earlier.heading;
+                walker = earlier, free = way - unseen, stride = STRIDE - unseen;
+            }
+        }
         for (int64_t k = 0; k < count; ++k) {
             const int64_t step = std::min(k, count - 2);
             const double dt = instants[step + 1] - instants[step];

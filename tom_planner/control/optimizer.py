@@ -103,7 +103,13 @@ class Evaluation:
 
     def _hypotheses(self, times: Array) -> Hypotheses:
         scene, weights = self.scene, self.scene.weights
-        doubt = Doubt(weights.turn_off, weights.walk_on, weights.tracker_error)
+        doubt = Doubt(
+            weights.turn_off,
+            weights.turn_error,
+            weights.walk_on,
+            weights.step_out,
+            weights.tracker_error,
+        )
         # A wider personal space brings people to matter from farther off.
         wider = max(weights.comfort_reach * scene.config.personal_space - 1, 0)
         motions = scene.motions

@@ -1,5 +1,6 @@
 """What each person nearby may do: a row for each of their levels, and for each other way."""
 
+import cmath
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -24,14 +25,19 @@ _MATTERING_GAP = 3.5  # m, likewise, within which they matter at all
 _MOST_AT_DOORS = 2
 _WAYS = 1, -1, STRAIGHT_ON
 _LONGEST_HALT = 10.0  # s after which someone is taken to be staying
+_WALKING_ON = 0.5  # share of their pace, since they may set off at any time
 _DEPARTING = 0.6  # share of a departure that the expected velocity holds
 _MOST_DRIFT = 0.3  # m/s; a lost track would otherwise come to fill the room
+_JUST_SEEN, _STEPPING_OUT = 0.7, 1.2  # s for which a new track may hide a walk of so many m/s
+_UNDER_WAY = 0.35  # m/s; a slower robot stops in time in any case
 _NEW, _FAR = 1.2, 3.0  # s and m: the velocity of so new and far a track is hardly acted on
 
 
 class Doubt(NamedTuple):
     turn_off_chance: float
+    turn_error: float  # m that are added to the radius of one who turns off
     walk_on_chance: float  # of someone who has just halted
+    step_out_chance: float  # of someone whose velocity is not known yet
     from_tracker: float  # s for which the drift of each track is added to its radius
 
 
@@ -107,15 +113,20 @@ def hypotheses_of(
                 players += _row(index, chances[level], start, own, body, level, departure)
         else:
             others += _row(index, 1.0, start, plain, body)
+        if track.age < _JUST_SEEN and abs(path[1]) > _UNDER_WAY * times[1]:
+            way_in = cmath.phase(complex(path[np.abs(path - start).argmin()]) - start)
+            chance = doubt.step_out_chance * (1 - track.age / _JUST_SEEN)
+            others += _row(index, chance, start, cmath.rect(_STEPPING_OUT, way_in), body)
         if gait.walk and 0 < gait.halted < _LONGEST_HALT:
             chance = doubt.walk_on_chance * math.sqrt(1 - gait.halted / _LONGEST_HALT)
-            others += _row(index, chance, start, gait.walk, body)
+            others += _row(index, chance, start, _WALKING_ON * gait.walk, body)
         if map is not None and at_doors < _MOST_AT_DOORS and abs(plain) > STANDING_SPEED:
             at_doors += 1
+            wide = body[0] + doubt.turn_error, body[1]
             for side in _WAYS:
-                others += _row(index, doubt.turn_off_chance, start, plain, body, side=side)
+                others += _row(index, doubt.turn_off_chance, start, plain, wide, side=side)
     rows = np.array(players + others, np.float32).reshape(-1, 13)
-    walks = walks_of(map, origin, rows[:, 2:8].copy(), times)
+    walks = walks_of(map, origin, rows[:, 2:8].copy(), times, delay + float(crowd.unseen.min()))
     if at_doors:
         is_possible = np.isfinite(walks[:, 0, 0])
         rows, walks = rows[is_possible], walks[is_possible]

@@ -196,9 +196,9 @@ def _passing(
     passed, speed = move - driving * dt, np.abs(driving)
     nearest = nearest_offset(offset, passed)
     # A robot that passes behind someone can still brake, but one in front cannot speed up.
-    lengths = np.abs(nearest) ** 2 * (np.abs(move) ** 2 + _STANDING) + 1e-9
-    facing = np.maximum(-_dot(nearest, move) / np.sqrt(lengths), 0)
-    gap = _box_distance(nearest, heading, by) - radius - lead * facing
+    facing = move / np.sqrt(np.abs(move) ** 2 + _STANDING)
+    nearest = nearest + facing * np.clip(-_dot(nearest, facing), 0, lead)
+    gap = _box_distance(nearest, heading, by) - radius
     exposure, close = np.abs(passed) + _STAYING * dt, np.clip(1 - gap / by.comfort_reach, 0, 1)
     closeness = (close**2 / fade + by.steepness * close**8) * (np.abs(passed) + by.lingering * dt)
     contact = np.clip(1 - gap / by.spread, 0, _DEEPEST) ** 2

@@ -13,6 +13,7 @@ _SPLAY = 0.8  # m in which someone who is closer gets clear
 _TURNS = (0.06, 0.13, 0.22, 0.33, 0.47, 0.65, 0.85, 1.1, 1.4)  # rad
 _TURN_COST = 3.0  # m of free way that a turn of one radian must buy
 SIDE = 1.65  # m: how far to the side walls and doors matter
+_ACROSS_HALL = 3.0  # m: how far they look for a door, if none is nearer
 _SIDE_SPACING = 0.1  # m between the rays that look there
 _BESIDE = 0.8  # m between the three rays that find which way a wall runs
 _FOLLOWING = 0.3, 0.65  # rad from a wall's direction within which people follow it, and how closely
@@ -88,15 +89,18 @@ class Sightlines:
         ways = self.free(np.array(point), rays, _FAR_SIGHT, BRUSH)
         return _WAYS_OUT[int(ways.argmax())] if ways.max() > DEAD_END else math.inf
 
-    def next_door(self, point: complex, heading: complex, side: float) -> float:
+    def next_door(
+        self, point: complex, heading: complex, side: float, depth: float = SIDE
+    ) -> float:
         """How far ahead its middle lies, if there is one."""
         along = np.arange(*_DOOR_SEARCH) * _SIDE_SPACING
         along = along[along < self.free(np.array(point), heading, along[-1])]
-        is_open = self.free(point + heading * along, heading * 1j * side, SIDE) >= SIDE
+        is_open = self.free(point + heading * along, heading * 1j * side, depth) >= depth
         edges = np.flatnonzero(np.diff(is_open)) + 1
         for start, end in zip(edges.tolist(), edges[1:].tolist(), strict=False):
             middle = float(along[start] + along[end - 1]) / 2
             is_door = is_open[start] and _DOOR[0] < (end - start) * _SIDE_SPACING < _DOOR[1]
             if is_door and middle > -2.25 * _SIDE_SPACING:
                 return middle
-        return math.inf
+        may_be_farther = depth < _ACROSS_HALL
+        return self.next_door(point, heading, side, _ACROSS_HALL) if may_be_farther else math.inf

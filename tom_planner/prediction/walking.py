@@ -23,12 +23,15 @@ _GENTLEST = 0.5  # rad by which they turn in a stride, at a junction
 _NO_CELLS = np.zeros((0, 0), np.int8)
 
 
-def walks_of(map: OccupancyMap | None, origin: complex, people: Array, times: Array) -> Array:
+def walks_of(
+    map: OccupancyMap | None, origin: complex, people: Array, times: Array, unseen: float = 0.0
+) -> Array:
     """[person, time, (x, y, vx, vy, room to the left, room to the right)], from `origin`.
 
     Each of `people` is (x, y, vx, vy, side, measures room). With a side of 0 they take the easier
     turn wherever their way ends at a junction. With 1 or -1 they turn left or right, into the next
     door or else at the junction. A walk that would be the same as with 0 is NaN.
+    Their places rest on a straight walk for the last `unseen` s, in which a turn may have begun.
     """
     cells, frame = _NO_CELLS, (0.0, 0.0, 1.0, 0.0, 1.0)
     if map is not None:
@@ -36,15 +39,15 @@ def walks_of(map: OccupancyMap | None, origin: complex, people: Array, times: Ar
         cells = map.cells
         frame = corner.real, corner.imag, math.cos(yaw), math.sin(yaw), map.resolution
     walks = np.empty((len(people), len(times), 6), np.float32)
-    _walk(people, times, cells, (*frame, WALL_OCCUPANCY), walks)
+    _walk(people, times, cells, (*frame, WALL_OCCUPANCY, unseen), walks)
     return walks
 
 
-@kernel("f4[people, 6]", "f4[times]", "i1[rows, columns]", "f8(6)", "out f4[people, times, 6]")
+@kernel("f4[people, 6]", "f4[times]", "i1[rows, columns]", "f8(7)", "out f4[people, times, 6]")
 def _walk(
     people: Array, times: Array, cells: Array, frame: tuple[float, ...], walks: Array
 ) -> None:
-    walls, steps = Sightlines(cells, *frame), np.diff(times).tolist()
+    walls, steps = Sightlines(cells, *frame[:-1]), np.diff(times).tolist()
     for (x, y, vx, vy, side, measures), walk in zip(people.tolist(), walks, strict=True):
         speed = math.hypot(vx, vy)
         me = _Walker(complex(x, y), complex(vx, vy) / speed if speed else 1 + 0j, side)
@@ -55,6 +58,12 @@ def _walk(
         turns_off = abs(side) == 1 and is_walled
         door = walls.next_door(me.point, me.heading, side) if turns_off else math.inf
         needs_fork, free, stride = side and door == math.inf, 0.0, 0.0
+        if is_walled and speed > STANDING_SPEED and door == math.inf:
+            unseen = speed * frame[-1]
+            earlier = _Walker(me.point - unseen * me.heading, me.heading, side)
+            if (way := earlier.steer(walls)) > unseen and earlier.has_turned:
+                earlier.point += unseen * earlier.heading
+                me, free, stride = earlier, way - unseen, _STRIDE - unseen
         for row, dt in zip(walk, [*steps, steps[-1]], strict=True):
             if door <= speed * dt / 2:
                 me.heading, door, stride = me.heading * 1j * side, math.inf, 0.0
