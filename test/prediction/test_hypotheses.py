@@ -8,9 +8,7 @@ from tom_planner.prediction.gaits import Gait
 from tom_planner.prediction.hypotheses import Crowd, Doubt, Way, hypotheses_of
 
 TIMES = np.arange(21, dtype=np.float32) / 4
-DOUBT = Doubt(
-    turn_off_chance=0.25, turn_error=0.1, walk_on_chance=0.2, step_out_chance=0.8, from_tracker=1
-)
+DOUBT = Doubt(turn_off_chance=0.25, turn_error=0.1, walk_on_chance=0.2, from_tracker=1)
 
 
 def rows_for(*people, map=None, age=5.0, is_person=True):
@@ -55,11 +53,3 @@ def test_a_walker_may_turn_into_the_door_beside_them():
     hall = plan(16, 6, (0, 3, 3.4, 3.2), (4.6, 3, 16, 3.2), origin=(-1, -2, 0))
     rows = rows_for(oncoming(6 + 2j), map=hall)
     assert rows.chances[-1] == 0.25 and rows.walks[-1, -1, 1] < 0
-
-
-def test_someone_just_seen_may_be_stepping_into_the_way():
-    still = 2 + 1.5j, Gait(0j, 0j)
-    rows = rows_for(still, age=0.35)
-    assert rows.chances[-1] == pytest.approx(0.4)
-    assert rows.walks[-1, 4, :2] == pytest.approx([2, 0.3], abs=0.01)
-    assert len(rows_for(still).chances) == len(rows.chances) - 1

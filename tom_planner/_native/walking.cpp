@@ -152,7 +152,8 @@ extern "C" int64_t walk(const int64_t* sizes, const float* people, const float* 
         Point &point = walker.point, &heading = walker.heading;
         const bool is_walled = walls.rows && !walls.hit(point);
         if (is_walled && speed > STANDING_SPEED) heading = walls.along(point, heading);
-        double door = std::fabs(side) == 1 && is_walled ? walls.next_door(point, heading, side) : INFINITY;
+        const bool turns_off = std::fabs(side) == 1 && is_walled;
+        double door = turns_off ? walls.next_door(point, heading, side) : INFINITY;
         const bool needs_fork = side && std::isinf(door);
         double free = 0, stride = 0;
         if (is_walled && speed > STANDING_SPEED && std::isinf(door)) {

@@ -1,7 +1,7 @@
 """From the router's reference to a command: latency, the optimizer, the safety filter, the goal."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -31,6 +31,7 @@ _MOST_POSE_DOUBT = 0.1  # m
 _POSE_DOUBT_MEMORY = 20.0  # s
 _BEYOND_HORIZON = 2.5  # m more of the route, at which the last steps of a rollout aim
 _AT_CUSP, _AT_TURN = 0.015, 0.25  # m
+_DAWDLING, _MOST_URGING = 1.0, 50.0  # s without progress, and the most times `hurry`
 _GIVING_UP = 3.0  # s without progress, at the very end of the route
 _NO_LINKS = np.empty((0, 2), complex)
 _RESTING: dict[str, tuple[Status, str]] = {
@@ -68,7 +69,7 @@ class Controller:
     def forget_motion(self) -> None:
         """Drop all that assumed that the last step led to this one."""
         self._sampler, self._progress = Sampler(), ProgressChecker()
-        self._filter = SafetyFilter(self._footprint)
+        self._filter, self._subject = SafetyFilter(self._footprint), ""
         self._latency.forget_commands()
 
     def note_task(self) -> None:
@@ -141,6 +142,7 @@ class Controller:
         view = View(surroundings.floor, spots, perception.age, now.crowd.positions)
         course = course_for(reference, ending, start, self._footprint, view, limits, mind.weights)
 
+        mind = self._urged(mind, now.t)
         evaluation = evaluate(
             self._sampler, start, course, surroundings, now.crowd, mind, config, limits, now.period
         )
@@ -150,6 +152,7 @@ class Controller:
         trunk = ranking.item(verdict.choice or 0)
         tails = evaluation.choice.best_tails(trunk)
         why, command = evaluation.explain(trunk, tails[0]), verdict.command
+        self._subject = why.subject
         self._sampler.keep(trunk, tails, why.sides)
 
         if router.goal and reference.stops and not reference.beyond:
@@ -170,6 +173,14 @@ class Controller:
             unfiltered=(float(commands[0, 0]), float(commands[2, 0])) if is_overruled else None,
         )
         return decision, why.answers
+
+    def _urged(self, mind: Mind, t: float) -> Mind:
+        """Hurry grows while nothing holds the robot up but a plan that always begins by waiting."""
+        idle = self._progress.stalled_for(t) - _DAWDLING
+        if idle <= 0 or self._subject or self._router.blocked:
+            return mind
+        hurry = mind.weights.hurry * min(1 + idle**2, _MOST_URGING)
+        return replace(mind, weights=replace(mind.weights, hurry=hurry))
 
     def _start(self, now: Moment) -> Start:
         """Go on from the last command, unless the base has plainly not followed it."""

@@ -1,6 +1,6 @@
 """The reference, made ready for pure pursuit: where to aim from each point, and how fast to go."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -41,6 +41,7 @@ class Course:
     turns_at_end: bool  # to face as the last point does
     leeway: float
     is_alone: bool = False  # nobody is near enough to be a reason to leave it
+    blind_spots: Array = field(default_factory=lambda: np.empty(0, complex))  # complex
 
 
 def course_table(

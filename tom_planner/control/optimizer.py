@@ -107,7 +107,6 @@ class Evaluation:
             weights.turn_off,
             weights.turn_error,
             weights.walk_on,
-            weights.step_out,
             weights.tracker_error,
         )
         # A wider personal space brings people to matter from farther off.

@@ -2,6 +2,7 @@
 
 Each rollout looks at how it would pass each walker if both held their course, and brakes just in
 time to keep to the speed that this gap allows. So the sampler need only search for the way.
+A new track shows no velocity yet, so any pass near it counts as close.
 """
 
 from collections.abc import Sequence
@@ -13,6 +14,7 @@ from tom_planner.control.weights import Weights
 from tom_planner.prediction.hypotheses import Crowd, padded_radius
 
 _MOST_WALKERS = 6
+_JUST_SEEN = 0.5  # s
 
 
 class Separation(NamedTuple):
@@ -36,7 +38,9 @@ def separation_from(
         (
             track.position + (track.velocity * delay - origin),
             track.velocity,
-            close + padded_radius(track, weights.tracker_error),
+            close
+            + padded_radius(track, weights.tracker_error)
+            + weights.step_out * (track.age < _JUST_SEEN),
         )
         for track in tracks
     ]

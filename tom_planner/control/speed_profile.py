@@ -92,11 +92,11 @@ def course_for(
         yaws = yaws.copy()
         yaws[-1] = ending.yaw
     table = course_table(points, start.position, yaws, room, speeds, how)
-    if narrow and len(view.people):
+    if narrow and (len(view.people) or len(view.blind_spots)):
         narrow_lanes(view.floor, points, table, footprint.half_width + weights.lane_gap)
     is_alone = is_given and not (np.abs(view.people - start.position) < _COMPANY).any()
     stop = reference.stops, ending.radius, ending.yaw is not None
-    return Course(table, reference.reverse, *stop, reference.leeway, is_alone)
+    return Course(table, reference.reverse, *stop, reference.leeway, is_alone, view.blind_spots)
 
 
 @kernel("c16[points]", "f4[points]", "f8[points]", "c16[spots]", "f8(11)", "out f4[points]")

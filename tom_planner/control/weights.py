@@ -50,16 +50,19 @@ class Weights:
 
     foresight: float = setting(2.6, "Time ahead in which a cost fades to 1/e", "s")
     spread: float = setting(0.1, "Predicted gap from which contact is feared", "m")
-    turn_off: float = setting(0.5, "Chance that a walker takes another way at a door or junction")
+    turn_off: float = setting(0.6, "Chance that a walker takes another way at a door or junction")
     turn_error: float = setting(0.2, "By how much that way may be misjudged", "m")
     walk_on: float = setting(0.35, "Chance that someone who has halted walks on at once")
-    step_out: float = setting(1.0, "Chance that someone just seen is stepping into the way")
+    step_out: float = setting(
+        1.5, "How far someone just seen may step, and so must be passed slowly", "m"
+    )
     tracker_error: float = setting(0.25, "Time for which a track's drift adds to its radius", "s")
     committed: float = setting(2.0, "Time for which that drift adds to their front", "s")
     bend: float = setting(0.6, "Widening of `close_gap`, for each m/s that a walk will turn", "s")
 
     cornering: float = setting(1.7, "Turn rate that a bend may seem to need, in `max_turn_rate`s")
     narrow_reaction: float = setting(0.09, "Room to walls needed for each m/s", "s")
+    berth: float = setting(0.8, "Cost of passing nearer to a place that hides a person", "s/m")
     blind_pace: float = setting(1.4, "Speed of someone who may step out unseen", "m/s")
-    noticing: float = setting(0.5, "Time that a new track takes to show its velocity", "s")
-    blind_room: float = setting(0.33, "Way beyond a blind corner in which the robot may stop", "m")
+    noticing: float = setting(0.65, "Time that it takes to see them and to know their way", "s")
+    blind_room: float = setting(0.4, "Way beyond a blind corner in which the robot may stop", "m")

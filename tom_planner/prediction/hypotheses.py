@@ -1,6 +1,5 @@
 """What each person nearby may do: a row for each of their levels, and for each other way."""
 
-import cmath
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -19,17 +18,16 @@ from tom_planner.types import Array
 MOST_PEOPLE = 12  # more cannot all be in one robot's way; the least threatening are left out
 MOST_JOINT_LEVELS = 27  # combinations of the players' levels: three players at three levels
 
+_FIELDS = 13  # of a row
 _MOST_PLAYERS = 3
 _PLAYING_GAP = 1.5  # m, were the robot to drive on, within which someone's level matters
 _MATTERING_GAP = 3.5  # m, likewise, within which they matter at all
 _MOST_AT_DOORS = 2
-_WAYS = 1, -1, STRAIGHT_ON
+_WATCHED = 2.5  # s of a track's age, from which a turn into a door counts fully
 _LONGEST_HALT = 10.0  # s after which someone is taken to be staying
 _WALKING_ON = 0.5  # share of their pace, since they may set off at any time
 _DEPARTING = 0.6  # share of a departure that the expected velocity holds
 _MOST_DRIFT = 0.3  # m/s; a lost track would otherwise come to fill the room
-_JUST_SEEN, _STEPPING_OUT = 0.7, 1.2  # s for which a new track may hide a walk of so many m/s
-_UNDER_WAY = 0.35  # m/s; a slower robot stops in time in any case
 _NEW, _FAR = 1.2, 3.0  # s and m: the velocity of so new and far a track is hardly acted on
 
 
@@ -37,7 +35,6 @@ class Doubt(NamedTuple):
     turn_off_chance: float
     turn_error: float  # m that are added to the radius of one who turns off
     walk_on_chance: float  # of someone who has just halted
-    step_out_chance: float  # of someone whose velocity is not known yet
     from_tracker: float  # s for which the drift of each track is added to its radius
 
 
@@ -87,7 +84,8 @@ def hypotheses_of(
     known = rank_threats(crowd.positions, crowd.velocities, origin, delay, path, times, ranked)
     players: list[float] = []
     others: list[float] = []
-    count = at_doors = 0
+    forks: list[tuple[int, float]] = []  # the first of three rows among the others, and an age
+    count = 0
     for person, distance in ranked[:known].tolist():
         index = int(person)
         track, gait = crowd.tracks[index], crowd.gaits[index]
@@ -113,22 +111,22 @@ def hypotheses_of(
                 players += _row(index, chances[level], start, own, body, level, departure)
         else:
             others += _row(index, 1.0, start, plain, body)
-        if track.age < _JUST_SEEN and abs(path[1]) > _UNDER_WAY * times[1]:
-            way_in = cmath.phase(complex(path[np.abs(path - start).argmin()]) - start)
-            chance = doubt.step_out_chance * (1 - track.age / _JUST_SEEN)
-            others += _row(index, chance, start, cmath.rect(_STEPPING_OUT, way_in), body)
         if gait.walk and 0 < gait.halted < _LONGEST_HALT:
             chance = doubt.walk_on_chance * math.sqrt(1 - gait.halted / _LONGEST_HALT)
             others += _row(index, chance, start, _WALKING_ON * gait.walk, body)
-        if map is not None and at_doors < _MOST_AT_DOORS and abs(plain) > STANDING_SPEED:
-            at_doors += 1
-            wide = body[0] + doubt.turn_error, body[1]
-            for side in _WAYS:
-                others += _row(index, doubt.turn_off_chance, start, plain, wide, side=side)
-    rows = np.array(players + others, np.float32).reshape(-1, 13)
+        if map is not None and len(forks) < _MOST_AT_DOORS and abs(plain) > STANDING_SPEED:
+            chance, wide = doubt.turn_off_chance, (body[0] + doubt.turn_error, body[1])
+            forks.append((len(others) // _FIELDS, track.age))
+            for side, size in (STRAIGHT_ON, body), (1, wide), (-1, wide):
+                others += _row(index, chance, start, plain, size, side=side)
+    rows = np.array(players + others, np.float32).reshape(-1, _FIELDS)
     walks = walks_of(map, origin, rows[:, 2:8].copy(), times, delay + float(crowd.unseen.min()))
-    if at_doors:
+    if forks:
         is_possible = np.isfinite(walks[:, 0, 0])
+        for first, age in forks:
+            # They may walk on, and a robot that is surprised must brake for that and not flee.
+            if not is_possible[row := first + count * depth]:
+                rows[row : row + 3, 1] *= min(max(age / _WATCHED, 0.35), 1) ** 2
         rows, walks = rows[is_possible], walks[is_possible]
     people = rows[:, 0].astype(int).tolist()
     return Hypotheses(people, count, rows[:, 1].copy(), walks, rows[:, 8:].copy())

@@ -1,6 +1,7 @@
 """The cost of a motion is the sum of these terms, and `Decision.costs` gives each by its name."""
 
 from tom_planner.control.costs import (
+    blind_spots,
     consistency,
     contact,
     courtesy,
@@ -25,6 +26,7 @@ TERMS: dict[str, CostTerm] = {
     "path": path.cost,
     "walls": walls.cost,
     "keepout": walls.keepout_cost,
+    "blind_spots": blind_spots.cost,
     "groups": groups.cost,
 }
 SOCIAL_TERMS: dict[str, SocialCostTerm] = {

@@ -1,0 +1,37 @@
+"""Blind spots: berth · Σ (2 m - how far aside each is passed)₊, where the route runs straight by.
+
+So the robot passes a side passage on the far side, where it sees sooner who comes out.
+"""
+
+import math
+
+import numpy as np
+
+from tom_planner.control.costs.term import Scene
+from tom_planner.control.course import TANGENT_X, TANGENT_Y, X, Y
+from tom_planner.types import Array
+
+_AMPLE = 2.0  # m
+_STRAIGHT, _STRETCH = 0.9, 10  # cosine of the route's turn, over so many points before and after
+_EVERY = 4  # steps
+
+
+def cost(scene: Scene) -> Array | None:
+    course, motions, costs = scene.course, scene.motions, None
+    if not len(course.blind_spots) or course.leeway < math.inf:
+        return None
+    table, paths = course.table, motions.points[::_EVERY]
+    points, last = table[X] + 1j * table[Y], table.shape[1] - 1
+    for spot in (course.blind_spots - motions.origin).tolist():
+        at = int(np.abs(points - spot).argmin())
+        before, after = (
+            complex(table[TANGENT_X, index], table[TANGENT_Y, index])
+            for index in (max(at - _STRETCH, 0), min(at + _STRETCH, last))
+        )
+        aside = ((complex(points[at]) - spot) * before.conjugate()).imag
+        if 0 < at < last and abs(aside) < _AMPLE and (after * before.conjugate()).real > _STRAIGHT:
+            offsets = (paths - spot) * (before.conjugate() * math.copysign(1, aside))
+            passing = offsets[np.abs(offsets.real).argmin(axis=0), np.arange(paths.shape[1])].imag
+            lack = scene.weights.berth * np.clip(_AMPLE - passing, 0, _AMPLE)
+            costs = lack if costs is None else costs + lack
+    return costs
