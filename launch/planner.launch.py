@@ -28,7 +28,8 @@ def nodes(context):
 def generate_launch_description():
     return launching.description(
         [
-            *launching.parameter_file_arguments(),
+            argument("params_file", "planner", "A parameter file, or turtlebot3 or turtlebot4"),
+            launching.unshared("planner_params_file", "params_file"),
             argument("namespace", "", "The robot's namespace"),
             *(
                 flag(name, "", f"{text}; empty leaves it to the file")

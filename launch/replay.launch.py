@@ -34,7 +34,8 @@ def generate_launch_description():
     return launching.description(
         [
             argument("bag", None, "The bag to play"),
-            *launching.parameter_file_arguments(),
+            argument("params_file", "planner", "A parameter file, or turtlebot3 or turtlebot4"),
+            launching.unshared("planner_params_file", "params_file"),
             argument("report_file", "", "An HTML report to write at the end"),
             argument("rate", "1.0", "Times real time"),
             flag("loop", "false", "Play it again and again"),

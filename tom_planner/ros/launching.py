@@ -77,14 +77,6 @@ def unshared(name: str, original: str) -> DeclareLaunchArgument:
     return argument(name, "", f"As `{original}`, by a name that Nav2's launch files do not share")
 
 
-def parameter_file_arguments() -> list[DeclareLaunchArgument]:
-    """Those that `planner` reads."""
-    return [
-        argument("params_file", "planner", "A parameter file, or turtlebot3 or turtlebot4"),
-        unshared("planner_params_file", "params_file"),
-    ]
-
-
 def planner(
     given: dict[str, str], overrides: dict[str, Any], namespace: str = "", **options: Any
 ) -> Node:
