@@ -10,7 +10,7 @@ from tom_planner.settings import setting
 
 @dataclass(frozen=True, kw_only=True)
 class Weights:
-    hurry: float = setting(0.27, "How much more it costs to lose time soon than late")
+    hurry: float = setting(0.32, "How much more it costs to lose time soon than late")
     turning: float = setting(0.02, "Cost of turning", "s²/rad²")
     jerk: float = setting(
         0.22, "Cost of changing the turn rate from one command to the next", "s³/rad²"
@@ -28,7 +28,7 @@ class Weights:
     wall_gap: float = setting(0.22, "Gap to walls from which there is no cost", "m")
 
     closeness: float = setting(1.6, "Cost of each metre passed at no gap to a person", "s/m")
-    steepness: float = setting(7.0, "How much more steeply that cost rises at small gaps")
+    steepness: float = setting(8.5, "How much more steeply that cost rises at small gaps")
     comfort_reach: float = setting(3.3, "Gap at which that cost ends, in `personal_space`s")
     lingering: float = setting(0.2, "Staying near counts like passing at this speed", "m/s")
     contact: float = setting(40.0, "Cost of each metre passed at a predicted gap of 0", "s/m")
@@ -43,7 +43,7 @@ class Weights:
         3.0, "Time that a person loses by waiting, with stopping and starting", "s/s"
     )
     sidestep: float = setting(0.4, "Time that a person loses by departing", "s/m")
-    parting: float = setting(4.0, "Cost of driving between people who are together", "s")
+    parting: float = setting(3.0, "Cost of driving between people who are together", "s")
     wrong_side: float = setting(2.0, "Cost of meeting someone against `passing_side`", "s")
     other_side: float = setting(0.5, "Cost of changing the side on which someone is passed", "s")
     game_value: float = setting(0.3, "Share of the game's value that counts, beyond the horizon")
@@ -57,7 +57,7 @@ class Weights:
         1.5, "How far someone just seen may step, and so must be passed slowly", "m"
     )
     tracker_error: float = setting(0.25, "Time for which a track's drift adds to its radius", "s")
-    committed: float = setting(2.0, "Time for which that drift adds to their front", "s")
+    committed: float = setting(1.4, "Time for which that drift adds to their front", "s")
     bend: float = setting(0.6, "Widening of `close_gap`, for each m/s that a walk will turn", "s")
 
     cornering: float = setting(1.7, "Turn rate that a bend may seem to need, in `max_turn_rate`s")

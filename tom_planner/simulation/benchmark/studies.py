@@ -46,7 +46,10 @@ class Study:
 def standard_studies(recordings: Sequence[str]) -> list[Study]:
     """The whole benchmark, with these track files as its recorded crowds."""
     scenes, files = STANDARD_SCENES, tuple(recordings)
-    doors, surprises = ("side_door", "past_door"), ("side_passage", "stopping", "queue")
+    doors, surprises = (
+        ("side_door", "past_door"),
+        ("side_passage", "crossroads", "stopping", "queue"),
+    )
     everyday, blind, extremes = ("everyday",), ("blind",), ("early", "inattentive")
     kinds, levels = ("blind", "orca", "social_force"), ("level0", "level1", "level2")
     ours, pair = RIVALS[:1], RIVALS[:2]
@@ -62,7 +65,7 @@ def standard_studies(recordings: Sequence[str]) -> list[Study]:
         Study("ablations", "The planner's parts", scenes, everyday, parts, 15, both),
         Study("beliefs", "A learnt λ against fixed ones", scenes, extremes, beliefs, 6, both),
         Study("side_door", "A side door", doors, blind, pair, 100),
-        Study("surprises", "Surprises in the field", surprises, extremes[1:], pair, 10, field),
+        Study("surprises", "Surprises in the field", surprises, extremes[1:], pair, 25, field),
         Study("bodies", "Bases and footprints", scenes, everyday, ours, 5, tuple(BODIES)),
         Study("recorded", "Recorded crowds", files, (RECORDED,), RIVALS, 100),
         Study("crowdnav", "CrowdNav's circle crossing", *circle),
