@@ -6,7 +6,7 @@
 
 namespace {
 
-constexpr float BEHIND = 0.35f, SQUEEZE = 0.05f, DEEPEST = 1.4f, STAYING = 0.7f, SOONER = 0.05f;
+constexpr float BEHIND = 0.35f, SQUEEZE = 0.05f, DEEPEST = 4, STAYING = 0.7f, SOONER = 0.05f;
 constexpr float STANDING = 0.003f, SHARPEST = 0.5f;
 constexpr int BENDING_STEPS = 6;
 
@@ -144,7 +144,7 @@ INLINE void pass(const Body by, float radius, const Step step, const Rows lanes,
         const float square = close * close, fourth = square * square;
         const float unease = square * counts + by.steepness * fourth * fourth * urgent;
         measures[CLOSENESS][i] += unease * (way + by.lingering * step.dt);
-        measures[CONTACT][i] += deep * deep * exposure;
+        measures[CONTACT][i] += lesser(deep, 1) * deep * exposure;
         measures[HASTE][i] += greater(speed - allowed, 0) * exposure;
     }
 }

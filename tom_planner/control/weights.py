@@ -43,7 +43,7 @@ class Weights:
         3.0, "Time that a person loses by waiting, with stopping and starting", "s/s"
     )
     sidestep: float = setting(0.4, "Time that a person loses by departing", "s/m")
-    parting: float = setting(3.0, "Cost of driving between people who are together", "s")
+    parting: float = setting(4.5, "Cost of driving between people who are together", "s")
     wrong_side: float = setting(2.0, "Cost of meeting someone against `passing_side`", "s")
     other_side: float = setting(0.5, "Cost of changing the side on which someone is passed", "s")
     game_value: float = setting(0.3, "Share of the game's value that counts, beyond the horizon")

@@ -18,7 +18,7 @@ from tom_planner.prediction.hypotheses import Hypotheses
 from tom_planner.types import Array
 
 _BEHIND = 0.35  # cosine of the angle from straight behind, within which a walker sees nothing
-_DEEPEST = 1.4  # spreads, at which a contact is as bad as any
+_DEEPEST = 4.0  # spreads, at which a contact is as bad as any
 _STAYING = 0.7  # m/s: staying in contact counts like passing at this speed
 _SOONER = 0.05  # m of distance that weigh as much as meeting a second sooner
 _STANDING = 0.003  # m² moved in a step, below which someone has no front
@@ -201,7 +201,8 @@ def _passing(
     gap = _box_distance(nearest, heading, by) - radius
     exposure, close = np.abs(passed) + _STAYING * dt, np.clip(1 - gap / by.comfort_reach, 0, 1)
     closeness = (close**2 / fade + by.steepness * close**8) * (np.abs(passed) + by.lingering * dt)
-    contact = np.clip(1 - gap / by.spread, 0, _DEEPEST) ** 2
+    depth = np.clip(1 - gap / by.spread, 0, _DEEPEST)
+    contact = np.minimum(depth, 1) * depth
     haste = np.maximum(
         speed - by.close_speed - by.speed_for_gap * np.maximum(gap - close_gap, 0), 0
     )

@@ -1,4 +1,7 @@
-"""Contact: contact · ∫ fade(t)² · min(1 - gap / spread, 1.4)₊² ds, as one passes the other."""
+"""Contact: contact · ∫ fade(t)² · d · min(d, 1) ds, as one passes the other.
+
+d = 1 - gap / spread, from 0 to 4. Where no motion is clear, the shallowest is thus the best.
+"""
 
 from tom_planner.control.costs.term import Scene
 from tom_planner.prediction.hypotheses import Hypotheses
