@@ -1,6 +1,7 @@
 """Try or tune the weights of the planner or of the baseline MPC, on tuning seeds.
 
 python -m benchmarks.tune try --robots poisson frozen0 mpc --seeds 5 --set personal_space=0.4
+python -m benchmarks.tune effects --vary closeness haste hurry --seeds 50
 python -m benchmarks.tune search --robots mpc --vary closeness contact --generations 8
 
 A name is a field of `Weights`, `MpcWeights` or `PlannerConfig`. The search is CMA-ES
@@ -25,6 +26,7 @@ from tom_planner.simulation.benchmark.robots import is_learner, make_robot, name
 from tom_planner.simulation.benchmark.scenes import STANDARD_SCENES, make_scene
 from tom_planner.simulation.benchmark.studies import LESSON
 from tom_planner.simulation.benchmark.trial import run_driver
+from tom_planner.types import Array
 
 TUNING_SEEDS = 1000
 # Prices, in shares of a drive's free time.
@@ -115,12 +117,38 @@ def show(arguments: argparse.Namespace, values: Mapping[str, float]) -> None:
             print(f"  {scene:18} {summary(list(own.values()))}  bad seeds {bad}")
 
 
+def varied(arguments: argparse.Namespace, values: Mapping[str, float]) -> dict[str, float]:
+    """The present value of each name that is to vary."""
+    weights = present_weights(arguments.robots[0])
+    present = asdict(PlannerConfig()) | weights | dict(values)
+    return {name: present[name] for name in arguments.vary or weights if present[name] > 0}
+
+
+def effects(arguments: argparse.Namespace, values: Mapping[str, float]) -> None:
+    """Drive each scene twice, with opposite random changes to all the weights, and regress."""
+    present, drives = varied(arguments, values), drives_of(arguments, arguments.conditions, 0)
+    signs = np.random.default_rng(0).choice([-1, 1], (len(drives), len(present)))
+
+    def outcome(drive: Drive, row: Array) -> Array:
+        changed = (np.array([*present.values()]) * np.exp(arguments.spread * row)).tolist()
+        tried = {**values, **dict(zip(present, changed, strict=True))}
+        (run,) = evaluate(arguments.robots[0], [drive], tried)
+        return np.array([loss(run), run.delay / run.free_time, min(run.closest_gap, 1)])
+
+    pairs = zip(drives, signs, strict=True)
+    halves = np.array([(outcome(drive, row) - outcome(drive, -row)) / 2 for drive, row in pairs])
+    slopes = np.linalg.lstsq(signs, halves, rcond=None)[0]
+    errors = (halves - signs @ slopes).std(axis=0) / math.sqrt(max(len(drives) - len(present), 1))
+    print(f"{f'times {math.exp(arguments.spread):.2f}':16}    loss   delay  gap, m")
+    for name, row in (*zip(present, slopes, strict=True), ("standard error", errors)):
+        print(f"{name:16}", *(f"{value:7.3f}" for value in row))
+
+
 def search(arguments: argparse.Namespace, values: Mapping[str, float]) -> None:
     import cma
 
-    robot = arguments.robots[0]
-    present = asdict(PlannerConfig()) | present_weights(robot) | dict(values)
-    names = arguments.vary or [name for name, value in present_weights(robot).items() if value > 0]
+    robot, present = arguments.robots[0], varied(arguments, values)
+    names = list(present)
 
     def decoded(logs: Sequence[float]) -> dict[str, float]:
         pairs = zip(names, logs, strict=True)
@@ -139,8 +167,8 @@ def search(arguments: argparse.Namespace, values: Mapping[str, float]) -> None:
 def main(words: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     add = parser.add_argument
-    add("action", choices=("try", "search"))
-    add("--robots", nargs="+", default=["poisson"], help="a search takes the first")
+    add("action", choices=("try", "effects", "search"))
+    add("--robots", nargs="+", default=["poisson"], help="the other actions take the first")
     add("--scenes", nargs="+", default=STANDARD_SCENES, help="names or track files")
     add("--people", default="everyday")
     add("--conditions", nargs="+", default=["ideal", "field"])
@@ -157,7 +185,7 @@ def main(words: Sequence[str] | None = None) -> None:
     known = _PARAMETERS.union(*map(present_weights, arguments.robots))
     if unknown := {*values, *arguments.vary} - known:
         parser.error(f"no such weight or parameter: {', '.join(sorted(unknown))}")
-    (show if arguments.action == "try" else search)(arguments, values)
+    {"try": show, "effects": effects, "search": search}[arguments.action](arguments, values)
 
 
 if __name__ == "__main__":

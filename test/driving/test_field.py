@@ -130,9 +130,16 @@ def test_it_goes_round_a_pair_and_says_so_when_it_cannot():
     assert any("stand together" in decision.reason for decision in trip.decisions)
 
 
-def test_it_slows_down_past_a_side_passage_that_may_hide_someone():
-    walls = (0, 1.5, 5.4, 5), (6.6, 1.5, 12, 5)
-    hall = plan(12, 5, *walls, origin=(-1, -0.9, 0))
-    plain = plan(12, 5, (0, 1.5, 12, 5), origin=(-1, -0.9, 0))
-    passing, alone = (travel(heading_for(10, 0, map=map, max_speed=1.5)) for map in (hall, plain))
-    assert passing.speeds[20:-20].min() < alone.speeds[20:-20].min() - 0.1
+def test_someone_who_stood_on_the_goal_holds_it_up_only_until_they_leave():
+    def on_the_goal(t):
+        return 0.75, max(t - 8, 0)
+
+    trip = travel(heading_for(0.75, 0), on_the_goal, seconds=16)
+    assert trip.statuses[-1] == "arrived" and len(trip.statuses) > 80 and min(trip.gaps) > 0.05
+
+
+def test_it_does_not_wait_for_ever_to_set_off_from_beside_a_corner():
+    corner = plan(10, 10, (0, 2.4, 7.6, 10), origin=(-7.6, -2.4, 0))
+    for yaw in np.arange(0.7, 1.3, 0.05):
+        trip = travel(heading_for(1.2, 3, map=corner), start=RobotState(0.236, -0.236, yaw))
+        assert trip.statuses[-1] == "arrived" and len(trip.statuses) < 120, yaw

@@ -148,6 +148,20 @@ def test_a_meeting_dead_ahead_does_not_make_it_flip_between_sides():
     assert len(sides) == 1 and min(trip.gaps) > 0.1
 
 
+def test_the_price_of_the_other_side_keeps_it_to_its_own_when_a_walker_drifts_towards_it():
+    def changes(other_side):
+        def drifting(t):
+            return 10 - 1.2 * t, np.interp(t, [2.0, 3.0], [0.1, -0.25])
+
+        planner = Planner()
+        planner._weights = Weights(other_side=other_side)
+        planner.set_goal(12, 0)
+        trip = travel(planner, drifting, start=UNDER_WAY, seconds=5, noise=0)
+        return trip.robots[20].y * trip.robots[int(np.argmin(trip.gaps))].y < 0
+
+    assert changes(0.0) and not changes(5.0)
+
+
 @pytest.mark.parametrize("reverse", [0.3, 0.0])
 def test_it_gets_round_a_person_at_its_bumper(reverse):
     trip = travel(planner_for(None, max_reverse_speed=reverse), walker(0.65, 0), start=ORIGIN)

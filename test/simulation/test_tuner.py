@@ -31,3 +31,10 @@ def test_weights_and_margins_reach_the_robots():
     drives = [tune.Drive("stopping", 0, "blind")]
     near, far = (tune.evaluate("mpc", drives, {"comfort_gap": gap})[0] for gap in (0.2, 0.8))
     assert near.closest_gap + 0.2 < far.closest_gap
+
+
+def test_the_regression_finds_that_personal_space_widens_the_gap(capsys):
+    words = "effects --vary personal_space --scenes group --conditions ideal --seeds 2"
+    tune.main(words.split())
+    name, _, delay, gap = capsys.readouterr().out.splitlines()[1].split()
+    assert name == "personal_space" and float(gap) > 0.08 and float(delay) > 0

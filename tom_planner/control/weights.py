@@ -52,7 +52,7 @@ class Weights:
     spread: float = setting(0.1, "Predicted gap from which contact is feared", "m")
     turn_off: float = setting(0.6, "Chance that a walker takes another way at a door or junction")
     turn_error: float = setting(0.2, "By how much that way may be misjudged", "m")
-    walk_on: float = setting(0.35, "Chance that someone who has halted walks on at once")
+    walk_on: float = setting(0.35, "Chance that someone who has halted soon walks on")
     step_out: float = setting(
         1.5, "How far someone just seen may step, and so must be passed slowly", "m"
     )

@@ -36,7 +36,7 @@ _REVERSING_COST = 2.0
 
 @dataclass(frozen=True)
 class MpcWeights:
-    """Costs are in metres of progress. The defaults are tuned: see docs/simulation.md."""
+    """Costs are in metres of progress. The defaults are tuned: see docs/tuning.md."""
 
     comfort_gap: float = 0.58  # m below which closeness costs
     gap_growth: float = 0.002  # m/s by which that gap widens along the prediction
