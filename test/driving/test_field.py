@@ -9,6 +9,7 @@ from driving.closed_loop import Base, travel, walker
 from maps.floor_plans import plan
 
 from tom_planner import Planner, PlannerConfig, RobotState
+from tom_planner.control.weights import Weights
 from tom_planner.maps.floor import Floor
 
 DOOR = plan(10, 8, (4.9, 0, 5.1, 3.575), (4.9, 4.425, 5.1, 8), origin=(-1, -4, 0))
@@ -138,8 +139,10 @@ def test_someone_who_stood_on_the_goal_holds_it_up_only_until_they_leave():
     assert trip.statuses[-1] == "arrived" and len(trip.statuses) > 80 and min(trip.gaps) > 0.05
 
 
-def test_it_does_not_wait_for_ever_to_set_off_from_beside_a_corner():
-    corner = plan(10, 10, (0, 2.4, 7.6, 10), origin=(-7.6, -2.4, 0))
-    for yaw in np.arange(0.7, 1.3, 0.05):
-        trip = travel(heading_for(1.2, 3, map=corner), start=RobotState(0.236, -0.236, yaw))
-        assert trip.statuses[-1] == "arrived" and len(trip.statuses) < 120, yaw
+def test_it_does_not_wait_for_ever_on_a_plan_that_always_begins_by_waiting():
+    planner = heading_for(3, 0)
+    planner._weights = Weights(new_pace=8)  # so dear that setting off later always seems better
+    planner.step(-0.1, RobotState(0, 0, 0))
+    planner._controller._sampler.last_trunk = 0.0, 0.0
+    trip = travel(planner, seconds=20)
+    assert trip.speeds[:8].max() < 0.15 and trip.statuses[-1] == "arrived"
