@@ -141,7 +141,7 @@ def test_someone_who_stood_on_the_goal_holds_it_up_only_until_they_leave():
 
 def test_it_does_not_wait_for_ever_on_a_plan_that_always_begins_by_waiting():
     planner = heading_for(3, 0)
-    planner._weights = Weights(new_pace=8)  # so dear that setting off later always seems better
+    planner._weights = Weights(new_pace=20)  # so dear that setting off later always seems better
     planner.step(-0.1, RobotState(0, 0, 0))
     planner._controller._sampler.last_trunk = 0.0, 0.0
     trip = travel(planner, seconds=20)

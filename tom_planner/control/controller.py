@@ -188,10 +188,8 @@ class Controller:
         start = self._latency.start(now.t, now.robot, velocity, self._config.command_latency)
         seconds = _LEAD + start.lag
         speed = max(seconds * max(limits.accel, limits.decel), _LEAD)
-        turn, (now_linear, now_lateral, now_angular) = (
-            max(seconds * limits.turn_accel, 2 * _LEAD),
-            start.velocity,
-        )
+        turn = max(seconds * limits.turn_accel, 2 * _LEAD)
+        now_linear, now_lateral, now_angular = start.velocity
         linear, lateral, angular = start.command
         is_off = abs(linear - now_linear) > speed or abs(lateral - now_lateral) > speed
         if not (is_off or abs(angular - now_angular) > turn):

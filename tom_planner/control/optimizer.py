@@ -80,10 +80,8 @@ class Evaluation:
         """The costs and paths of one motion, and the value of each action."""
         motions, motion, who = self.scene.motions, trunk * TAILS + tail, self._who
         q_values: dict[str, float] = {}
-        values, (paces, offsets) = (
-            self.choice.q_values.tolist(),
-            self.scene.tree.trunks[:2].tolist(),
-        )
+        values = self.choice.q_values.tolist()
+        paces, offsets = self.scene.tree.trunks[:2].tolist()
         for index in self.ranking.tolist():
             q_values.setdefault(action_name(paces[index], offsets[index]), values[index])
         costs = {name: each.item(motion) for name, each in self._own.items()}
@@ -103,12 +101,7 @@ class Evaluation:
 
     def _hypotheses(self, times: Array) -> Hypotheses:
         scene, weights = self.scene, self.scene.weights
-        doubt = Doubt(
-            weights.turn_off,
-            weights.turn_error,
-            weights.walk_on,
-            weights.tracker_error,
-        )
+        doubt = Doubt(weights.turn_off, weights.turn_error, weights.walk_on, weights.tracker_error)
         # A wider personal space brings people to matter from farther off.
         wider = max(weights.comfort_reach * scene.config.personal_space - 1, 0)
         motions = scene.motions
