@@ -146,3 +146,11 @@ def test_it_does_not_wait_for_ever_on_a_plan_that_always_begins_by_waiting():
     planner._controller._sampler.last_trunk = 0.0, 0.0
     trip = travel(planner, seconds=20)
     assert trip.speeds[:8].max() < 0.15 and trip.statuses[-1] == "arrived"
+
+
+def test_an_omni_base_does_not_settle_into_creeping_on_in_reverse():
+    planner = heading_for(6, 0, motion_model="omni", max_lateral_speed=0.5)
+    planner.step(-0.1, RobotState(0, 0, 0))
+    planner._controller._sampler.last_trunk = -1.0, 4.0  # backwards, and turned right round
+    trip = travel(planner)
+    assert trip.statuses[-1] == "arrived" and len(trip.statuses) < 90

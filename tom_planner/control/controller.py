@@ -68,7 +68,8 @@ class Controller:
 
     def forget_motion(self) -> None:
         """Drop all that assumed that the last step led to this one."""
-        self._sampler, self._progress = Sampler(), ProgressChecker()
+        self._sampler = Sampler(slides=self._config.motion_model == "omni")
+        self._progress = ProgressChecker()
         self._filter, self._subject = SafetyFilter(self._footprint), ""
         self._latency.forget_commands()
 

@@ -38,6 +38,7 @@ _NUDGES = [
 _RETURNS = (0.7,)  # shares of the last trunk's departure that are left
 _CAREFUL_TRUNKS, _CAREFUL_TAILS = 2, 1  # the first so many turn before they drive on
 _DRAWN_TRUNKS = 4
+_ABEAM = 1.6  # the heading offset of about a right angle
 _DRAWS = 97  # they repeat, so that a step costs no random numbers
 _STEP_STARTS = np.arange(STEPS, dtype=np.float32)[:, None]
 
@@ -45,7 +46,8 @@ _STEP_STARTS = np.arange(STEPS, dtype=np.float32)[:, None]
 class Sampler:
     """Trunk 0 with tail 0 just follows the course."""
 
-    def __init__(self) -> None:
+    def __init__(self, slides: bool = False) -> None:
+        self._slides = slides
         self.last_trunk: tuple[float, float] = 1.0, 0.0
         self.sides: dict[int, float] = {}  # on which the last plan passed each person
         self._draws, self._turn = _draws(), 0
@@ -72,7 +74,10 @@ class Sampler:
     def keep(self, trunk: int, tails: list[int], sides: dict[int, float]) -> None:
         """Remember the chosen trunk, and its best tails."""
         self.sides = sides
-        self.last_trunk = self._trunks.item(0, trunk), self._trunks.item(1, trunk)
+        pace, offset = self._trunks.item(0, trunk), self._trunks.item(1, trunk)
+        if self._slides and pace < 0:  # backing away from behind is a slow way on, and a trap
+            offset = min(max(offset, -_ABEAM), _ABEAM)
+        self.last_trunk = pace, offset
         keep_tails(self._tails, tails, *self._course, self._kept, self._lanes)
 
 
