@@ -24,6 +24,7 @@ _PLAYING_GAP = 1.5  # m, were the robot to drive on, within which someone's leve
 _MATTERING_GAP = 3.5  # m, likewise, within which they matter at all
 _MOST_AT_DOORS = 2
 _WATCHED = 2.5  # s of a track's age, from which a turn into a door counts fully
+_LEAST_WATCHED = 0.35  # share of that time with which a new track is credited
 _LONGEST_HALT = 10.0  # s after which someone is taken to be staying
 _WALKING_ON = 0.5  # share of their pace, since they may set off at any time
 _DEPARTING = 0.6  # share of a departure that the expected velocity holds
@@ -101,10 +102,8 @@ def hypotheses_of(
         has_room = count < _MOST_PLAYERS and depth ** (count + 1) <= max(MOST_JOINT_LEVELS, depth)
         if answers and has_room and track.is_person and gap < _PLAYING_GAP:
             count += 1
-            chances, departure = (
-                crowd.levels[index].tolist(),
-                velocity - crowd.preferred.item(index),
-            )
+            chances = crowd.levels[index].tolist()
+            departure = velocity - crowd.preferred.item(index)
             own = _steadied(gait.expected - _DEPARTING * departure, start)
             players += _row(index, chances[0], start, plain, body)
             for level in range(1, depth):
@@ -126,7 +125,7 @@ def hypotheses_of(
         for first, age in forks:
             # They may walk on, and a robot that is surprised must brake for that and not flee.
             if not is_possible[row := first + count * depth]:
-                rows[row : row + 3, 1] *= min(max(age / _WATCHED, 0.35), 1) ** 2
+                rows[row : row + 3, 1] *= min(max(age / _WATCHED, _LEAST_WATCHED), 1) ** 2
         rows, walks = rows[is_possible], walks[is_possible]
     people = rows[:, 0].astype(int).tolist()
     return Hypotheses(people, count, rows[:, 1].copy(), walks, rows[:, 8:].copy())
