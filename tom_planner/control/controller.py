@@ -22,7 +22,7 @@ from tom_planner.control.speed_profile import Ending, View, course_for
 from tom_planner.frozen import quick_init
 from tom_planner.prediction.hypotheses import Crowd
 from tom_planner.routing.router import Router
-from tom_planner.tracking.perception import Perception
+from tom_planner.tracking.perception import NO_LINKS, Perception
 from tom_planner.types import Array, Decision, RobotState, Status
 
 _STILL = 0.06  # m/s
@@ -33,7 +33,6 @@ _BEYOND_HORIZON = 2.5  # m more of the route, at which the last steps of a rollo
 _AT_CUSP, _AT_TURN = 0.015, 0.25  # m
 _DAWDLING, _MOST_URGING = 1.0, 50.0  # s without progress, and the most times `hurry`
 _GIVING_UP = 3.0  # s without progress, at the very end of the route
-_NO_LINKS = np.empty((0, 2), complex)
 _RESTING: dict[str, tuple[Status, str]] = {
     "idle": ("idle", "no goal"),
     "planning": ("planning", "looking for a route"),
@@ -201,7 +200,7 @@ class Controller:
     def _surroundings(self) -> Surroundings:
         perception, router = self._perception, self._router
         # Where no way leads round a group, it is better to go through than to stand.
-        links = _NO_LINKS if router.blocked else perception.links
+        links = NO_LINKS if router.blocked else perception.links
         return Surroundings(perception.floor, router.barrier, links, WALL_MARGIN + self._pose_doubt)
 
     def _note_progress(self, now: Moment, reference: Reference) -> None:

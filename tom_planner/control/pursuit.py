@@ -1,6 +1,7 @@
 """Pure pursuit of a course, for many motions at once: the steering of the rollout's reference."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -92,13 +93,19 @@ class Pursuer:
         return [self._elapsed + needed, np.abs(offset.imag), self._under_way]
 
     def heed(
-        self, walkers: Array, point: Array, heading: Array, velocity: Array, time: float, dt: float
+        self,
+        walkers: Sequence[tuple[complex, complex, float]],
+        point: Array,
+        heading: Array,
+        velocity: Array,
+        time: float,
+        dt: float,
     ) -> None:
         """Lower the speed allowed, so that whoever will be passed closely is passed slowly."""
         how, way = self._how, velocity[0] + 0.05 * self._how.gear + 1j * velocity[1]
         driving = self._top * heading * way / (np.abs(way) + 1e-6)
-        for x, y, vx, vy, close in walkers.tolist():
-            offset, closing = complex(x + vx * time, y + vy * time) - point, vx + 1j * vy - driving
+        for place, walking, close in walkers:
+            offset, closing = place + walking * time - point, walking - driving
             slowness = 1 / (np.abs(closing) ** 2 + 1e-6)
             nearest = np.maximum(-(offset * closing.conj()).real * slowness, 0)
             miss = np.abs(offset + nearest * closing)

@@ -116,15 +116,12 @@ def _roll_out(
     steps: Array,
     numbers: tuple[Limits, complex, Velocity, Velocity, Steering],
     table: Array,
-    people: Sequence[tuple[complex, complex, float]],
+    walkers: Sequence[tuple[complex, complex, float]],
     poses: Array,
     traces: Array,
     scratch: Array,
 ) -> None:
     (limits, heading, *first, how), count = numbers, traces.shape[2]
-    walkers = np.array([(p.real, p.imag, v.real, v.imag, close) for p, v, close in people]).reshape(
-        -1, 5
-    )
     points, headings = poses
     points[0], headings[0] = 0, heading
     command, velocity = (np.tile(np.array(each, np.float32)[:, None], count) for each in first)

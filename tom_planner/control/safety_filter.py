@@ -61,7 +61,7 @@ class SafetyFilter:
         if self._is_far_from_all(first, start, limits, period, surroundings, crowd):
             return Verdict(Velocity.rounded(commands[:, 0]), 0)
         # A real base takes the period to reach its command, which is like this much more lag.
-        slow = Start(*start[:5], start.lag + period / 2, *start[6:])
+        slow = start._replace(lag=start.lag + period / 2)
         wanted, cause = commands[:, :1], ""
         for is_last_try in (False, True):
             motions, bends = self._stops(wanted, first, slow, limits, period)

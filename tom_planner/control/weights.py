@@ -32,9 +32,11 @@ class Weights:
     comfort_reach: float = setting(3.3, "Gap at which that cost ends, in `personal_space`s")
     lingering: float = setting(0.2, "Staying near counts like passing at this speed", "m/s")
     contact: float = setting(40.0, "Cost of each metre passed at a predicted gap of 0", "s/m")
-    escape: float = setting(2.0, "Share of that cost for the best way out, if nobody yields")
+    escape: float = setting(2.0, "Times that cost, for the best way out if nobody yields")
     haste: float = setting(5.0, "Cost of each metre passed at 1 m/s too fast", "s²/m²")
-    close_gap: float = setting(0.95, "Gap within which it keeps to `close_speed`, likewise")
+    close_gap: float = setting(
+        0.95, "Gap within which it keeps to `close_speed`, in `personal_space`s"
+    )
     close_speed: float = setting(0.43, "Speed allowed there", "m/s")
     speed_for_gap: float = setting(14.0, "Speed allowed for each metre more", "1/s")
     overrun: float = setting(3.0, "Cost of driving at someone with no room to stop", "s/m²")

@@ -9,7 +9,7 @@ import numpy as np
 
 from tom_planner._native.levels import Sample
 from tom_planner.config import PlannerConfig
-from tom_planner.control.footprint import footprint_of
+from tom_planner.control.footprint import distance_from, footprint_of
 from tom_planner.games.geometry import Passing, passing_of
 from tom_planner.games.passing_game import TIME_STEP
 from tom_planner.inference.sampling import Jitter, Surroundings, Walk, face_all
@@ -168,8 +168,8 @@ class Encounters:
         is_fresh = track.measurement is not None or t - track.measured_at <= _FRESH
         if gap < meeting.closest_gap and is_fresh:
             if not self._is_round:
-                seen = np.array((track.position - place) * cmath.rect(1, -robot.yaw))
-                gap = float(self._footprint.distance(seen)) - track.radius
+                distance = distance_from(self._footprint, robot, np.array(track.position))
+                gap = float(distance) - track.radius
             meeting.closest_gap = min(meeting.closest_gap, gap)
 
 

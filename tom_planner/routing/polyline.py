@@ -21,8 +21,7 @@ def lengths(path: Array) -> Array:
 
 def resample(path: Array, spacing: float, length: float = np.inf) -> Array:
     """Points `spacing` apart over the first `length` metres. The last step may be shorter."""
-    points, along = _as_points(path), np.empty(len(path))
-    measure_line(points, along)
+    points, along = _as_points(path), lengths(path)
     end = min(along.item(-1), length)
     count = max(math.ceil((end - 1e-9) / spacing), 0) + 1
     places = np.empty(count, complex)

@@ -20,7 +20,7 @@ from tom_planner.tracking.track import Track
 from tom_planner.tracking.tracker import LONGEST_PREDICTION, Tracker
 from tom_planner.types import Array, Person, RobotState
 
-_NO_LINKS = np.empty((0, 2), complex)
+NO_LINKS = np.empty((0, 2), complex)
 _AGE_GAIN, _OLDEST = 0.1, 0.5  # the share of each new age that counts, and the most in s
 
 
@@ -60,7 +60,7 @@ class Perception:
         There are at most 32, the nearest first. A queue or a ring is a chain of them.
         """
         if len(estimates := self._tracker.estimates) < 2 or not len(pairs := self.linked):
-            return _NO_LINKS
+            return NO_LINKS
         return estimates[:, :2].take(pairs, axis=0).view(complex)[..., 0]
 
     def configure(self, config: PlannerConfig) -> None:
