@@ -38,6 +38,12 @@ def test_they_may_turn_off_only_where_there_is_a_door():
     assert np.isnan(walk(HALL, -2, 1, -1.2, 0, side=1)).all()
 
 
+def test_the_space_between_a_doorpost_and_a_far_wall_is_no_door():
+    for vy in -0.05, -0.1, -0.15:
+        for ends in both(lambda vy=vy: walk(walled(DOORWAY), 0, 0.1, -1.2, vy, side=1)):
+            assert np.isnan(ends).all()
+
+
 CORNER = plan(10, 10, (0, 2.4, 7.6, 10), origin=(-7.6, -2.4, 0))
 T_JUNCTION = plan(16, 9, (0, 2.4, 7.3, 9), (8.7, 2.4, 16, 9), origin=(-8, -1.2, 0))
 

@@ -13,7 +13,7 @@ using Point = std::complex<double>;
 constexpr double STANDING_SPEED = 0.25, SIGHT = 4.2, STRIDE = 0.6, BRUSH = 0.2, SPLAY = 0.8;
 constexpr double TURNS[] = {0.06, 0.13, 0.22, 0.33, 0.47, 0.65, 0.85, 1.1, 1.4}, TURN_COST = 3.0;
 constexpr double SIDE = 1.65, SIDE_SPACING = 0.1, NARROWEST_DOOR = 0.65, WIDEST_DOOR = 1.95;
-constexpr double ACROSS_HALL = 3.0;
+constexpr double ACROSS_HALL = 3.0, RECESS = 0.3;
 constexpr double BESIDE = 0.8, FOLLOWED_ANGLE = 0.3, FOLLOWING = 0.65;
 constexpr double DEAD_END = 3.2, CORNER = 1.9, ABREAST = 1.4, BEHIND[] = {1.7, 2.1, 2.5};
 constexpr double GENTLEST = 0.5, FAR_SIGHT = 7.0, STRAIGHT_ON = 2;
@@ -92,18 +92,19 @@ struct Walls {
     double next_door(Point point, Point heading, double side, double depth = SIDE) const {
         const double ahead = free(point, heading, LAST_DOOR_RAY * SIDE_SPACING);
         int opened = LAST_DOOR_RAY + 1;
-        bool was_open = true;
+        double last = depth, jamb = depth;
         for (int ray = FIRST_DOOR_RAY; ray * SIDE_SPACING < ahead; ++ray) {
             const Point place = point + heading * (ray * SIDE_SPACING);
-            const bool is_open = free(place, times(heading, {0, side}), depth) >= depth;
-            if (is_open && !was_open) opened = ray;
-            if (was_open && !is_open) {
+            const double way = free(place, times(heading, {0, side}), depth);
+            const bool is_open = way >= depth, was_open = last >= depth;
+            if (is_open && !was_open) opened = ray, jamb = last;
+            if (was_open && !is_open && std::max(way, jamb) < depth - RECESS) {
                 const double width = (ray - opened) * SIDE_SPACING;
                 const double middle = (opened + ray - 1) * SIDE_SPACING / 2;
                 if (NARROWEST_DOOR < width && width < WIDEST_DOOR && middle > -2.25 * SIDE_SPACING)
                     return middle;
             }
-            was_open = is_open;
+            last = way;
         }
         return depth < ACROSS_HALL ? next_door(point, heading, side, ACROSS_HALL) : INFINITY;
     }

@@ -18,6 +18,7 @@ _SIDE_SPACING = 0.1  # m between the rays that look there
 _BESIDE = 0.8  # m between the three rays that find which way a wall runs
 _FOLLOWING = 0.3, 0.65  # rad from a wall's direction within which people follow it, and how closely
 _DOOR = 0.65, 1.95  # m wide
+_RECESS = 0.3  # m by which a door is deeper than both its posts, unlike a wall that recedes
 _DOOR_SEARCH = -12, 48  # in spacings along the way
 DEAD_END = 3.2  # m of free way, below which a walker looks for a way out
 _CORNER = 1.9  # m within which they have just passed one
@@ -95,12 +96,17 @@ class Sightlines:
         """How far ahead its middle lies, if there is one."""
         along = np.arange(*_DOOR_SEARCH) * _SIDE_SPACING
         along = along[along < self.free(np.array(point), heading, along[-1])]
-        is_open = self.free(point + heading * along, heading * 1j * side, depth) >= depth
+        ways = self.free(point + heading * along, heading * 1j * side, depth)
+        is_open = ways >= depth
         edges = np.flatnonzero(np.diff(is_open)) + 1
         for start, end in zip(edges.tolist(), edges[1:].tolist(), strict=False):
             middle = float(along[start] + along[end - 1]) / 2
             is_door = is_open[start] and _DOOR[0] < (end - start) * _SIDE_SPACING < _DOOR[1]
-            if is_door and middle > -2.25 * _SIDE_SPACING:
+            if (
+                is_door
+                and max(ways[start - 1], ways[end]) < depth - _RECESS
+                and middle > -2.25 * _SIDE_SPACING
+            ):
                 return middle
         may_be_farther = depth < _ACROSS_HALL
         return self.next_door(point, heading, side, _ACROSS_HALL) if may_be_farther else math.inf

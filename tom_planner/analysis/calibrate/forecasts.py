@@ -24,7 +24,7 @@ def forecast_errors(
 ) -> dict[Glimpse, float]:
     """In metres, from each glimpse whose future was recorded. A λ of 0 is constant velocity.
 
-    Each level's answer counts by the posterior of that moment.
+    Otherwise it is their expected walk, with each level's answer by the posterior of that moment.
     """
     tables, max_level = meeting.tables(person), meeting.config.max_level
     evidence, taken, errors = Evidence(1, person, max_level), 0, {}
@@ -32,7 +32,7 @@ def forecast_errors(
     for glimpse in meeting.glimpses:
         if (then := glimpse.step + AHEAD / STEP) >= meeting.walker.end:
             break
-        place = glimpse.position + AHEAD * glimpse.velocity
+        place = glimpse.position + AHEAD * (glimpse.expected if mean_level else glimpse.velocity)
         if mean_level:
             samples, taken = meeting.walk.samples[taken : glimpse.samples], glimpse.samples
             evidence.weigh([0] * len(samples), samples, tables)

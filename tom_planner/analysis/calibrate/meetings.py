@@ -11,6 +11,7 @@ from tom_planner.games.person_model import PersonModel
 from tom_planner.games.tables import PassingTables, solved_tables
 from tom_planner.inference.encounters import Encounters
 from tom_planner.inference.sampling import Walk
+from tom_planner.prediction.gaits import Gaits
 from tom_planner.types import Array
 
 _SUPPOSED_MEAN = 1.0  # the λ that deep walkers assume of others; a fit hardly depends on it
@@ -25,6 +26,7 @@ class Glimpse(NamedTuple):
     samples: int  # taken by then
     position: complex
     velocity: complex
+    expected: complex  # the velocity that the planner takes them to keep, if they ignore it
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,9 +61,11 @@ def find_meetings(
         by_name.setdefault(trail.name, []).append(trail)
     watchers: dict[Trail, Encounters] = {}
     found: dict[int, RecordedMeeting] = {}  # by the identity of the walk
+    gaits = Gaits()
     for step, here, seen, perception in watch(people, hosts, config):
+        gaits.update(STEP, seen)
         watchers = {host: watchers.get(host) or Encounters(config) for host in here}
-        by_key = {track.key: track for track in seen}
+        indices = {track.key: index for index, track in enumerate(seen)}
         for host, encounters in watchers.items():
             others = [track for track in seen if with_robot or track.id != host.name]
             robot_state, floor = host.state(step), perception.floor
@@ -72,11 +76,14 @@ def find_meetings(
                         facts = met.person, met.start, met.walk, walker, host, with_robot, config
                         found[id(met.walk)] = RecordedMeeting(*facts)
             for met in [*news.opened, *(met for met, _ in news.sampled)]:
-                position, velocity = by_key[met.key].position, by_key[met.key].velocity
+                index = indices[met.key]
+                position, velocity = seen[index].position, seen[index].velocity
                 closing = (position - host.at(step)) * np.conj(velocity - host.velocity(step))
                 if closing.real < 0 and id(met.walk) in found:
-                    glimpse = Glimpse(step, len(met.walk.samples), position, velocity)
-                    found[id(met.walk)].glimpses.append(glimpse)
+                    known = position, velocity, gaits[index].expected
+                    found[id(met.walk)].glimpses.append(
+                        Glimpse(step, len(met.walk.samples), *known)
+                    )
     return _one_at_a_time([m for m in found.values() if len(m.walk.samples) >= _FEWEST_SAMPLES])
 
 

@@ -41,6 +41,7 @@ Row = tuple[str, ...]
 _STRONG = 0.1  # the likelihood of a level that is ruled out
 _WALKING_SPEED = 0.75  # m/s
 _RESAMPLES = 1000
+_NOBODY_HEEDS = 1e-9  # as λ
 
 
 @dataclass(frozen=True)
@@ -156,15 +157,14 @@ class Study:
         for trial in self._trials(np.ravel([SCENES[kind] for kind in FITTED_SCENES])):
             model = self.folds.model_for(trial)
             for meeting in find_meetings(trial.tracks(), ROBOT, CONFIG):
-                game, steady = (
-                    forecast_errors(meeting, model.person, mean) for mean in (model.mean_level, 0)
-                )
-                pairs = [(game[glimpse], steady[glimpse]) for glimpse in game]
+                means = model.mean_level, _NOBODY_HEEDS, 0
+                game, alone, steady = (forecast_errors(meeting, model.person, m) for m in means)
+                pairs = [(game[glimpse], alone[glimpse], steady[glimpse]) for glimpse in game]
                 walking = [abs(glimpse.velocity) > _WALKING_SPEED for glimpse in game]
                 opening += pairs[:1]
                 under_way += list(compress(pairs, walking))[:1]
                 throughout += [np.mean(pairs, axis=0)] if pairs else []
-        yield "Mean error in m", "Meetings", "Game", "Constant velocity", "Gain"
+        yield "Mean error in m", "Meetings", "Game", "Level 0 alone", "Constant velocity", "Gain"
         yield "As the meeting opens", *_gain(np.array(opening))
         yield "Once the person is up to speed", *_gain(np.array(under_way))
         yield "Throughout the approach", *_gain(np.array(throughout))
@@ -209,7 +209,7 @@ def _mean_level(reads: Sequence[Read]) -> str:
 
 
 def _gain(pairs: Array) -> Row:
-    gains = pairs[:, 1] - pairs[:, 0]
+    gains = pairs[:, -1] - pairs[:, 0]
     draws = np.random.default_rng(0).choice(gains, (_RESAMPLES, len(gains))).mean(axis=1)
     low, high = np.percentile(draws, [5, 95])
     means = (f"{mean:.3f}" for mean in pairs.mean(axis=0))
