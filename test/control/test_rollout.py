@@ -19,7 +19,7 @@ def test_the_kernel_moves_each_base_as_its_motion_model_does(config):
     model, random = motion_model_of(config), np.random.default_rng(0)
     wanted = random.uniform(-1.5, 2, (5, 4, 1)).astype(np.float32).repeat(8, axis=0)
     wanted[:, 3] = 0
-    tree = Tree(np.zeros((4, 1), "f4"), wanted, 0 * wanted, np.zeros((5, 1), "f4"))
+    tree = Tree(np.zeros((4, 1), "f4"), wanted, 0 * wanted)
     robot, velocity = RobotState(0, 0, 2.0), Velocity()
     motions = roll_out(
         tree, np.full(40, 0.1, "f4"), Start(0j, 2.0, velocity, velocity), model.limits

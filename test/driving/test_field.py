@@ -9,7 +9,7 @@ from driving.closed_loop import Base, travel, walker
 from maps.floor_plans import plan
 
 from tom_planner import Planner, PlannerConfig, RobotState
-from tom_planner.control.weights import Weights
+from tom_planner.control.sampler import Commitment
 from tom_planner.maps.floor import Floor
 
 DOOR = plan(10, 8, (4.9, 0, 5.1, 3.575), (4.9, 4.425, 5.1, 8), origin=(-1, -4, 0))
@@ -139,18 +139,36 @@ def test_someone_who_stood_on_the_goal_holds_it_up_only_until_they_leave():
     assert trip.statuses[-1] == "arrived" and len(trip.statuses) > 80 and min(trip.gaps) > 0.05
 
 
-def test_it_does_not_wait_for_ever_on_a_plan_that_always_begins_by_waiting():
+def test_a_plan_that_begins_by_waiting_does_not_hold_it():
     planner = heading_for(3, 0)
-    planner._weights = Weights(new_pace=20)  # so dear that setting off later always seems better
     planner.step(-0.1, RobotState(0, 0, 0))
-    planner._controller._sampler.last_trunk = 0.0, 0.0
+    planner._controller._sampler._last_trunk = 0.0, 0.0
+    planner._controller._sampler.commitment = Commitment(0j, 1 + 0j)
     trip = travel(planner, seconds=20)
-    assert trip.speeds[:8].max() < 0.15 and trip.statuses[-1] == "arrived"
+    assert trip.speeds[:8].max() > 0.5 and trip.statuses[-1] == "arrived"
 
 
 def test_an_omni_base_does_not_settle_into_creeping_on_in_reverse():
     planner = heading_for(6, 0, motion_model="omni", max_lateral_speed=0.5)
     planner.step(-0.1, RobotState(0, 0, 0))
-    planner._controller._sampler.last_trunk = -1.0, 4.0  # backwards, and turned right round
+    planner._controller._sampler._last_trunk = -1.0, 4.0  # backwards, and turned right round
+    planner._controller._sampler.commitment = Commitment(0.3 + 0j, 1 + 0j)
     trip = travel(planner)
     assert trip.statuses[-1] == "arrived" and len(trip.statuses) < 90
+
+
+def test_it_overtakes_at_speed_with_a_gap_that_it_would_meet_someone_slowly_with():
+    def slowest_beside(pace, start):
+        trip = travel(heading_for(13, 0, map=corridor(2.0)), walker(start, 0.2, pace), noise=0)
+        assert 0.22 < min(trip.gaps) < 0.3
+        return trip.speeds[np.argmin(trip.gaps)]
+
+    assert slowest_beside(-1.3, 12) < 0.6 < 0.9 < slowest_beside(0.3, 3)
+
+
+def test_it_lets_a_follower_by_before_it_stops_in_their_way():
+    for behind in 2.6, 2.8, 3.0:
+        trip = travel(heading_for(6, 0), walker(-behind, 0, 1.3))
+        after = np.arange(len(trip.gaps), len(trip.gaps) + 8) / 10
+        there = np.abs(1.3 * after - behind - complex(trip.end.x, trip.end.y)) - 0.55
+        assert trip.statuses[-1] == "arrived" and min(*trip.gaps, *there) > 0.1, behind

@@ -68,7 +68,8 @@ def test_level_2_answers_later_under_level_k_which_leaves_more_to_the_robot():
 def test_each_level_s_answer_comes_from_the_game():
     decision = head_on(1)
     asides = decision.people[0].paths[..., 1] - 0.1
-    assert asides[0] == pytest.approx(0, abs=0.02) and asides[1, 6] > asides[2, 6] + 0.03
+    assert asides[0] == pytest.approx(0, abs=0.02) and (asides[1] - asides[2]).max() > 0.1
+    assert np.argmax(asides[1] > 0.05) < np.argmax(asides[2] > 0.05)
     assert decision.q_values[decision.action] > max(head_on(0).q_values.values())
 
 

@@ -23,19 +23,22 @@ GAUGES = Gauges(
     reaction=0,
     unnoticed=0,
     stopping_gap=0.1,
-    steepness=0,
+    wake=0.0,
+    rush=0.0,
     committed=2,
     bend=0,
 )
 
 
-def meetings(person, *speeds, drift=0.0, foresight=1e6):
+def meetings(person, *speeds, drift=0.0, foresight=1e6, **gauges):
     walks = walks_of(None, 0j, np.array([[*person, 0, 0]], np.float32), TIMES)
     who = Hypotheses([0], 0, np.ones(1), walks, np.array([[0, 0.25, 0, 0, drift]], np.float32))
     points = np.outer(TIMES, speeds).astype(np.complex64)
     fade, whole = np.exp(-TIMES[1:] / foresight), np.ones((20, len(speeds)), np.float32)
     tables = solved_tables(PersonModel(), PlannerConfig(), 1.0)
-    return meet(who, points, 0 * points + 1, np.diff(TIMES), fade, whole, tables, GAUGES)
+    return meet(
+        who, points, 0 * points + 1, np.diff(TIMES), fade, whole, tables, GAUGES._replace(**gauges)
+    )
 
 
 def test_putting_a_meeting_off_does_not_make_it_cheaper():
@@ -49,6 +52,14 @@ def test_a_walkers_drift_counts_in_front_of_them_and_not_behind():
         return meetings(person, 1.0, drift=0.2).closeness / meetings(person, 1.0).closeness
 
     assert ratio(-4) > 1.5 and ratio(-1) == pytest.approx(1, abs=0.05)
+
+
+def test_a_quick_pass_is_felt_more_and_must_be_slow_at_a_wider_gap():
+    plain, felt = (
+        meetings((4, 0.95, -1, 0), 1.0, **gauges) for gauges in ({}, {"rush": 0.3, "wake": 0.05})
+    )
+    assert felt.closeness == pytest.approx((1 + 0.3 * 2) * plain.closeness, rel=1e-3)
+    assert plain.haste == 0 and felt.haste > 0.3
 
 
 def test_a_deep_contact_costs_more_than_a_graze_for_each_metre():

@@ -112,13 +112,19 @@ VECTORISED int64_t parting_costs(const int64_t* sizes, const Point* links, Point
   return 1;
 }
 
-int64_t change_costs(const int64_t* sizes, const float* trunks, const float* last,
-                     const float* prices, float* costs) {
-  for (int64_t i = 0; i < sizes[0]; ++i) {
-    const float pace = lesser(trunks[i], 1) - lesser(last[0], 1);
-    const float offset = trunks[sizes[0] + i] - last[1];
-    const float cost = prices[0] * (pace * pace) + prices[1] * (offset * offset);
-    std::fill_n(costs + i * sizes[1], sizes[1], cost + prices[2] * greater(trunks[i] - 1, 0));
+int64_t change_costs(const int64_t* sizes, const float* paces, const float* points,
+                     const float* headings, double dt, const float* last, const float* prices,
+                     float* costs) {
+  const int64_t trunks = sizes[0], motions = sizes[1], tails = sizes[2];
+  if (trunks * tails != motions || !tails) return -1;
+  for (int64_t i = 0; i < trunks; ++i) {
+    float cost = prices[2] * greater(paces[i] - 1, 0);
+    for (int64_t axis = 0, at = 2 * i * tails; axis < 2; ++axis, ++at) {
+      const float velocity = (points[2 * motions + at] - points[at]) / float(dt) - last[axis];
+      const float heading = headings[at] - last[2 + axis];
+      cost += prices[0] * velocity * velocity + prices[1] * heading * heading;
+    }
+    std::fill_n(costs + i * tails, tails, cost);
   }
   return 0;
 }

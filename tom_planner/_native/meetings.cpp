@@ -13,7 +13,7 @@ constexpr int BENDING_STEPS = 6;
 struct Gauges {
     float middle_x, middle_y, half_length, half_width, rounding, comfort_reach, lingering;
     float close_gap, close_speed, speed_for_gap, spread, decel, reaction, unnoticed, stopping_gap;
-    float steepness, committed, bend;
+    float committed, bend, wake, rush;
     float time_step, miss_step, departure_step;
 };
 
@@ -140,10 +140,10 @@ INLINE void pass(const Body by, float radius, const Step step, const Rows lanes,
         const float way = norm(px, py), exposure = (way + STAYING * step.dt) * urgent;
         const float close = between(1 - gap * per_reach, 0, 1);
         const float deep = between(1 - gap * per_error, 0, DEEPEST);
-        const float allowed = by.close_speed + by.speed_for_gap * greater(gap - step.close_gap, 0);
-        const float square = close * close, fourth = square * square;
-        const float unease = square * counts + by.steepness * fourth * fourth * urgent;
-        measures[CLOSENESS][i] += unease * (way + by.lingering * step.dt);
+        const float close_gap = step.close_gap + by.wake * way * per_second;
+        const float allowed = by.close_speed + by.speed_for_gap * greater(gap - close_gap, 0);
+        const float felt = way * (1 + by.rush * way * per_second) + by.lingering * step.dt;
+        measures[CLOSENESS][i] += close * close * counts * felt;
         measures[CONTACT][i] += lesser(deep, 1) * deep * exposure;
         measures[HASTE][i] += greater(speed - allowed, 0) * exposure;
     }
@@ -195,7 +195,8 @@ INLINE int needs(const Gauges by, float radius, const Step step, const Rows lane
         const float mx = lanes[MOVE_X][i], my = lanes[MOVE_Y][i], px = mx - dx, py = my - dy;
         const float ox = lanes[X][i] + mx - step.to[2 * i], oy = lanes[Y][i] + my - step.to[2 * i + 1];
         // Each line of places is bounded by a circle round its middle.
-        const float hasty = step.close_gap + (norm(dx, dy) * per_second - by.close_speed) * per_speed;
+        const float hasty = step.close_gap + by.wake * (std::fabs(px) + std::fabs(py)) * per_second +
+                            (norm(dx, dy) * per_second - by.close_speed) * per_speed;
         const float near = body + step.lead + greater(margin, hasty) + (std::fabs(px) + std::fabs(py)) / 2;
         const float nx = ox - px / 2, ny = oy - py / 2;
         const Halting at = halting(by, step.dt, ox, oy, dx, dy, mx, my);

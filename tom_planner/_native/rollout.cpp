@@ -6,11 +6,13 @@
 
 namespace {
 
+constexpr float STAYING = 1.5f;
+
 struct Settings {
     float speed, reverse_speed, lateral_speed, turn_rate, curvature, accel, decel, turn_accel;
     float heading[2], command[3], velocity[3];
     float lag, least_speed, least_turn, gear, stops, settle_radius, aligned, gain, lane_aim;
-    float close_speed, speed_for_gap, braking, spacing;
+    float close_speed, speed_for_gap, wake, braking, spacing;
 
     bool is_car() const { return curvature < 1e6f; }
     bool is_omni() const { return lateral_speed > 0; }
@@ -18,9 +20,10 @@ struct Settings {
 
 // The rows of the scratch array.
 enum Row {
-    PLAN = 0, COMMAND = 4, VELOCITY = 7, PLACE = 10, ELAPSED, UNDER_WAY, DISTANCE,
+    PLAN = 0, CARE = 2, LANE, NEXT_LANE, CHANGES, REJOINS, LINE,
+    COMMAND, VELOCITY = COMMAND + 3, PLACE = VELOCITY + 3, ELAPSED, UNDER_WAY, DISTANCE,
     BEARING_X, BEARING_Y, SETTLED, FACING_X, FACING_Y, TOP, ASIDE, NORMAL_X, NORMAL_Y,
-    LEFT, RIGHT, ALLOWED, LANE, NEXT_LANE, CHANGES, REJOINS, LINE, GOING_X, GOING_Y
+    LEFT, RIGHT, ALLOWED, GOING_X, GOING_Y
 };
 
 struct Lanes {
@@ -39,7 +42,7 @@ INLINE float ramped(float now, float wanted, float accel, float decel) {
 
 INLINE void locate(const Settings s, const Course<const float> course, const Lanes lanes,
                    const float* points, const float* headings, float period, float dt, float* delays,
-                   float* off_course) {
+                   float* off_course, float* to_edges) {
     const int last = int(course.count) - 1;
     const float end = float(last), per_metre = 1 / s.spacing, per_radian = 1 / s.turn_rate;
     const float is_car = s.is_car(), turns_to_aim = !s.is_omni();
@@ -103,6 +106,7 @@ INLINE void locate(const Settings s, const Course<const float> course, const Lan
         lanes[UNDER_WAY][i] = lesser(needed * (1 / 0.3f), 1);
         delays[i] = lanes[ELAPSED][i] + needed;
         off_course[i] = aside;
+        to_edges[2 * i] = lanes[LEFT][i] - lanes[ASIDE][i], to_edges[2 * i + 1] = lanes[RIGHT][i] + lanes[ASIDE][i];
     }
 }
 
@@ -132,8 +136,9 @@ INLINE void heed(const Settings s, const Lanes lanes, const Walker walker, const
         const float slowness = 1 / (rx * rx + ry * ry + 1e-6f);
         const float nearest = greater(-(ox * rx + oy * ry) * slowness, 0);
         const float miss = norm(ox + nearest * rx, oy + nearest * ry);
-        const float within = std::sqrt(greater(walker.close * walker.close - miss * miss, 0) * slowness);
-        const float allowed = s.close_speed + s.speed_for_gap * greater(miss - walker.close, 0) +
+        const float close = walker.close + s.wake * norm(rx, ry);
+        const float within = std::sqrt(greater(close * close - miss * miss, 0) * slowness);
+        const float allowed = s.close_speed + s.speed_for_gap * greater(miss - close, 0) +
                               decel * greater(nearest - within - late, 0);
         lanes[ALLOWED][i] = lesser(lanes[ALLOWED][i], allowed);
     }
@@ -154,7 +159,7 @@ INLINE void steer(const Settings s, const Lanes lanes, float step) {
         const float in_first = between((lanes[CHANGES][i] - driven) * per_blend, 0, 1);
         const float wanted = lanes[NEXT_LANE][i] + (lanes[LANE][i] - lanes[NEXT_LANE][i]) * in_first;
         const float lane = between(wanted, -lanes[RIGHT][i], lanes[LEFT][i]);
-        const float hold = lanes[PLAN + 2][i] * between((lanes[REJOINS][i] - driven) * per_blend, 0, 1);
+        const float hold = between((lanes[REJOINS][i] - driven) * per_blend, 0, 1);
         const float pull = (lane - lanes[ASIDE][i]) * greater(distance * per_lane_aim - 1, 0);
         const float shift = hold * (lane + pull);
         const float ax = lanes[BEARING_X][i] * distance + lanes[NORMAL_X][i] * shift;
@@ -164,7 +169,7 @@ INLINE void steer(const Settings s, const Lanes lanes, float step) {
         const bool is_settled = lanes[SETTLED][i] > 0;
         const float top = lanes[TOP][i], nearness = lesser(inverse, 4);
         float speed = pace * pick(pace < 0, lesser(top, s.reverse_speed), top);
-        const float before = lanes[PLAN + 2][i] * greater(lanes[LINE][i] - driven, 0);
+        const float before = greater(lanes[LINE][i] - driven, 0);
         const float early = lesser(std::sqrt(late * late + 2 * decel * before) - late, top);
         speed = pick(before > 0, greater(speed, early), speed);
         speed = lesser(speed, lanes[ALLOWED][i] + greater(lanes[PLAN][i] - 1, 0) * top);
@@ -178,7 +183,7 @@ INLINE void steer(const Settings s, const Lanes lanes, float step) {
             const float share = 1 / greater(excess, 1);
             linear *= share, lateral *= share;
         } else {
-            const float care = 0.5f + lanes[PLAN + 3][i] * (0.3f + nearness * nearness);
+            const float care = 0.5f + lanes[CARE][i] * (0.3f + nearness * nearness);
             const float share = greater(1 - (1 - bx * s.gear) * care, least_share);
             linear = s.gear * speed * pick(pace < 0, 1, share);
             ex = pick(is_settled, ex, bx * s.gear), ey = pick(is_settled, ey, by * s.gear);
@@ -234,13 +239,14 @@ INLINE void move(const Settings s, const Lanes lanes, float* points, float* head
 }  // namespace
 
 extern "C" VECTORISED int64_t roll_out(const int64_t* sizes, const float* trunks, const float* base,
-                                       const float* carry, const float* ways, const float* steps,
+                                       const float* carry, const float* steps,
                                        const Settings* settings, const float* table, const Walker* walkers,
-                                       float* poses, float* traces, float* scratch) {
-    const int64_t channels = 4, trunk_count = sizes[0], step_count = sizes[1], tails = sizes[2];
-    const int64_t count = sizes[6], trace_size = step_count * count;
-    const Course<const float> course(table, sizes[3]);
-    if (sizes[5] != step_count + 1 || count != trunk_count * tails) return -1;
+                                       float* poses, float* traces, float* to_edges, float* scratch) {
+    const int64_t channels = sizes[0], trunk_count = sizes[1], step_count = sizes[2], tails = sizes[3];
+    const int64_t walker_count = sizes[5], count = sizes[7], trace_size = step_count * count;
+    const Course<const float> course(table, sizes[4]);
+    if (sizes[6] != step_count + 1 || count != trunk_count * tails) return -1;
+    if (channels != (course.count ? LINE + 1 : 4)) return -1;
     const Settings s = *settings;
     const Lanes lanes{scratch, count};
     float *points = poses, *headings = poses + 2 * (step_count + 1) * count;
@@ -253,13 +259,10 @@ extern "C" VECTORISED int64_t roll_out(const int64_t* sizes, const float* trunks
         for (int64_t i = 0; i < count; ++i)
             lanes[COMMAND + axis][i] = s.command[axis], lanes[VELOCITY + axis][i] = s.velocity[axis];
 
-    for (int trait = 0; trait < 5; ++trait)
-        for (int64_t trunk = 0; trunk < trunk_count; ++trunk)
-            std::memcpy(lanes[LANE + trait] + trunk * tails, ways + trait * tails, tails * sizeof(float));
-
     const float step = steps[step_count - 1];
     if (course.count)
-        locate(s, course, lanes, points, headings, steps[0], 0, traces + 4 * trace_size, traces + 5 * trace_size);
+        locate(s, course, lanes, points, headings, steps[0], 0, traces + 4 * trace_size,
+               traces + 5 * trace_size, to_edges);
     else
         for (int64_t i = 4 * trace_size; i < 7 * trace_size; ++i) traces[i] = 0;
     float time = 0;
@@ -274,8 +277,8 @@ extern "C" VECTORISED int64_t roll_out(const int64_t* sizes, const float* trunks
                     plan[tail] = base[row + tail] + carry[row + tail] * value;
             }
         }
-        if (course.count && sizes[4]) note_going(s, lanes, headings);
-        for (int64_t w = 0; course.count && w < sizes[4]; ++w)
+        if (course.count && walker_count) note_going(s, lanes, headings);
+        for (int64_t w = 0; course.count && w < walker_count; ++w)
             heed(s, lanes, walkers[w], points, time, steps[k]);
         time += steps[k];
         if (course.count) s.is_omni() ? steer<true>(s, lanes, step) : steer<false>(s, lanes, step);
@@ -283,8 +286,10 @@ extern "C" VECTORISED int64_t roll_out(const int64_t* sizes, const float* trunks
         points += 2 * count, headings += 2 * count;
         if (!course.count) continue;
         locate(s, course, lanes, points, headings, steps[0], steps[k], traces + 4 * trace_size,
-               traces + 5 * trace_size);
-        for (int64_t i = 0; i < count; ++i) traces[6 * trace_size + i] = lanes[UNDER_WAY][i];
+               traces + 5 * trace_size, to_edges + 2 * k * count);
+        float* counts = traces + 6 * trace_size;
+        for (int64_t i = 0; i < count; ++i)
+            counts[i] = greater(lanes[UNDER_WAY][i], (k ? counts[i - count] : 1) - steps[k] / STAYING);
     }
     return 0;
 }

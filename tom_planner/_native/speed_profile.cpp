@@ -11,7 +11,7 @@ namespace {
 
 constexpr double SPACING = 0.1, BESIDE = 0.12;
 constexpr float PROBE_STEP = 0.25f;
-constexpr int PROBES = 5, LOOK_AHEAD = 6;
+constexpr int PROBES = 10, LOOK_AHEAD = 3;
 
 struct Pace {
     double margin, reaction, open_room, speed, top, slowest;

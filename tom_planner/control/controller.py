@@ -1,11 +1,12 @@
 """From the router's reference to a command: latency, the optimizer, the safety filter, the goal."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from tom_planner.config import PlannerConfig
+from tom_planner.control.costs.consistency import commitment_to
 from tom_planner.control.costs.term import Surroundings
 from tom_planner.control.footprint import footprint_of
 from tom_planner.control.goal_checker import GoalChecker
@@ -31,7 +32,6 @@ _MOST_POSE_DOUBT = 0.1  # m
 _POSE_DOUBT_MEMORY = 20.0  # s
 _BEYOND_HORIZON = 2.5  # m more of the route, at which the last steps of a rollout aim
 _AT_CUSP, _AT_TURN = 0.015, 0.25  # m
-_DAWDLING, _MOST_URGING = 1.0, 50.0  # s without progress, and the most times `hurry`
 _GIVING_UP = 3.0  # s without progress, at the very end of the route
 _RESTING: dict[str, tuple[Status, str]] = {
     "idle": ("idle", "no goal"),
@@ -67,9 +67,9 @@ class Controller:
 
     def forget_motion(self) -> None:
         """Drop all that assumed that the last step led to this one."""
-        self._sampler = Sampler(slides=self._config.motion_model == "omni")
+        self._sampler = Sampler()
         self._progress = ProgressChecker()
-        self._filter, self._subject = SafetyFilter(self._footprint), ""
+        self._filter = SafetyFilter(self._footprint)
         self._latency.forget_commands()
 
     def note_task(self) -> None:
@@ -142,7 +142,6 @@ class Controller:
         view = View(surroundings.floor, spots, perception.age, now.crowd.positions)
         course = course_for(reference, ending, start, self._footprint, view, limits, mind.weights)
 
-        mind = self._urged(mind, now.t)
         evaluation = evaluate(
             self._sampler, start, course, surroundings, now.crowd, mind, config, limits, now.period
         )
@@ -152,8 +151,8 @@ class Controller:
         trunk = ranking.item(verdict.choice or 0)
         tails = evaluation.choice.best_tails(trunk)
         why, command = evaluation.explain(trunk, tails[0]), verdict.command
-        self._subject = why.subject
-        self._sampler.keep(trunk, tails, why.sides)
+        commitment = commitment_to(evaluation.scene.motions, trunk * TAILS + tails[0])
+        self._sampler.keep(trunk, tails, why.sides, commitment)
 
         if router.goal and reference.stops and not reference.beyond:
             end, velocity = reference.points.item(-1), Velocity.of(now.robot)
@@ -174,14 +173,6 @@ class Controller:
         )
         return decision, why.answers
 
-    def _urged(self, mind: Mind, t: float) -> Mind:
-        """Hurry grows while nothing holds the robot up but a plan that always begins by waiting."""
-        idle = self._progress.stalled_for(t) - _DAWDLING
-        if idle <= 0 or self._subject or self._router.blocked:
-            return mind
-        hurry = mind.weights.hurry * min(1 + idle**2, _MOST_URGING)
-        return replace(mind, weights=replace(mind.weights, hurry=hurry))
-
     def _start(self, now: Moment) -> Start:
         """Go on from the last command, unless the base has plainly not followed it."""
         limits, velocity = self._base.limits, Velocity.of(now.robot)
@@ -201,7 +192,8 @@ class Controller:
         perception, router = self._perception, self._router
         # Where no way leads round a group, it is better to go through than to stand.
         links = NO_LINKS if router.blocked else perception.links
-        return Surroundings(perception.floor, router.barrier, links, WALL_MARGIN + self._pose_doubt)
+        margin = WALL_MARGIN + self._pose_doubt
+        return Surroundings(perception.floor, router.barrier, links, margin, perception.sees_behind)
 
     def _note_progress(self, now: Moment, reference: Reference) -> None:
         limits, points = self._base.limits, reference.points

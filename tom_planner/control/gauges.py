@@ -7,6 +7,7 @@ import numpy as np
 from tom_planner.control.costs.term import Scene
 from tom_planner.control.footprint import Footprint
 from tom_planner.control.motion_models import Limits
+from tom_planner.control.separation import close_gap
 from tom_planner.plane import as_xy
 from tom_planner.prediction.meetings import Gauges
 
@@ -23,7 +24,7 @@ def gauges_of(scene: Scene, limits: Limits, unseen: float) -> Gauges:
         rounding=rounding,
         comfort_reach=weights.comfort_reach * space,
         lingering=weights.lingering,
-        close_gap=weights.close_gap * space,
+        close_gap=close_gap(weights, space, start.delay + start.lag),
         close_speed=weights.close_speed,
         speed_for_gap=weights.speed_for_gap,
         spread=weights.spread,
@@ -31,9 +32,10 @@ def gauges_of(scene: Scene, limits: Limits, unseen: float) -> Gauges:
         reaction=start.lag + scene.motions.steps.item(0) / 2,
         unnoticed=start.delay + unseen,
         stopping_gap=weights.stopping_gap,
-        steepness=weights.steepness,
         committed=weights.committed,
         bend=weights.bend,
+        wake=weights.wake,
+        rush=weights.rush,
     )
 
 

@@ -11,9 +11,9 @@ from tom_planner.maps.floor import Floor
 from tom_planner.plane import as_xy
 from tom_planner.types import Array
 
-_OFFSETS = np.arange(1, 6)[:, None] / 4  # m at which the floor is probed
+_OFFSETS = np.arange(1, 11)[:, None] / 4  # m at which the floor is probed
 _ACROSS = 1j * np.array([_OFFSETS, -_OFFSETS])
-_LOOK_AHEAD = 1, 2, 3  # points; a lane narrows by their sum before the room does
+_LOOK_AHEAD = 1, 2  # points; a lane narrows by their sum before the room does
 
 
 def narrow_lanes(floor: Floor, points: Array, table: Array, clearance: float) -> None:
@@ -23,12 +23,12 @@ def narrow_lanes(floor: Floor, points: Array, table: Array, clearance: float) ->
     _cut_lanes(floor.clearance(as_xy(probes)), clearance, table)
 
 
-@kernel("c16[points]", "f4[11, points]", "out c16[2, 5, points]")
+@kernel("c16[points]", "f4[11, points]", "out c16[2, 10, points]")
 def _probe_lanes(points: Array, table: Array, probes: Array) -> None:
     probes[:] = points + (table[TANGENT_X] + 1j * table[TANGENT_Y]) * _ACROSS
 
 
-@kernel("f4[2, 5, points]", "double", "out f4[11, points]")
+@kernel("f4[2, 10, points]", "double", "out f4[11, points]")
 def _cut_lanes(found: Array, clearance: float, table: Array) -> None:
     spare, lanes = found - clearance, table[LEFT:]
     lanes[:] = np.maximum(np.where(spare < 0, spare + _OFFSETS, ANY_LANE).min(axis=1), 0)

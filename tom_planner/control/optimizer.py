@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from tom_planner.config import PlannerConfig
+from tom_planner.control.actions import action_names
 from tom_planner.control.costs import SOCIAL_TERMS, TERMS, escape
 from tom_planner.control.costs.same_side import sides_taken
 from tom_planner.control.costs.term import Scene, Surroundings
@@ -16,8 +17,8 @@ from tom_planner.control.horizon import Horizon, horizon_of
 from tom_planner.control.motion_models import Limits
 from tom_planner.control.qmdp import Choice, choose
 from tom_planner.control.rollout import Start, roll_out
-from tom_planner.control.sampler import TAILS, Sampler, action_name
-from tom_planner.control.separation import separation_from
+from tom_planner.control.sampler import TAILS, Sampler
+from tom_planner.control.separation import close_gap, separation_from
 from tom_planner.control.weights import Weights
 from tom_planner.frozen import quick_init
 from tom_planner.games.tables import PassingTables
@@ -81,9 +82,9 @@ class Evaluation:
         motions, motion, who = self.scene.motions, trunk * TAILS + tail, self._who
         q_values: dict[str, float] = {}
         values = self.choice.q_values.tolist()
-        paces, offsets = self.scene.tree.trunks[:2].tolist()
+        names = action_names(self.scene.tree.trunks, motions)
         for index in self.ranking.tolist():
-            q_values.setdefault(action_name(paces[index], offsets[index]), values[index])
+            q_values.setdefault(names[index], values[index])
         costs = {name: each.item(motion) for name, each in self._own.items()}
         subject, answers, sides = "", {}, {}
         if who is not None and self._rows is not None:
@@ -143,13 +144,25 @@ def evaluate(
     tree = sampler.tree(horizon, course, start, limits.speed)
     aligned = _ALIGNED * config.heading_tolerance
     footprint, weights = footprint_of(config), mind.weights
-    close = footprint.half_width + weights.close_gap * config.personal_space
+    close = footprint.half_width + close_gap(
+        weights, config.personal_space, start.delay + start.lag
+    )
     separation = separation_from(crowd, start.position, start.delay, close, weights)
     motions = roll_out(tree, horizon.steps, start, limits, course, aligned, separation)
     fade = _fade(horizon, weights.foresight)
-    last = sampler.last_trunk, [sampler.sides.get(track.key, 0.0) for track in crowd.tracks]
+    last = sampler.commitment, [sampler.sides.get(track.key, 0.0) for track in crowd.tracks]
     scene = Scene(
-        config, weights, footprint, surroundings, course, start, tree, *last, motions, fade
+        config,
+        weights,
+        footprint,
+        surroundings,
+        course,
+        start,
+        tree,
+        *last,
+        crowd.tracks,
+        motions,
+        fade,
     )
     return Evaluation(scene, crowd, mind, horizon.times, limits)
 

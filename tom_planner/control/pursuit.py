@@ -13,6 +13,7 @@ from tom_planner.types import Array
 
 HEADING_GAIN = 2.5  # 1/s
 _GENTLE_BRAKING = 0.95  # share of the limit, which leaves some in hand
+_STAYING = 1.5  # s after arriving for which a meeting counts, or it would stop before a follower
 
 
 class Steering(NamedTuple):
@@ -29,6 +30,7 @@ class Steering(NamedTuple):
     lane_aim: float = 1.0
     close_speed: float = 0.0
     speed_for_gap: float = 0.0
+    wake: float = 0.0
     braking: float = _GENTLE_BRAKING
     spacing: float = SPACING
 
@@ -41,7 +43,7 @@ class Pursuer:
         self._period, self._step = float(steps[0]), float(steps[-1])
         self._points, self._tangents, self._facings = table[0:6:2] + 1j * table[1:6:2]
         self._place, self._elapsed = np.zeros(count), np.zeros(count)
-        self._under_way = np.ones(count)
+        self._under_way = self._counts = np.ones(count)
 
     def locate(self, point: Array, heading: Array, velocity: Array, dt: float) -> list[Array]:
         how, limits, table, last = self._how, self._limits, self._table, len(self._points) - 1
@@ -90,7 +92,12 @@ class Pursuer:
         needed = np.where(self._is_settled, aligning, driving + starting + turning + last_turn)
         self._elapsed += self._under_way * dt
         self._under_way = np.minimum(needed / 0.3, 1)
-        return [self._elapsed + needed, np.abs(offset.imag), self._under_way]
+        self._counts = np.maximum(self._under_way, self._counts - dt / _STAYING)
+        return [self._elapsed + needed, np.abs(offset.imag), self._counts]
+
+    @property
+    def to_edges(self) -> Array:
+        return np.column_stack([self._widest[0] - self._aside, self._widest[1] + self._aside])
 
     def heed(
         self,
@@ -109,26 +116,27 @@ class Pursuer:
             slowness = 1 / (np.abs(closing) ** 2 + 1e-6)
             nearest = np.maximum(-(offset * closing.conj()).real * slowness, 0)
             miss = np.abs(offset + nearest * closing)
+            close = close + how.wake * np.abs(closing)
             until = nearest - np.sqrt(np.maximum(close**2 - miss**2, 0) * slowness)
             allowed = how.close_speed + how.speed_for_gap * np.maximum(miss - close, 0)
             allowed += how.braking * self._limits.decel * np.maximum(until - how.lag - dt / 2, 0)
             self._allowed = np.minimum(self._allowed, allowed)
 
-    def steer(self, plan: Array, ways: Array, velocity: Array) -> Array:
+    def steer(self, plan: Array, velocity: Array) -> Array:
         how, limits = self._how, self._limits
         is_car, is_omni = limits.curvature < TURNS_ON_THE_SPOT, limits.lateral_speed > 0
         pace = np.clip(plan[0], -1, 1)
-        first, second, *marks = ways
+        care, first, second, *marks = plan[2:]
         changes, rejoins, line = marks - self._place * how.spacing
         lane = second + (first - second) * np.clip(3 * changes / how.lane_aim, 0, 1)
         lane = np.clip(lane, -self._widest[1], self._widest[0])
-        hold = plan[2] * np.clip(3 * rejoins / how.lane_aim, 0, 1)
+        hold = np.clip(3 * rejoins / how.lane_aim, 0, 1)
         pull = (lane - self._aside) * np.maximum(self._distance / how.lane_aim - 1, 0)
         aim = self._bearing * self._distance + self._normal * hold * (lane + pull)
         nearness = np.minimum(1 / (np.abs(aim) + 1e-6), 4)
         bearing = aim / (np.abs(aim) + 1e-6) * ((1 + 0.25j * plan[1]) / (1 - 0.25j * plan[1])) ** 2
         speed = pace * np.where(pace < 0, np.minimum(self._top, limits.reverse_speed), self._top)
-        decel, before = 0.7 * limits.decel, plan[2] * np.maximum(line, 0)
+        decel, before = 0.7 * limits.decel, np.maximum(line, 0)
         late = decel * (how.lag + self._step / 2)
         early = np.minimum(np.sqrt(late**2 + 2 * decel * before) - late, self._top)
         speed = np.where(before > 0, np.maximum(speed, early), speed)
@@ -143,7 +151,7 @@ class Pursuer:
         else:
             ahead = bearing * how.gear
             # With care, the nearer the aim, the better it must face it before it drives on.
-            share = 1 - (1 - ahead.real) * (0.5 + plan[3] * (0.3 + nearness**2))
+            share = 1 - (1 - ahead.real) * (0.5 + care * (0.3 + nearness**2))
             share = np.where(pace < 0, 1, np.maximum(share, 0.5 * is_car))
             move = how.gear * speed * share + 0j
             error = _angle(np.where(self._is_settled, self._facing, ahead))

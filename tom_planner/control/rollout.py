@@ -4,11 +4,14 @@ A tree of plans has trunks and tails: at step k the plan of trunk a and tail b i
 
     base[k, :, b] + carry[k, :, b] · trunks[:, a]
 
-With a course, a plan is (pace, heading offset, hold, care) about pure pursuit of that course, which
-also brakes at its end and there turns to its last heading. While the hold is 1 the robot keeps to
-the tail's way. A pace above 1 is bold: by that share of its speed it exceeds what `separation.py`
-allows, as when it flees. With no course, a plan is a wanted (linear, lateral, angular) velocity
-and a curvature, which adds a turn in proportion to the speed.
+With a course, a plan departs from pure pursuit of that course, which also brakes at its end and
+there turns to its last heading. Its channels are a pace, a heading offset and care; then a lane and
+the next, in metres to the left; and then, in metres along the course, where the lane changes, where
+the robot rejoins the course, and the line at which the pace begins. A pace above 1 is bold: by that
+share of its speed it exceeds what `separation.py` allows, as when it flees.
+
+With no course, a plan is a wanted (linear, lateral, angular) velocity and a curvature, which adds a
+turn in proportion to the speed.
 """
 
 import cmath
@@ -49,9 +52,6 @@ class Tree(NamedTuple):
     trunks: Array  # f4[channel, trunk]
     base: Array  # f4[step, channel, tail]
     carry: Array
-    # f4[5, tail]: a lane, in metres to the left of the course, and the next. Then, in metres along
-    # it, where the lane changes, where the robot rejoins the course, and where the pace begins.
-    ways: Array
 
 
 @quick_init
@@ -67,7 +67,8 @@ class Motions:
     speeds: Array
     delays: Array  # s: the time used, and the time still needed to reach the course's end
     off_course: Array  # m
-    under_way: Array  # 1, falling to 0 at the course's end
+    to_edges: Array  # [step, motion, (left, right)]: m to the widest lanes, with a course
+    under_way: Array  # 1, falling to 0 soon after the course's end
 
     def command(self, motion: int) -> Velocity:
         return Velocity.rounded(self.commands[:, 0, motion])
@@ -97,28 +98,30 @@ def roll_out(
     poses = np.empty((2, len(steps) + 1, count), np.complex64)
     traces = np.empty((7, len(steps), count), np.float32)
     table = _NO_COURSE if course is None else course.table
-    scratch = np.empty((33, count), np.float32)
-    _roll_out(*tree, steps, numbers, table, separation.walkers, poses, traces, scratch)
-    along = traces[:3], traces[3], traces[4], traces[5], traces[6]
+    to_edges = np.empty((len(steps), count, 2), np.float32)
+    scratch = np.empty((32, count), np.float32)
+    _roll_out(*tree, steps, numbers, table, separation.walkers, poses, traces, to_edges, scratch)
+    along = traces[:3], traces[3], traces[4], traces[5], to_edges, traces[6]
     return Motions(start.position, steps, poses[0], poses[1], *along)
 
 
 @kernel(
-    *("f4[4, trunks]", "f4[steps, 4, tails]", "f4[steps, 4, tails]"),
-    *("f4[5, tails]", "f4[steps]", "f4(29)", "f4[11, points]", "f4(walkers, 5)"),
-    *("out c8[2, poses, motions]", "out f4[7, steps, motions]", "out f4[33, motions]"),
+    *("f4[channels, trunks]", "f4[steps, channels, tails]", "f4[steps, channels, tails]"),
+    *("f4[steps]", "f4(30)", "f4[11, points]", "f4(walkers, 5)"),
+    *("out c8[2, poses, motions]", "out f4[7, steps, motions]"),
+    *("out f4[steps, motions, 2]", "out f4[32, motions]"),
 )
 def _roll_out(
     trunks: Array,
     base: Array,
     carry: Array,
-    ways: Array,
     steps: Array,
     numbers: tuple[Limits, complex, Velocity, Velocity, Steering],
     table: Array,
     walkers: Sequence[tuple[complex, complex, float]],
     poses: Array,
     traces: Array,
+    to_edges: Array,
     scratch: Array,
 ) -> None:
     (limits, heading, *first, how), count = numbers, traces.shape[2]
@@ -133,9 +136,7 @@ def _roll_out(
         plan = (base[k, :, None] + carry[k, :, None] * trunks[..., None]).reshape(-1, count)
         if pursuit:
             pursuit.heed(walkers, points[k], headings[k], velocity, float(steps[:k].sum()), dt)
-        wanted = (
-            pursuit.steer(plan, np.tile(ways, trunks.shape[1]), velocity) if pursuit else plan[:3]
-        )
+        wanted = pursuit.steer(plan, velocity) if pursuit else plan[:3]
         command = _reachable(command, wanted, 0 if pursuit else plan[3], limits, dt)
         change = (command - velocity) * (-math.expm1(-dt / how.lag) if how.lag else 1)
         velocity = velocity + change
@@ -147,6 +148,7 @@ def _roll_out(
         traces[:3, k], traces[3, k] = command, np.hypot(linear, lateral)
         if pursuit:
             traces[4:, k] = pursuit.locate(points[k + 1], headings[k + 1], velocity, dt)
+            to_edges[k] = pursuit.to_edges
 
 
 def _reachable(present: Array, wanted: Array, bend: Array | int, to: Limits, dt: float) -> Array:

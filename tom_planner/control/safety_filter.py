@@ -105,10 +105,10 @@ class SafetyFilter:
         bends = _bend(linear, angular), self._last_bend, *_BENDS
         fastest = max(start.command.speed, start.velocity.speed, math.hypot(linear, lateral))
         braking = fastest / to.decel + to.turn_rate / to.turn_accel + _SETTLING * start.lag
-        steps, base, carry, ways = _straight_stops(int(braking / dt) + 3, dt, len(bends))
+        steps, base, carry = _straight_stops(int(braking / dt) + 3, dt, len(bends))
         base, trunks = base.copy(), np.zeros((4, commands.shape[1]), np.float32)
         base[1:, 3], trunks[:3] = bends, commands
-        return roll_out(Tree(trunks, base, carry, ways), steps, start, to), bends
+        return roll_out(Tree(trunks, base, carry), steps, start, to), bends
 
     def _wall_hazards(self, motions: Motions, surroundings: Surroundings) -> Array:
         floor, footprint, margin = surroundings.floor, self._footprint, surroundings.wall_margin
@@ -137,11 +137,11 @@ def _people(crowd: Crowd) -> tuple[Array, ...]:
 
 
 @lru_cache(maxsize=64)
-def _straight_stops(count: int, dt: float, tails: int) -> tuple[Array, Array, Array, Array]:
+def _straight_stops(count: int, dt: float, tails: int) -> tuple[Array, Array, Array]:
     """The steps, and a tree's tails that brake after the first of them."""
     base, carry = np.zeros((2, count, 4, tails), np.float32)
     carry[0] = 1
-    return np.full(count, dt, np.float32), base, carry, np.zeros((5, tails), np.float32)
+    return np.full(count, dt, np.float32), base, carry
 
 
 def _bend(linear: float, angular: float) -> float:

@@ -1,8 +1,9 @@
 """Grow this step's tree of plans from the best plans of the last.
 
 A trunk holds one pace, from -1 to 1 of the speed that the course allows, and one heading offset.
-A pace up to 2 is no faster, but slows down less for a close pass.
-A tail then keeps to one lane beside the course, then to another, and then rejoins it. From a line
+A pace up to 2 is no faster, but slows down less for a close pass. Most trunks steer along the lanes
+of the last plan, and one is that plan's own start, so that a good plan can be driven to its end.
+A tail keeps to one lane beside the course, then to another, and then rejoins it. From a line
 across the course it may go at another pace, until a set time. All trunks share the tails, so that
 they compare fairly. Since a tail's marks are places, it fits a fast trunk and a slow one.
 """
@@ -16,39 +17,62 @@ from tom_planner.control.course import Course
 from tom_planner.control.horizon import STEPS, TRUNK_STEPS, Horizon
 from tom_planner.control.reference import SPACING
 from tom_planner.control.rollout import Start, Tree
-from tom_planner.control.tree_growth import PACE, TRAITS, Ruler, grow_tree, keep_tails
+from tom_planner.control.tree_growth import (
+    CHANNELS,
+    LINE,
+    PACE,
+    TRAITS,
+    WAY,
+    Ruler,
+    grow_tree,
+    keep_tails,
+)
 from tom_planner.types import Array
 
 TAILS = 16
 
 _KEPT = 3  # tails that are kept from step to step
-_HOLDS = (8,)  # steps for which a tail may simply keep to its trunk
+_HOLDING, _HOLD = 2, 8  # this tail keeps its trunk's pace and offset for so many steps more
+_CARE = 2  # the channel
 _FRESH, _FROM_OWN_LANE = 4, 2
-_FIRST_KEPT = 2 + len(_HOLDS) + _FRESH  # tail 0 follows the course, and tail 1 stops
+_FIRST_KEPT = _HOLDING + 1 + _FRESH  # tail 0 follows the course, and tail 1 stops
 
-_ON = np.array([1.0, 0.0], np.float32)
-_FIXED_TRUNKS = [
-    *((1, 0), (0.55, 0), (0, 0), (-1, 0), (2, 0)),
-    *((1, 0.5), (1, -0.5)),
-]
-_NUDGES = [
-    *((0, 0), (0.3, 0), (-0.18, 0)),
-    *((0, side * turn) for turn in (0.05, 0.2) for side in (1, -1)),
-]
-_RETURNS = (0.7,)  # shares of the last trunk's departure that are left
-_CAREFUL_TRUNKS, _CAREFUL_TAILS = 2, 1  # the first so many turn before they drive on
-_DRAWN_TRUNKS = 4
-_ABEAM = 1.6  # the heading offset of about a right angle
+
+class _Trunk(NamedTuple):
+    pace: float
+    offset: float = 0.0
+    care: float = 0.0  # 1: it turns before it drives on
+    repeats: float = 0.0  # share of the last trunk's pace and offset that is added
+    steers: float = 1.0  # 1: it keeps to the lanes of the last plan
+    paces: float = 0.0  # 1: and slows down where that plan would
+
+
+_FIXED_TRUNKS = (
+    _Trunk(1, care=1, steers=0),
+    _Trunk(1, paces=1),
+    *(_Trunk(pace) for pace in (1, 0, 2)),
+    _Trunk(0.55, care=1),
+    _Trunk(-1, steers=0),
+    *(_Trunk(1, offset, steers=0) for offset in (0.5, -0.5)),
+    _Trunk(0.3, repeats=0.7),
+)
+_NUDGES = (0, 0), (0.3, 0), (-0.18, 0), (0, 0.05), (0, -0.05), (0, 0.2), (0, -0.2)
 _DRAWS = 97  # they repeat, so that a step costs no random numbers
-_STEP_STARTS = np.arange(STEPS, dtype=np.float32)[:, None]
+
+
+class Commitment(NamedTuple):
+    """How the last plan moves when this step's action ends."""
+
+    velocity: complex
+    heading: complex
 
 
 class Sampler:
     """Trunk 0 with tail 0 just follows the course."""
 
-    def __init__(self, slides: bool = False) -> None:
-        self._slides = slides
-        self.last_trunk: tuple[float, float] = 1.0, 0.0
+    def __init__(self) -> None:
+        self.commitment: Commitment | None = None
+        self._last_trunk = 1.0, 0.0  # its pace and heading offset
         self.sides: dict[int, float] = {}  # on which the last plan passed each person
         self._draws, self._turn = _draws(), 0
         self._kept = np.zeros((TRAITS, _KEPT), np.float32)
@@ -62,32 +86,26 @@ class Sampler:
         elapsed = start.velocity.speed * period / (top_speed * step), period / step
         trunks, tails = draws.trunks[self._turn], draws.tails[self._turn]
         self._trunks, self._tails = np.empty_like(trunks), np.empty_like(tails)
-        base, ways = np.empty_like(draws.base), np.empty((PACE, TAILS), np.float32)
+        base = np.empty_like(draws.base)
         grow_tree(
-            *(trunks, draws.trunk_shares, self.last_trunk),
+            *(trunks, draws.trunk_shares, self._last_trunk),
             *(tails, draws.tail_shares, draws.from_own_lane, draws.base, draws.uncarried, _BOUNDS),
             *(*self._course, elapsed, self._lanes, self._kept),
-            *(self._trunks, self._tails, base, ways),
+            *(self._trunks, self._tails, base),
         )
-        return Tree(self._trunks, base, draws.carry, ways)
+        return Tree(self._trunks, base, draws.carry)
 
-    def keep(self, trunk: int, tails: list[int], sides: dict[int, float]) -> None:
+    def keep(
+        self, trunk: int, tails: list[int], sides: dict[int, float], commitment: Commitment
+    ) -> None:
         """Remember the chosen trunk, and its best tails."""
-        self.sides = sides
-        pace, offset = self._trunks.item(0, trunk), self._trunks.item(1, trunk)
-        if self._slides and pace < 0:  # backing away from behind is a slow way on, and a trap
-            offset = min(max(offset, -_ABEAM), _ABEAM)
-        self.last_trunk = pace, offset
+        self.sides, self.commitment = sides, commitment
+        self._last_trunk = self._trunks.item(0, trunk), self._trunks.item(1, trunk)
         keep_tails(self._tails, tails, *self._course, self._kept, self._lanes)
 
 
-_LEAST, _MOST = [-4, -4, 0, 0, 0, -1, TRUNK_STEPS - 1], [4, 4, *[STEPS + 4] * 3, 2, STEPS + 4]
+_LEAST, _MOST = [-4, -4, 0, 0, 0, -1, 0], [4, 4, *[STEPS + 4] * 3, 2, STEPS + 4]
 _BOUNDS = np.array([_LEAST, _MOST], np.float32)  # of each trait; those of the pace bind trunks too
-
-
-def action_name(pace: float, offset: float) -> str:
-    verb = "on" if pace > 0.8 else "slow" if pace > 0.15 else "wait" if pace > -0.15 else "back"
-    return verb + (" left" if offset > 0.12 else " right" if offset < -0.12 else "")
 
 
 class _Draws(NamedTuple):
@@ -104,28 +122,32 @@ class _Draws(NamedTuple):
 @cache
 def _draws() -> _Draws:
     random = np.random.default_rng(0)
-    trunks = np.array([_trunks(random) for _ in range(_DRAWS)]).transpose(0, 2, 1)
-    shares = [*[0] * len(_FIXED_TRUNKS), *[1] * len(_NUDGES), *_RETURNS, *[0] * _DRAWN_TRUNKS]
+    kinds = np.array([_trunks(random) for _ in range(_DRAWS)]).transpose(0, 2, 1)
+    trunks, shares = np.pad(kinds[:, :WAY], [(0, 0), (0, CHANNELS - WAY), (0, 0)]), kinds[0, WAY:]
     tails = np.array([_tails(random) for _ in range(_DRAWS)]).transpose(0, 2, 1)
     order = np.arange(TAILS) - _FIRST_KEPT
     tail_shares = (order % _KEPT == np.arange(_KEPT)[:, None]) & (order >= 0)
-    held = np.zeros(TAILS)
-    held[2 : 2 + len(_HOLDS)] = _HOLDS
-    carry = np.tile((held + TRUNK_STEPS > _STEP_STARTS)[:, None], (1, 4, 1))
+    tail_shares[0, _HOLDING] = True
+    held = np.full((CHANNELS, TAILS), TRUNK_STEPS)
+    held[[*range(WAY), WAY + LINE], _HOLDING] += _HOLD
+    carry = held > np.arange(STEPS)[:, None, None]
     from_own_lane = (order >= -_FRESH) & (order < _FROM_OWN_LANE - _FRESH)
-    base = np.tile([[1], [0], [1], [0]], (STEPS, 1, TAILS))
-    base[:, 3, :_CAREFUL_TAILS] = trunks[:, 3, :_CAREFUL_TRUNKS] = 1
+    base = np.zeros(carry.shape)
+    base[:, 0] = base[:, _CARE, 0] = 1
     arrays = trunks, shares, tails, tail_shares, from_own_lane, base, carry, ~carry
     return _Draws(*(np.ascontiguousarray(array, np.float32) for array in arrays))
 
 
-def _trunks(random: np.random.Generator) -> Array:
+def _trunks(random: np.random.Generator) -> list[_Trunk]:
     nudges = np.array(_NUDGES) * random.uniform(0.4, 1.6)
-    returns = [(1 - share) * _ON for share in _RETURNS]
     flights = [(random.choice([2, 1, 0.5]), side * random.uniform(0.8, 2.2)) for side in (1, -1)]
     back = random.choice([-1, -1, 0]), random.choice([-1, 1]) * random.uniform(0.4, 1.6)
     drawn = [*flights, back, (random.choice([1, 0.6, 0.3]), random.uniform(-1, 1))]
-    return np.pad(np.array([*_FIXED_TRUNKS, *nudges, *returns, *drawn]), [(0, 0), (0, 2)])
+    return [
+        *_FIXED_TRUNKS,
+        *(_Trunk(pace, offset, repeats=1) for pace, offset in nudges),
+        *(_Trunk(pace, offset, steers=0) for pace, offset in drawn),
+    ]
 
 
 def _tails(random: np.random.Generator) -> Array:
@@ -139,11 +161,11 @@ def _tails(random: np.random.Generator) -> Array:
         _swerve_later(random, side) if random.random() < 0.5 else _hang_back(random),
     ]
     changes = [_change(random) for _ in range(TAILS - _FIRST_KEPT - _KEPT)]
-    return np.array([plain, stop, *[plain] * len(_HOLDS), *fresh, *np.zeros((_KEPT, 7)), *changes])
+    return np.array([plain, stop, np.zeros(TRAITS), *fresh, *np.zeros((_KEPT, 7)), *changes])
 
 
 def _swerve(random: np.random.Generator, side: int) -> list[float]:
-    lane, rejoins = side * random.uniform(0, 1.2), random.uniform(5, STEPS + 4)
+    lane, rejoins = side * random.uniform(0, 1.4), min(random.uniform(5, 1.5 * STEPS), STEPS + 4)
     line = random.uniform(0, rejoins)
     return [lane, lane, rejoins / 2, rejoins, line, random.choice([1, 1, 2]), STEPS]
 

@@ -21,9 +21,15 @@ class Separation(NamedTuple):
     walkers: Sequence[tuple[complex, complex, float]]  # place, velocity, and what distance is close
     close_speed: float = 0.0  # m/s
     speed_for_gap: float = 0.0  # m/s more for each metre beyond that distance
+    wake: float = 0.0  # m more of that distance for each m/s at which the two pass
 
 
 NOBODY = Separation(())
+
+
+def close_gap(weights: Weights, personal_space: float, latency: float) -> float:
+    """Within it even a slow pass is close. A late robot must judge the gap from farther off."""
+    return weights.close_gap * personal_space + weights.late_gap * latency
 
 
 def separation_from(
@@ -44,4 +50,4 @@ def separation_from(
         )
         for track in tracks
     ]
-    return Separation(walkers, weights.close_speed, weights.speed_for_gap)
+    return Separation(walkers, weights.close_speed, weights.speed_for_gap, weights.wake)

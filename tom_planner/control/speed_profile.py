@@ -17,7 +17,7 @@ from tom_planner.control.weights import Weights
 from tom_planner.maps.floor import Floor
 from tom_planner.types import Array
 
-_ROOM = 1.1  # m beside the robot, beyond which more changes nothing
+_ROOM = 1.35  # m beside the robot, beyond which more changes nothing
 _BESIDE = 0.12  # m more than its least distance, within which a blind spot is being passed
 _COMPANY = 7.0  # m within which a person may be a reason to leave a given path
 _GENTLE = 0.7  # share of the braking limit that the profile counts on
@@ -92,7 +92,7 @@ def course_for(
         yaws = yaws.copy()
         yaws[-1] = ending.yaw
     table = course_table(points, start.position, yaws, room, speeds, how)
-    if narrow and (len(view.people) or len(view.blind_spots)):
+    if narrow:
         narrow_lanes(view.floor, points, table, footprint.half_width + weights.lane_gap)
     is_alone = is_given and not (np.abs(view.people - start.position) < _COMPANY).any()
     stop = reference.stops, ending.radius, ending.yaw is not None

@@ -11,8 +11,9 @@ from tom_planner.types import Array
 # What describes a tail. Times count in steps, and places along the course in steps at top speed.
 LANE, NEXT_LANE, CHANGES, REJOINS, LINE, PACE, RESUMES = range(7)
 TRAITS = 7
+CHANNELS, WAY = 8, 3  # of a plan, and the one at which a tail's lanes and places begin
 
-_PLAN = "f4[steps, 4, tails]"
+_PLAN = "f4[steps, 8, tails]"
 _COURSE = f"f4[{FIELDS}, points]", "f8(4)"
 
 
@@ -25,9 +26,9 @@ class Ruler(NamedTuple):
 
 
 @kernel(
-    *("f4[4, trunks]", "f4[trunks]", "f4(2)", "f4[7, tails]", "f4[kept, tails]", "f4[tails]"),
+    *("f4[8, trunks]", "f4[3, trunks]", "f4(2)", "f4[7, tails]", "f4[kept, tails]", "f4[tails]"),
     *(_PLAN, _PLAN, "f4[2, 7]", *_COURSE, "f4(2)", "c16[2, kept]", "out f4[7, kept]"),
-    *("out f4[4, trunks]", "out f4[7, tails]", f"out {_PLAN}", "out f4[5, tails]"),
+    *("out f4[8, trunks]", "out f4[7, tails]", f"out {_PLAN}"),
 )
 def grow_tree(
     drawn_trunks: Array,
@@ -47,16 +48,11 @@ def grow_tree(
     trunks: Array,
     tails: Array,
     base: Array,
-    ways: Array,
 ) -> None:
     """`bounds` is the least and most of each trait, and `elapsed` the steps driven and waited.
 
     `lanes` is where on the floor each of the `kept` tails left each lane, or NaN at first.
     """
-    trunks[:] = drawn_trunks
-    trunks[:2] += np.outer(last_trunk, trunk_shares)
-    trunks[0] = np.clip(trunks[0], *bounds[:, PACE])
-
     kept[CHANGES:PACE] -= elapsed[0]
     kept[RESUMES] -= elapsed[1]
     points, tangents = _marks(kept, table, ruler)  # the course may have moved, and they have not
@@ -65,11 +61,20 @@ def grow_tree(
     tails[:] = drawn_tails + kept @ tail_shares
     tails[:CHANGES] += (x * along_y - y * along_x) * from_own_lane
     tails[:] = np.clip(tails, *bounds[..., None])
+    ways = tails[:PACE].copy()
+    ways[CHANGES:] *= ruler.stride
     base[:] = plain
+    base[:, WAY:] = ways
     base[:, 0] += (tails[PACE] - 1) * np.clip(tails[RESUMES] - np.arange(len(base))[:, None], 0, 1)
     base *= uncarried
-    ways[:] = tails[:PACE]
-    ways[CHANGES:] *= ruler.stride
+
+    best, (repeats, steers, paces) = tail_shares[0].argmax(), trunk_shares
+    trunks[:] = drawn_trunks
+    trunks[:2] += np.outer(last_trunk, repeats)
+    trunks[WAY : WAY + LINE] = np.outer(ways[:LINE, best], steers)
+    trunks[WAY + LINE] = ways[LINE, best] * paces
+    trunks[0] += (tails[PACE, best] - 1) * np.clip(tails[RESUMES, best], 0, 1) * paces
+    trunks[0] = np.clip(trunks[0], *bounds[:, PACE])
 
 
 @kernel("f4[7, tails]", "i8(kept)", *_COURSE, "out f4[7, kept]", "out c16[2, kept]")

@@ -44,9 +44,10 @@ class Gauges(NamedTuple):
     reaction: float  # s before the brakes bite
     unnoticed: float  # s for which someone may have stood before a command can answer it
     stopping_gap: float  # m
-    steepness: float  # of closeness, at the least gaps
     committed: float  # s for which a walker's drift counts against passing in front of them
     bend: float  # s: close_gap widens by so long a spell of their coming change of velocity
+    wake: float  # s: and by so long a spell of the speed at which the two pass
+    rush: float  # s/m: the share that each m/s of that speed adds to closeness
 
 
 @quick_init
@@ -96,7 +97,7 @@ def meet(
 @kernel(
     *("c8[poses, motions]", "c8[poses, motions]", "f4[steps]", "f4[steps]"),
     *("f4[steps, motions]", "f4[rows, poses, 6]", "f4[rows, 5]"),
-    *("f4[levels, times, misses, own, other]", "f4[levels, times, misses, own, other]", "f4(21)"),
+    *("f4[levels, times, misses, own, other]", "f4[levels, times, misses, own, other]", "f4(22)"),
     *("out f4[8, rows, motions]", "out f4[rows, poses, 2]", "out f4[8, motions]"),
 )
 def _meet(
@@ -199,10 +200,12 @@ def _passing(
     facing = move / np.sqrt(np.abs(move) ** 2 + _STANDING)
     nearest = nearest + facing * np.clip(-_dot(nearest, facing), 0, lead)
     gap = _box_distance(nearest, heading, by) - radius
-    exposure, close = np.abs(passed) + _STAYING * dt, np.clip(1 - gap / by.comfort_reach, 0, 1)
-    closeness = (close**2 / fade + by.steepness * close**8) * (np.abs(passed) + by.lingering * dt)
+    way, close = np.abs(passed), np.clip(1 - gap / by.comfort_reach, 0, 1)
+    exposure = way + _STAYING * dt
+    closeness = close**2 / fade * (way * (1 + by.rush * way / dt) + by.lingering * dt)
     depth = np.clip(1 - gap / by.spread, 0, _DEEPEST)
     contact = np.minimum(depth, 1) * depth
+    close_gap = close_gap + by.wake * way / dt
     haste = np.maximum(
         speed - by.close_speed - by.speed_for_gap * np.maximum(gap - close_gap, 0), 0
     )

@@ -1,6 +1,7 @@
 """What is round the robot: the floor as it now is, and the bodies that move on it."""
 
 import cmath
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,7 +12,7 @@ from tom_planner.maps.blind_spots import blind_spots
 from tom_planner.maps.floor import Floor
 from tom_planner.maps.occupancy import OccupancyMap
 from tom_planner.maps.streaks import without_streaks
-from tom_planner.plane import as_xy
+from tom_planner.plane import as_complex, as_xy
 from tom_planner.tracking.groups import linked_pairs
 from tom_planner.tracking.movers import Movers, without_people
 from tom_planner.tracking.scans import Scan, Scans
@@ -22,6 +23,7 @@ from tom_planner.types import Array, Person, RobotState
 
 NO_LINKS = np.empty((0, 2), complex)
 _AGE_GAIN, _OLDEST = 0.1, 0.5  # the share of each new age that counts, and the most in s
+_ASTERN = -0.87  # cosine of the bearing from which a sighting shows that a sensor looks back
 
 
 class Perception:
@@ -34,6 +36,7 @@ class Perception:
     def __init__(self, map: OccupancyMap | None, config: PlannerConfig) -> None:
         self.floor = Floor(map)
         self.age = 0.0  # s by which the detections are usually old
+        self.sees_behind = False  # until a sensor has shown that it does
         self._config, self._has_laser = config, False
         self._tracker, self._movers = Tracker(config.person_radius), Movers(config.person_radius)
         self._scans = Scans()
@@ -123,10 +126,14 @@ class Perception:
         """
         config, floor = self._config, self.floor
         self.age += _AGE_GAIN * (min(max(t - observed_at, 0.0), _OLDEST) - self.age)
-        yaw = _earlier(robot, t - observed_at).yaw if config.tracker_fov < 6.28 else 0.0
-        view = robot.x, robot.y, yaw, config.tracker_fov / 2, config.tracker_range
+        fov = config.tracker_fov if self.sees_behind else min(config.tracker_fov, math.pi)
+        then = _earlier(robot, t - observed_at) if fov < 6.28 or not self.sees_behind else robot
+        view = robot.x, robot.y, then.yaw, fov / 2, config.tracker_range
         tracks = self._tracker.update(t, people, observed_at, floor, view)
         self._robot, self._pairs = robot, None
+        if not self.sees_behind:
+            seen = [track.measurement for track in tracks if track.measurement is not None]
+            self._note_sightings(np.array(seen, complex), then)
         scan, self._scan = self._scan, None
         if scan is not None and self._scans.is_news(scan, t):
             self._take(scan, t, robot)
@@ -142,6 +149,10 @@ class Perception:
         They are the door mouths and corners within 4 m, all round: at most 6, the nearest first.
         """
         return blind_spots(self.floor, complex(robot.x, robot.y))
+
+    def _note_sightings(self, places: Array, robot: RobotState) -> None:
+        offsets = (places - complex(robot.x, robot.y)) * cmath.rect(1, -robot.yaw)
+        self.sees_behind = bool((offsets.real < _ASTERN * np.abs(offsets)).any())
 
     def _lay_floor(self, map: OccupancyMap | None) -> None:
         hits, self.floor = self.floor.hits.points, Floor(map)
@@ -159,6 +170,8 @@ class Perception:
             bodies[len(people) :] = [
                 (mover.position.real, mover.position.imag, mover.radius, 0.0) for mover in movers
             ]
+        if not self.sees_behind:
+            self._note_sightings(as_complex(scan.hits), _earlier(robot, age))
         found = self._scans.take(scan, t - age, _earlier(robot, age), self.floor, bodies)
         self._tracker.touch(t - age, found.touches[: len(people)])
         self._movers.take(found.clusters, t - age, self.floor)

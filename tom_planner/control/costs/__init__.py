@@ -4,6 +4,7 @@ from tom_planner.control.costs import (
     blind_spots,
     consistency,
     contact,
+    corridor,
     courtesy,
     effort,
     game_value,
@@ -27,6 +28,7 @@ TERMS: dict[str, CostTerm] = {
     "walls": walls.cost,
     "keepout": walls.keepout_cost,
     "blind_spots": blind_spots.cost,
+    "corridor": corridor.cost,
     "groups": groups.cost,
 }
 SOCIAL_TERMS: dict[str, SocialCostTerm] = {

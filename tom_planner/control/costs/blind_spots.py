@@ -4,6 +4,7 @@ So the robot passes a side passage on the far side, where it sees sooner who com
 """
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -17,12 +18,23 @@ _EVERY = 4  # steps
 
 
 def cost(scene: Scene) -> Array | None:
-    course, motions, costs = scene.course, scene.motions, None
+    paths, costs = scene.motions.points[::_EVERY], None
+    for spot, axes in side_passages(scene):
+        offsets = (paths - spot) * axes
+        passing = offsets[np.abs(offsets.real).argmin(axis=0), np.arange(paths.shape[1])].imag
+        lack = scene.weights.berth * np.clip(_AMPLE - passing, 0, _AMPLE)
+        costs = lack if costs is None else costs + lack
+    return costs
+
+
+def side_passages(scene: Scene) -> Iterator[tuple[complex, complex]]:
+    """Each spot that the route runs straight by, and axes whose y leads from it to the route."""
+    course = scene.course
     if not len(course.blind_spots) or course.leeway < math.inf:
-        return None
-    table, paths = course.table, motions.points[::_EVERY]
+        return
+    table = course.table
     points, last = table[X] + 1j * table[Y], table.shape[1] - 1
-    for spot in (course.blind_spots - motions.origin).tolist():
+    for spot in (course.blind_spots - scene.motions.origin).tolist():
         at = int(np.abs(points - spot).argmin())
         before, after = (
             complex(table[TANGENT_X, index], table[TANGENT_Y, index])
@@ -30,8 +42,4 @@ def cost(scene: Scene) -> Array | None:
         )
         aside = ((complex(points[at]) - spot) * before.conjugate()).imag
         if 0 < at < last and abs(aside) < _AMPLE and (after * before.conjugate()).real > _STRAIGHT:
-            offsets = (paths - spot) * (before.conjugate() * math.copysign(1, aside))
-            passing = offsets[np.abs(offsets.real).argmin(axis=0), np.arange(paths.shape[1])].imag
-            lack = scene.weights.berth * np.clip(_AMPLE - passing, 0, _AMPLE)
-            costs = lack if costs is None else costs + lack
-    return costs
+            yield spot, before.conjugate() * math.copysign(1, aside)

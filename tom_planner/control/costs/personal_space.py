@@ -1,7 +1,6 @@
-"""Personal space: closeness · ∫ fade(t) c² + steepness · fade(t)² c⁸ ds, as one passes the other.
+"""Personal space: closeness · ∫ fade(t) c² (1 + rush · u) ds, as one passes the other at a speed u.
 
-c = (1 - gap / reach)₊, and the reach is `comfort_reach` times `personal_space`. The first part
-takes more room early, where that is cheap. The second keeps the gap that matters.
+c = (1 - gap / reach)₊, and the reach is `comfort_reach` times `personal_space`.
 """
 
 from tom_planner.control.costs.term import Scene

@@ -1,7 +1,8 @@
 """Speed near people: haste · ∫ fade(t)² · (speed - allowed)₊ ds, as one passes the other.
 
 As in ISO/TS 15066, the speed allowed grows with the gap: close_speed + speed_for_gap · (gap -
-close_gap · `personal_space`)₊.
+close)₊. The close gap is close_gap · `personal_space`, widened for the robot's latency, for the
+speed at which the two pass, and for a walk that is about to bend.
 """
 
 from tom_planner.control.costs.term import Scene

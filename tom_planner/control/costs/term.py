@@ -1,5 +1,6 @@
 """What a cost term is, and what it may look at."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -7,23 +8,26 @@ from tom_planner.config import PlannerConfig
 from tom_planner.control.course import Course
 from tom_planner.control.footprint import Footprint
 from tom_planner.control.rollout import Motions, Start, Tree
+from tom_planner.control.sampler import Commitment
 from tom_planner.control.weights import Weights
 from tom_planner.frozen import quick_init
 from tom_planner.maps.floor import Floor
 from tom_planner.prediction.hypotheses import Hypotheses
 from tom_planner.prediction.meetings import Meetings
+from tom_planner.tracking.track import Track
 from tom_planner.types import Array
 
 
 @quick_init
 @dataclass(frozen=True)
 class Surroundings:
-    """All that stands still."""
+    """All that stands still, and whether the robot knows what comes from behind."""
 
     floor: Floor
     keepout: Floor | None
     links: Array  # complex [link, 2]: pairs of people who are together
     wall_margin: float  # m
+    sees_behind: bool = True
 
 
 @quick_init
@@ -36,8 +40,9 @@ class Scene:
     course: Course
     start: Start
     tree: Tree
-    last_trunk: tuple[float, float]  # its pace and heading offset
+    commitment: Commitment | None
     last_sides: list[float]  # by track: see `same_side.py`
+    tracks: Sequence[Track]
     motions: Motions
     fade: Array  # [step]: later costs count less, since there is time to mend them
 
