@@ -119,7 +119,7 @@ struct Walker {
 
     double steer(const Walls& walls) {
         const Point straight = heading;
-        const double ahead = walls.free(point, straight, SIGHT, BRUSH);
+        const double ahead = walls.free(point, straight, SIGHT, BRUSH), share = turning ? 1 : 0.5;
         if (!turning) {
             const double free = walls.best_way(point, heading);
             if (ahead >= DEAD_END) return free;
@@ -133,7 +133,7 @@ struct Walker {
             const double turn = side > 0 ? left : right;
             if (!std::isinf(turn)) turning = turn, has_turned = true;
         }
-        const double turn = std::min(turning, std::max(GENTLEST, 2 * STRIDE / (ahead + BRUSH)));
+        const double turn = std::min(turning, share * std::max(GENTLEST, 2 * STRIDE / (ahead + BRUSH)));
         heading = times(straight, std::polar(1.0, side * turn)), turning -= turn;
         return std::max(walls.free(point, heading, SIGHT, BRUSH) - BRUSH, 0.0);
     }

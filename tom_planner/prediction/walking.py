@@ -95,7 +95,8 @@ class _Walker:
     def steer(self, walls: Sightlines) -> float:
         """Choose the next stride's heading. Returns how far the way is then free."""
         point, straight = self.point, self.heading
-        ahead = walls.ahead(point, straight)
+        # An arc's first chord turns by half as much as the others.
+        ahead, share = walls.ahead(point, straight), 1 if self.turning else 0.5
         if not self.turning:
             self.heading, free = walls.best_way(point, straight)
             if ahead >= DEAD_END:
@@ -111,6 +112,6 @@ class _Walker:
             if (turn := left if self.side > 0 else right) < math.inf:
                 self.turning, self.has_turned = turn, True
         # The arc ends midway between the corner and the wall ahead.
-        turn = min(self.turning, max(_GENTLEST, 2 * _STRIDE / (ahead + BRUSH)))
+        turn = min(self.turning, share * max(_GENTLEST, 2 * _STRIDE / (ahead + BRUSH)))
         self.heading, self.turning = straight * cmath.rect(1, self.side * turn), self.turning - turn
         return max(walls.ahead(point, self.heading) - BRUSH, 0)
