@@ -93,3 +93,14 @@ def test_memory_forgets_only_what_the_scan_sees_through():
     memory.add(np.array([(2, 0.01), (2, 0.011), (0.01, 2), (-2, 0.01)]))
     memory.forget_seen_through(0j, np.array([(4, 0.02), (0.005, 1)]))
     assert memory.points.tolist() == [[0.01, 2], [-2, 0.01]]
+
+
+def test_a_goal_that_is_tight_beside_someone_is_not_searched_for_over_and_over():
+    router = to_goal(None, (0, 0), (4, 0))
+    keeper, beside = router._keeper, [(4, 0.52, 0.3)]
+    settled(router, (0, 0), beside, 1)
+    searched_at = keeper._searched_at
+    settled(router, (0, 0), beside, 5)
+    assert 1 <= searched_at == keeper._searched_at and not router.blocked
+    settled(router, (0, 0), [*beside, (2, 0, 0.3)], 9)
+    assert keeper._searched_at >= 9

@@ -269,6 +269,11 @@ extern "C" VECTORISED int64_t roll_out(const int64_t* sizes, const float* trunks
     for (int64_t k = 0; k < step_count; ++k, traces += count) {
         for (int64_t channel = 0; channel < channels; ++channel) {
             const int64_t row = (k * channels + channel) * tails;
+            const auto is_as_before = [&](const float* plans) {
+                return !std::memcmp(plans + row, plans + row - channels * tails, tails * sizeof(float));
+            };
+            // Steering overwrites only the first four channels.
+            if (k && channel > 3 && is_as_before(base) && is_as_before(carry)) continue;
             for (int64_t trunk = 0; trunk < trunk_count; ++trunk) {
                 const float value = trunks[channel * trunk_count + trunk];
                 float* plan = lanes[PLAN + channel] + trunk * tails;

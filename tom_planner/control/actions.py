@@ -1,7 +1,5 @@
 """Name each trunk for what the robot does in it, as `Decision.q_values` has it."""
 
-import numpy as np
-
 from tom_planner.control.horizon import TRUNK_STEPS
 from tom_planner.control.rollout import Motions
 from tom_planner.control.tree_growth import LINE, WAY
@@ -14,16 +12,17 @@ _ON, _STILL = 0.8, 0.15  # paces
 
 def action_names(trunks: Array, motions: Motions) -> list[str]:
     firsts = slice(None, None, motions.points.shape[1] // trunks.shape[1])
-    headings = motions.headings[TRUNK_STEPS, firsts]
-    noses = motions.points[TRUNK_STEPS, firsts] + np.float32(_NOSE) * headings
-    asides = ((noses - noses[0]) * headings[0].conjugate()).imag.tolist()
+    points, headings = (
+        each[TRUNK_STEPS, firsts].tolist() for each in (motions.points, motions.headings)
+    )
     speeds = motions.speeds[TRUNK_STEPS - 1, firsts].tolist()
-    paces, lines = trunks[0].tolist(), trunks[WAY + LINE].tolist()
-    return [
-        # Before its line, a trunk has not yet taken up its pace.
-        _name(max(pace, speed / (speeds[0] + 1e-6)) if line > 0 else pace, aside)
-        for pace, line, speed, aside in zip(paces, lines, speeds, asides, strict=True)
-    ]
+    nose, turn, names = points[0] + _NOSE * headings[0], headings[0].conjugate(), []
+    plans = trunks[0].tolist(), trunks[WAY + LINE].tolist()
+    for point, heading, speed, pace, line in zip(points, headings, speeds, *plans, strict=True):
+        if line > 0:  # it has not yet taken up its pace
+            pace = max(pace, speed / (speeds[0] + 1e-6))
+        names.append(_name(pace, ((point + _NOSE * heading - nose) * turn).imag))
+    return names
 
 
 def _name(pace: float, aside: float) -> str:

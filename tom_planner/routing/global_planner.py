@@ -91,7 +91,14 @@ class GlobalPlanner(RouteKeeper):
         if is_bare and not self._surroundings.has_clutter:
             return False
         least = _BEELINE_ROOM[1] if is_beeline and not self.blocked else -GRAZE
-        return bool(self._surroundings.gaps(robot, *self._poses_ahead()).min() < least)
+        points, yaws = self._poses_ahead()
+        gaps = self._surroundings.gaps(robot, points, yaws)
+        if gaps.min() < least and not (is_beeline or self.blocked):
+            # A goal that the last search knew to be tight would be no roomier after another.
+            body = self._surroundings.body
+            at_goal = np.abs(points - self._end.point) < 2 * body.radius
+            gaps -= at_goal * np.minimum(body.gaps(self._rules.clearance, points, yaws), 0)
+        return bool(gaps.min() < least)
 
     def _is_outdated(self, robot: RobotState, is_stalled: bool) -> bool:
         assert self.route is not None

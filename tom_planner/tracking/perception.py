@@ -3,6 +3,7 @@
 import cmath
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -133,7 +134,7 @@ class Perception:
         self._robot, self._pairs = robot, None
         if not self.sees_behind:
             seen = [track.measurement for track in tracks if track.measurement is not None]
-            self._note_sightings(np.array(seen, complex), then)
+            self.sees_behind = any(_is_astern(place, then) for place in seen)
         scan, self._scan = self._scan, None
         if scan is not None and self._scans.is_news(scan, t):
             self._take(scan, t, robot)
@@ -149,10 +150,6 @@ class Perception:
         They are the door mouths and corners within 4 m, all round: at most 6, the nearest first.
         """
         return blind_spots(self.floor, complex(robot.x, robot.y))
-
-    def _note_sightings(self, places: Array, robot: RobotState) -> None:
-        offsets = (places - complex(robot.x, robot.y)) * cmath.rect(1, -robot.yaw)
-        self.sees_behind = bool((offsets.real < _ASTERN * np.abs(offsets)).any())
 
     def _lay_floor(self, map: OccupancyMap | None) -> None:
         hits, self.floor = self.floor.hits.points, Floor(map)
@@ -171,11 +168,16 @@ class Perception:
                 (mover.position.real, mover.position.imag, mover.radius, 0.0) for mover in movers
             ]
         if not self.sees_behind:
-            self._note_sightings(as_complex(scan.hits), _earlier(robot, age))
+            self.sees_behind = bool(_is_astern(as_complex(scan.hits), _earlier(robot, age)).any())
         found = self._scans.take(scan, t - age, _earlier(robot, age), self.floor, bodies)
         self._tracker.touch(t - age, found.touches[: len(people)])
         self._movers.take(found.clusters, t - age, self.floor)
         self.floor.set_obstacles(found.obstacles)
+
+
+def _is_astern(places: Array | complex, robot: RobotState) -> Any:
+    offsets = (places - complex(robot.x, robot.y)) * cmath.rect(1, -robot.yaw)
+    return offsets.real < _ASTERN * abs(offsets)
 
 
 def _earlier(robot: RobotState, seconds: float) -> RobotState:
