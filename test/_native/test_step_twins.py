@@ -22,7 +22,7 @@ KERNELS = {
     *("price_nodes", "tiles_near", "path_costs"),
     *("least_room", "sweep_between", "wall_hazards", "approach_hazards"),
     *("grow_tree", "keep_tails", "allow_speeds", "probe_lanes", "cut_lanes", "rank_threats"),
-    *("change_costs", "side_costs", "escape_costs", "wall_costs"),
+    *("change_costs", "escape_costs", "wall_costs"),
 }
 # Rounding decides between tails that cost alike, and whether a motion just crosses a line.
 SHARES = {"value_trunks": 0.9, "parting_costs": 0.99}

@@ -7,10 +7,10 @@ from control.test_separation import LIMITS, START, straight_course
 from tom_planner.control.actions import action_names
 from tom_planner.control.horizon import TRUNK_STEPS, horizon_of
 from tom_planner.control.rollout import roll_out
-from tom_planner.control.sampler import TAILS, Commitment, Sampler
+from tom_planner.control.sampler import LAST_PLAN, TAILS, Commitment, Sampler
 
 HORIZON, COURSE = horizon_of(LIMITS, 0.1), straight_course()
-OWN_START = 1  # the trunk
+OWN_START = LAST_PLAN // TAILS  # the trunk
 
 
 def after_choosing(tail):
@@ -18,7 +18,7 @@ def after_choosing(tail):
     sampler = Sampler()
     sampler.tree(HORIZON, COURSE, START, LIMITS.speed)
     sampler._tails[:, 3] = tail
-    sampler.keep(0, [3, 0, 0], {}, Commitment(1 + 0j, 1 + 0j))
+    sampler.keep(0, [3, 0, 0], Commitment(1 + 0j, 1 + 0j))
     tree = sampler.tree(HORIZON, COURSE, START, LIMITS.speed)
     return tree, roll_out(tree, HORIZON.steps, START, LIMITS, COURSE)
 
@@ -28,6 +28,7 @@ def test_a_trunk_steers_for_the_lane_of_the_last_plan(lane, name):
     tree, motions = after_choosing([lane, lane, 10, 20, 0, 1, 0])
     plain, own = motions.points[TRUNK_STEPS, [0, OWN_START * TAILS]].imag
     assert abs(plain) < 1e-6 and lane * own > 0.05
+    assert motions.points[12, LAST_PLAN].imag == pytest.approx(lane, abs=0.15)
     assert action_names(tree.trunks, motions)[:2] == ["on", name]
 
 

@@ -102,8 +102,9 @@ def test_personal_space_keeps_its_effect_over_its_whole_range():
     assert (np.diff(gaps) > 0.05).all() and gaps[1] > 0.45 and (gaps > 0.7 * np.array(spaces)).all()
 
 
-def test_where_it_must_pass_close_it_passes_slowly():
-    trip = travel(heading_for(10, 0, map=corridor(1.6)), walker(11, 0.4, -1.1))
+@pytest.mark.parametrize("pace", [0.8, 1.1, 1.4])
+def test_where_it_must_pass_close_it_passes_slowly(pace):
+    trip = travel(heading_for(10, 0, map=corridor(1.6)), walker(11, 0.4, -pace))
     assert trip.statuses[-1] == "arrived" and 0 < min(trip.gaps) < 0.3
     assert trip.speeds[np.array(trip.gaps) < 0.3].max() < 0.6
 
@@ -129,6 +130,12 @@ def test_it_goes_round_a_pair_and_says_so_when_it_cannot():
     trip = travel(heading_for(10, 0, map=corridor(2.8)), *pair)
     assert trip.statuses[-1] == "arrived" and min(trip.gaps) > 0.1
     assert any("stand together" in decision.reason for decision in trip.decisions)
+
+
+def test_it_sets_off_round_a_long_queue_without_first_driving_up_to_it():
+    trip = travel(heading_for(8, 0), *(walker(4, y) for y in (-2.1, -0.7, 0.7, 2.1)))
+    assert trip.statuses[-1] == "arrived" and len(trip.statuses) < 140
+    assert max(abs(robot.y) for robot in trip.robots) > 2.7
 
 
 def test_someone_who_stood_on_the_goal_holds_it_up_only_until_they_leave():

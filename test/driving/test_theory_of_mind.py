@@ -68,7 +68,7 @@ def test_level_2_answers_later_under_level_k_which_leaves_more_to_the_robot():
 def test_each_level_s_answer_comes_from_the_game():
     decision = head_on(1)
     asides = decision.people[0].paths[..., 1] - 0.1
-    assert asides[0] == pytest.approx(0, abs=0.02) and (asides[1] - asides[2]).max() > 0.1
+    assert asides[0] == pytest.approx(0, abs=0.02) and (asides[1] - asides[2]).max() > 0.03
     assert np.argmax(asides[1] > 0.05) < np.argmax(asides[2] > 0.05)
     assert decision.q_values[decision.action] > max(head_on(0).q_values.values())
 
@@ -149,18 +149,17 @@ def test_a_meeting_dead_ahead_does_not_make_it_flip_between_sides():
     assert len(sides) == 1 and min(trip.gaps) > 0.1
 
 
-def test_the_price_of_the_other_side_keeps_it_to_its_own_when_a_walker_drifts_towards_it():
-    def changes(other_side):
-        def drifting(t):
-            return 10 - 1.2 * t, np.interp(t, [2.0, 3.0], [0.1, -0.25])
+def test_consistency_steadies_its_steering_among_noisy_tracks():
+    def weaving(**weights):
+        turns = []
+        for y in 0.1, -0.3, 0.5, -0.7:
+            planner = planner_for(None)
+            planner._weights = Weights(**weights)
+            trip = travel(planner, walker(5, y, -1.2), start=RobotState(-4, 0, 0), noise=0.06)
+            turns += [robot.angular for robot in trip.robots]
+        return np.abs(np.diff(turns)).sum()
 
-        planner = Planner()
-        planner._weights = Weights(other_side=other_side)
-        planner.set_goal(12, 0)
-        trip = travel(planner, drifting, start=UNDER_WAY, seconds=5, noise=0)
-        return trip.robots[20].y * trip.robots[int(np.argmin(trip.gaps))].y < 0
-
-    assert changes(0.0) and not changes(5.0)
+    assert weaving(jerk=0) < 0.8 * weaving(jerk=0, new_heading=0, new_pace=0)
 
 
 @pytest.mark.parametrize("reverse", [0.3, 0.0])

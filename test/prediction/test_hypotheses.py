@@ -11,7 +11,7 @@ TIMES = np.arange(21, dtype=np.float32) / 4
 DOUBT = Doubt(turn_off_chance=0.25, turn_error=0.1, walk_on_chance=0.2, from_tracker=1)
 
 
-def rows_for(*people, map=None, age=5.0, is_person=True):
+def rows_for(*people, map=None, age=5.0, is_person=True, plan=TIMES):
     """Each person is a place and a gait. The robot drives along x."""
     track = SimpleNamespace(radius=0.25, velocity_std=0.05, age=age, is_person=is_person)
     places, gaits = np.array([place for place, _ in people]), [gait for _, gait in people]
@@ -20,7 +20,9 @@ def rows_for(*people, map=None, age=5.0, is_person=True):
     crowd = Crowd(
         [track] * len(people), places, velocities, ones / 4, 0 * ones, levels, velocities, gaits
     )
-    return hypotheses_of(crowd, map, Way(0j, TIMES + 0j, TIMES, 0.0), 0.3, DOUBT, True)
+    return hypotheses_of(
+        crowd, map, Way(0j, np.array([TIMES, plan], complex), TIMES, 0.0), 0.3, DOUBT, True
+    )
 
 
 def oncoming(place):
@@ -31,6 +33,11 @@ def test_a_player_has_a_row_for_each_level_with_its_posterior():
     rows = rows_for(oncoming(6))
     assert rows.chances == pytest.approx([0.2, 0.5, 0.3])
     assert rows.traits[:, :2] == pytest.approx(np.array([[0, 0.3], [1, 0.3], [2, 0.3]]))
+
+
+def test_someone_who_would_meet_a_robot_that_waits_as_planned_is_a_player():
+    crosser = -0.2 + 4j, Gait(-1j, -1j)
+    assert rows_for(crosser).players == 0 and rows_for(crosser, plan=0 * TIMES).players == 1
 
 
 def test_the_three_soonest_play_the_next_keep_their_course_and_the_far_are_left_out():

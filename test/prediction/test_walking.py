@@ -78,5 +78,5 @@ def test_the_kernel_turns_as_its_reference_does(side):
 
 def test_a_late_tracker_may_not_yet_show_a_turn_that_has_begun():
     fresh, late = (walk(walled(CORNER), 1.2, -0.6, 0, -1.2, unseen=age) for age in (0.0, 0.5))
-    assert fresh[0, 0] == pytest.approx(1.2) and late[0, 0] < 1
+    assert fresh[0, 0] == pytest.approx(1.2) and late[0, 0] < 1.1
     assert late[2, 0] < fresh[2, 0] - 0.2

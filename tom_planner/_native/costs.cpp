@@ -129,17 +129,6 @@ int64_t change_costs(const int64_t* sizes, const float* paces, const float* poin
   return 0;
 }
 
-VECTORISED int64_t side_costs(const int64_t* sizes, const float* misses, const float* kept,
-                              double price, float* __restrict costs) {
-  const int64_t motions = sizes[1];
-  for (int64_t row = 0; row < sizes[0]; ++row) {
-    for (int64_t at = row * motions; at < (row + 1) * motions; ++at) {
-      costs[at] = float(price) * between(kept[row] * misses[at], 0, 1);
-    }
-  }
-  return 0;
-}
-
 VECTORISED int64_t escape_costs(const int64_t* sizes, const float* harms, int64_t tails,
                                 double share, float* __restrict costs) {
   const int64_t motions = sizes[1];
@@ -188,6 +177,5 @@ KERNEL(effort_costs);
 KERNEL(path_costs);
 KERNEL(parting_costs);
 KERNEL(change_costs);
-KERNEL(side_costs);
 KERNEL(escape_costs);
 KERNEL(wall_costs);

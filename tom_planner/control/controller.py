@@ -152,7 +152,8 @@ class Controller:
         tails = evaluation.choice.best_tails(trunk)
         why, command = evaluation.explain(trunk, tails[0]), verdict.command
         commitment = commitment_to(evaluation.scene.motions, trunk * TAILS + tails[0])
-        self._sampler.keep(trunk, tails, why.sides, commitment)
+        self._sampler.keep(trunk, tails, commitment)
+        self._progress.note_plan(why.costs["time"], "groups" in why.costs)
 
         if router.goal and reference.stops and not reference.beyond:
             end, velocity = reference.points.item(-1), Velocity.of(now.robot)

@@ -33,7 +33,7 @@ def gauges_of(scene: Scene, limits: Limits, unseen: float) -> Gauges:
         unnoticed=start.delay + unseen,
         stopping_gap=weights.stopping_gap,
         committed=weights.committed,
-        bend=weights.bend,
+        bend=weights.bend * (start.delay + start.lag + unseen),
         wake=weights.wake,
         rush=weights.rush,
     )

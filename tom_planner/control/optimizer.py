@@ -8,7 +8,6 @@ import numpy as np
 from tom_planner.config import PlannerConfig
 from tom_planner.control.actions import action_names
 from tom_planner.control.costs import SOCIAL_TERMS, TERMS, escape
-from tom_planner.control.costs.same_side import sides_taken
 from tom_planner.control.costs.term import Scene, Surroundings
 from tom_planner.control.course import Course
 from tom_planner.control.footprint import footprint_of
@@ -17,7 +16,7 @@ from tom_planner.control.horizon import Horizon, horizon_of
 from tom_planner.control.motion_models import Limits
 from tom_planner.control.qmdp import Choice, choose
 from tom_planner.control.rollout import Start, roll_out
-from tom_planner.control.sampler import TAILS, Sampler
+from tom_planner.control.sampler import LAST_PLAN, TAILS, Sampler
 from tom_planner.control.separation import close_gap, separation_from
 from tom_planner.control.weights import Weights
 from tom_planner.frozen import quick_init
@@ -51,7 +50,6 @@ class Explanation:
     subject: str
     path: Array
     answers: dict[int, Array]  # [level, time, xy], by track key
-    sides: dict[int, float]  # on which each person is to be passed, likewise
 
 
 class Evaluation:
@@ -66,7 +64,7 @@ class Evaluation:
         if who is not None and who.people:
             self._gauges = gauges_of(scene, limits, min(crowd.unseen.tolist()))
             motions = scene.motions
-            met = self._met = self._meet(who, motions.points, motions.headings, motions.under_way)
+            met = self._meet(who, motions.points, motions.headings, motions.under_way)
             for name, term in SOCIAL_TERMS.items():
                 if (costs := term(scene, who, met)) is not None:
                     self._social[name] = costs
@@ -86,7 +84,7 @@ class Evaluation:
         for index in self.ranking.tolist():
             q_values.setdefault(names[index], values[index])
         costs = {name: each.item(motion) for name, each in self._own.items()}
-        subject, answers, sides = "", {}, {}
+        subject, answers = "", {}
         if who is not None and self._rows is not None:
             social = np.array([each[:, motion] for each in self._social.values()]).dot(who.chances)
             costs.update(zip(self._social, social.tolist(), strict=True))
@@ -95,10 +93,9 @@ class Evaluation:
             weights = np.bincount(who.people, weights)
             if weights.item(heaviest := int(weights.argmax())) > _WEIGHTY:
                 subject = self._crowd.tracks[heaviest].id
-            sides = sides_taken(self._crowd.tracks, who, self._met.miss[:, motion])
             answers = self._answers(who, motion) if who.players else {}
         path = as_xy(np.add(motions.points[:, motion], motions.origin, dtype=complex))
-        return Explanation(next(iter(q_values)), q_values, costs, subject, path, answers, sides)
+        return Explanation(next(iter(q_values)), q_values, costs, subject, path, answers)
 
     def _hypotheses(self, times: Array) -> Hypotheses:
         scene, weights = self.scene, self.scene.weights
@@ -106,7 +103,7 @@ class Evaluation:
         # A wider personal space brings people to matter from farther off.
         wider = max(weights.comfort_reach * scene.config.personal_space - 1, 0)
         motions = scene.motions
-        way = Way(motions.origin, motions.points[:, 0], times, scene.start.delay)
+        way = Way(motions.origin, motions.points.T[[0, LAST_PLAN]], times, scene.start.delay)
         map, reach = scene.surroundings.floor.map, scene.footprint.reach + wider
         return hypotheses_of(self._crowd, map, way, reach, doubt, self._mind.answers)
 
@@ -150,7 +147,7 @@ def evaluate(
     separation = separation_from(crowd, start.position, start.delay, close, weights)
     motions = roll_out(tree, horizon.steps, start, limits, course, aligned, separation)
     fade = _fade(horizon, weights.foresight)
-    last = sampler.commitment, [sampler.sides.get(track.key, 0.0) for track in crowd.tracks]
+    last = sampler.commitment
     scene = Scene(
         config,
         weights,
@@ -159,7 +156,7 @@ def evaluate(
         course,
         start,
         tree,
-        *last,
+        last,
         crowd.tracks,
         motions,
         fade,

@@ -13,6 +13,7 @@ PATIENCE = 8.0  # s without progress, after which the robot is blocked
 _PROGRESS = 0.15  # s nearer to the goal
 _DETOUR = 3.0  # s farther from it: that is another route, and a new start
 _HELD_UP = 1.5  # s
+_BARRED = 2.0  # s that the best plan loses
 _STANDING_TIME = 0.7  # s
 _STANDING_RANGE = 7.0  # m from the robot
 _SHUFFLE = 0.3  # m that a person may move and still stand
@@ -25,6 +26,7 @@ class ProgressChecker:
     def __init__(self) -> None:
         self._best, self._best_at = math.inf, math.inf
         self._left, self._revised_at, self._held_up = 0.0, -math.inf, False
+        self._is_barred = False
         self._still: dict[int, tuple[float, complex]] = {}
 
     def note(self, t: float, left: float) -> None:
@@ -32,6 +34,10 @@ class ProgressChecker:
         self._left = left
         if not self._best - _PROGRESS < left < self._best + _DETOUR or t < self._best_at:
             self._best, self._best_at = left, t
+
+    def note_plan(self, lost: float, is_near_group: bool) -> None:
+        """A best plan that loses much time before a group shows that no swerve leads round it."""
+        self._is_barred = is_near_group and lost > _BARRED
 
     def measure_from(self, t: float, left: float) -> None:
         """The route is another one. That is no progress, but getting on along it will be."""
@@ -45,7 +51,7 @@ class ProgressChecker:
         return max(t - self._best_at, 0)
 
     def discs(self, t: float, robot: complex, crowd: Crowd, links: Array) -> Array:
-        """[disc, (x, y, radius)] of those who stand, and between companions, once they hold it up.
+        """[disc, (x, y, radius)] of those who stand, and between companions, once in its way.
 
         Until then they are simply driven round, which needs no new route.
         """
@@ -63,7 +69,8 @@ class ProgressChecker:
             elif abs(track.velocity) < STANDING_SPEED:
                 still[track.key] = t, place
         self._still = still
-        self._held_up = bool(standing) and (self._held_up or self.stalled_for(t) > _HELD_UP)
+        is_held = self._held_up or self._is_barred or self.stalled_for(t) > _HELD_UP
+        self._held_up = bool(standing) and is_held
         if not self._held_up:
             return _NONE
         discs = [

@@ -36,6 +36,7 @@ _HOLDING, _HOLD = 2, 8  # this tail keeps its trunk's pace and offset for so man
 _CARE = 2  # the channel
 _FRESH, _FROM_OWN_LANE = 4, 2
 _FIRST_KEPT = _HOLDING + 1 + _FRESH  # tail 0 follows the course, and tail 1 stops
+LAST_PLAN = TAILS + _FIRST_KEPT  # the motion of trunk 1 with the best of the kept tails
 
 
 class _Trunk(NamedTuple):
@@ -73,7 +74,6 @@ class Sampler:
     def __init__(self) -> None:
         self.commitment: Commitment | None = None
         self._last_trunk = 1.0, 0.0  # its pace and heading offset
-        self.sides: dict[int, float] = {}  # on which the last plan passed each person
         self._draws, self._turn = _draws(), 0
         self._kept = np.zeros((TRAITS, _KEPT), np.float32)
         self._kept[PACE] = 1
@@ -95,11 +95,9 @@ class Sampler:
         )
         return Tree(self._trunks, base, draws.carry)
 
-    def keep(
-        self, trunk: int, tails: list[int], sides: dict[int, float], commitment: Commitment
-    ) -> None:
+    def keep(self, trunk: int, tails: list[int], commitment: Commitment) -> None:
         """Remember the chosen trunk, and its best tails."""
-        self.sides, self.commitment = sides, commitment
+        self.commitment = commitment
         self._last_trunk = self._trunks.item(0, trunk), self._trunks.item(1, trunk)
         keep_tails(self._tails, tails, *self._course, self._kept, self._lanes)
 

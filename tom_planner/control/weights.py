@@ -35,7 +35,7 @@ class Weights:
     escape: float = setting(1.5, "Times that cost, for the best way out if nobody yields")
     haste: float = setting(4.5, "Cost of each metre passed at 1 m/s too fast", "s²/m²")
     close_gap: float = setting(
-        0.55, "Gap within which it keeps to `close_speed`, in `personal_space`s"
+        0.5, "Gap within which it keeps to `close_speed`, in `personal_space`s"
     )
     close_speed: float = setting(0.47, "Speed allowed there", "m/s")
     speed_for_gap: float = setting(14.0, "Speed allowed for each metre more", "1/s")
@@ -47,7 +47,6 @@ class Weights:
     sidestep: float = setting(0.4, "Time that a person loses by departing", "s/m")
     parting: float = setting(4.5, "Cost of driving between people who are together", "s")
     wrong_side: float = setting(2.0, "Cost of meeting someone against `passing_side`", "s")
-    other_side: float = setting(0.35, "Cost of changing the side on which someone is passed", "s")
     game_value: float = setting(0.3, "Share of the game's value that counts, beyond the horizon")
 
     foresight: float = setting(2.6, "Time ahead in which a cost fades to 1/e", "s")
@@ -60,12 +59,12 @@ class Weights:
     )
     tracker_error: float = setting(0.25, "Time for which a track's drift adds to its radius", "s")
     committed: float = setting(0.7, "Time for which that drift adds to their front", "s")
-    bend: float = setting(0.6, "Widening of `close_gap`, for each m/s that a walk will turn", "s")
-    wake: float = setting(0.05, "The same, for each m/s at which the two pass", "s")
+    bend: float = setting(1.0, "Widening of `close_gap`, in what a turn moves someone unanswered")
+    wake: float = setting(0.09, "Its widening for each m/s at which the two pass", "s")
     late_gap: float = setting(0.1, "The same, for each second of latency", "m/s")
 
-    mid_corridor: float = setting(0.4, "Cost of each second away from a corridor's side", "1/m")
-    side_slack: float = setting(0.1, "How near to the outermost lane counts as at the side", "m")
+    mid_corridor: float = setting(0.6, "Cost of each second away from a corridor's side", "1/m")
+    side_slack: float = setting(0.05, "How near to the outermost lane counts as at the side", "m")
 
     cornering: float = setting(1.7, "Turn rate that a bend may seem to need, in `max_turn_rate`s")
     narrow_reaction: float = setting(0.09, "Room to walls needed for each m/s", "s")

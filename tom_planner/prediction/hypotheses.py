@@ -20,7 +20,7 @@ MOST_JOINT_LEVELS = 27  # combinations of the players' levels: three players at 
 
 _FIELDS = 13  # of a row
 _MOST_PLAYERS = 3
-_PLAYING_GAP = 1.5  # m, were the robot to drive on, within which someone's level matters
+_PLAYING_GAP = 1.5  # m, on either of the robot's paths, within which someone's level matters
 _MATTERING_GAP = 3.5  # m, likewise, within which they matter at all
 _MOST_AT_DOORS = 2
 _WATCHED = 2.5  # s of a track's age, from which a turn into a door counts fully
@@ -70,7 +70,7 @@ class Way(NamedTuple):
     """The robot's own. Places are from `origin`, where it will be `delay` from now."""
 
     origin: complex
-    path: Array  # complex [time]: if it just drives on
+    paths: Array  # complex [path, time]: if it just drives on, and if it keeps to its plan
     times: Array
     delay: float
 
@@ -79,10 +79,10 @@ def hypotheses_of(
     crowd: Crowd, map: OccupancyMap | None, way: Way, reach: float, doubt: Doubt, answers: bool
 ) -> Hypotheses:
     """`reach` is the robot's radius. Without `answers` nobody is a player."""
-    origin, robot_path, times, delay = way
+    origin, robot_paths, times, delay = way
     ranked, depth = np.empty((MOST_PEOPLE, 2)), crowd.levels.shape[1]
-    path = np.ascontiguousarray(robot_path, np.complex64)
-    known = rank_threats(crowd.positions, crowd.velocities, origin, delay, path, times, ranked)
+    paths = np.ascontiguousarray(robot_paths, np.complex64)
+    known = rank_threats(crowd.positions, crowd.velocities, origin, delay, paths, times, ranked)
     players: list[float] = []
     others: list[float] = []
     forks: list[tuple[int, float]] = []  # the first of three rows among the others, and an age

@@ -175,7 +175,8 @@ class Perception:
         self.floor.set_obstacles(found.obstacles)
 
 
-def _is_astern(places: Array | complex, robot: RobotState) -> Any:
+def _is_astern(places: Any, robot: RobotState) -> Any:
+    """Of one complex place, or of each in an array."""
     offsets = (places - complex(robot.x, robot.y)) * cmath.rect(1, -robot.yaw)
     return offsets.real < _ASTERN * abs(offsets)
 

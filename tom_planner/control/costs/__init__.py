@@ -12,7 +12,6 @@ from tom_planner.control.costs import (
     passing_side,
     path,
     personal_space,
-    same_side,
     speed_near_people,
     stopping_room,
     time,
@@ -38,6 +37,5 @@ SOCIAL_TERMS: dict[str, SocialCostTerm] = {
     "speed_near_people": speed_near_people.cost,
     "courtesy": courtesy.cost,
     "passing_side": passing_side.cost,
-    "same_side": same_side.cost,
     "game_value": game_value.cost,
 }

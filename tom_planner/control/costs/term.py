@@ -41,7 +41,6 @@ class Scene:
     start: Start
     tree: Tree
     commitment: Commitment | None
-    last_sides: list[float]  # by track: see `same_side.py`
     tracks: Sequence[Track]
     motions: Motions
     fade: Array  # [step]: later costs count less, since there is time to mend them

@@ -26,7 +26,7 @@ LESSON = 24  # runs in a job, through which a learning robot carries its belief
 
 _SWEEP = (
     *("poisson@0.15", "poisson", "poisson@0.5"),
-    *("mpc@0.3", "mpc@0.45", "mpc", "mpc@0.8"),
+    *("mpc@0.3", "mpc@0.45", "mpc", "mpc@0.8", "mpc@1.0"),
 )
 
 
