@@ -29,8 +29,9 @@ def test_it_is_up_to_speed_again_soon_after_the_door():
     assert min(robot.linear for robot in trip.robots if 4.7 < robot.x < 7) > 0.95
 
 
-def test_it_passes_a_side_passage_on_the_far_side():
-    trip = travel(heading_for(11, 0, map=SIDE_PASSAGE))
+@pytest.mark.parametrize("side", ["none", "left"])
+def test_it_passes_a_side_passage_on_the_far_side(side):
+    trip = travel(heading_for(11, 0, map=SIDE_PASSAGE, passing_side=side))
     abreast = min(trip.robots, key=lambda robot: abs(robot.x - 5.3))
     assert -0.85 < abreast.y < -0.55 and trip.statuses[-1] == "arrived"
 
