@@ -13,6 +13,7 @@ from tom_planner.simulation.scenarios.scenario import PersonSpec, Scenario
 
 DOORWAY = plan(14, 6, (6.9, 0, 7.1, 2.45), (6.9, 3.55, 7.1, 6), origin=(-7, -3, 0))
 CORRIDOR = plan(14, 2.4, origin=(-7, -1.2, 0))
+NARROW = plan(16, 2, origin=(-1, -1, 0))
 UNDER_WAY = RobotState(0, 0, 0, 1)
 
 
@@ -23,10 +24,11 @@ def planner_for(map, **config):
 
 
 def ceded(mean_level, **config):
-    """How far the robot has moved aside, 2 s before it would meet someone head-on."""
+    """How far the robot has moved aside, 2 s before it would meet someone in a corridor."""
     asides = []
     for y in 0.05, 0.15, -0.1:
-        planner = Planner(None, PlannerConfig(personal_space=0.15, **config))
+        planner = Planner(NARROW, PlannerConfig(personal_space=0.15, **config))
+        planner._perception.sees_behind = True
         planner.set_goal(12, 0)
         planner.belief = GammaBelief(1e5 * mean_level, 1e5)
         trip = travel(planner, walker(11, y, -1.2), start=UNDER_WAY, seconds=3, noise=0)
@@ -41,7 +43,7 @@ def test_it_holds_its_course_longer_the_surer_it_is_of_an_early_answer():
     assert ceded(3, max_level=1, courtesy=5) > sure + 0.08  # their detour is dear
 
 
-def head_on(level, **config):
+def head_on(level, weights=None, **config):
     """The decision of a robot that has held its course until 2.5 s before a meeting."""
 
     class Told(Planner):
@@ -49,6 +51,7 @@ def head_on(level, **config):
             return level
 
     planner = Told(plan(16, 1.7, origin=(-1, -0.85, 0)), PlannerConfig(**config))
+    planner._weights = weights or planner._weights
     planner.set_goal(12, 0)
     for t in np.arange(0, 2.55, 0.1):
         planner._overruled(None)
@@ -57,10 +60,11 @@ def head_on(level, **config):
 
 
 def test_level_2_answers_later_under_level_k_which_leaves_more_to_the_robot():
+    # A robot that cares for nobody holds its course, so that both answer the same motion.
+    careless = Weights(closeness=0, contact=0, haste=0, overrun=0, mid_corridor=0, close_speed=2)
+    held = (head_on(2, careless, courtesy=0, hierarchy=each) for each in ("poisson", "level_k"))
+    asides = [np.abs(decision.people[0].paths[2, :, 1] - 0.1).sum() for decision in held]
     poisson, level_k = head_on(2), head_on(2, hierarchy="level_k")
-    asides = [
-        np.abs(decision.people[0].paths[2, :, 1] - 0.1).sum() for decision in (poisson, level_k)
-    ]
     assert 0 < asides[1] < asides[0]
     assert level_k.q_values[level_k.action] < poisson.q_values[poisson.action]
 

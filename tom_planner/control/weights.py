@@ -31,7 +31,7 @@ class Weights:
     rush: float = setting(0.35, "Share that is added to it for each m/s of the passing", "s/m")
     comfort_reach: float = setting(2.5, "Gap at which that cost ends, in `personal_space`s")
     lingering: float = setting(0.2, "Staying near counts like passing at this speed", "m/s")
-    contact: float = setting(25.0, "Cost of each metre passed at a predicted gap of 0", "s/m")
+    contact: float = setting(50.0, "Cost of each metre passed at a predicted gap of 0", "s/m")
     escape: float = setting(1.5, "Times that cost, for the best way out if nobody yields")
     haste: float = setting(4.5, "Cost of each metre passed at 1 m/s too fast", "s²/m²")
     close_gap: float = setting(
@@ -50,7 +50,7 @@ class Weights:
     game_value: float = setting(0.3, "Share of the game's value that counts, beyond the horizon")
 
     foresight: float = setting(2.6, "Time ahead in which a cost fades to 1/e", "s")
-    spread: float = setting(0.1, "Predicted gap from which contact is feared", "m")
+    spread: float = setting(0.18, "Predicted gap from which contact is feared", "m")
     turn_off: float = setting(0.55, "Chance that a walker takes another way at a door or junction")
     turn_error: float = setting(0.2, "By how much that way may be misjudged", "m")
     walk_on: float = setting(0.3, "Chance that someone who has halted soon walks on")
@@ -58,7 +58,7 @@ class Weights:
         1.3, "How far someone just seen may step, and so must be passed slowly", "m"
     )
     tracker_error: float = setting(0.25, "Time for which a track's drift adds to its radius", "s")
-    committed: float = setting(0.7, "Time for which that drift adds to their front", "s")
+    committed: float = setting(0.9, "Time for which that drift adds to their front", "s")
     bend: float = setting(1.0, "Widening of `close_gap`, in what a turn moves someone unanswered")
     wake: float = setting(0.09, "Its widening for each m/s at which the two pass", "s")
     late_gap: float = setting(0.1, "The same, for each second of latency", "m/s")
