@@ -2,7 +2,7 @@
 
 Δv and Δh are how far the velocity and the unit heading then are from the last plan's. That keeps
 the robot from dithering between actions that are nearly as good. A base can change only so much in
-one action, so no plan sticks for good. A pace above 1 costs `boldness` too, so that the robot slows
+one action, which bounds this cost. A pace above 1 costs `boldness` too, so that the robot slows
 down for a close pass unless there is a reason not to.
 """
 
