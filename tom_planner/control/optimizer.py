@@ -147,7 +147,6 @@ def evaluate(
     separation = separation_from(crowd, start.position, start.delay, close, weights)
     motions = roll_out(tree, horizon.steps, start, limits, course, aligned, separation)
     fade = _fade(horizon, weights.foresight)
-    last = sampler.commitment
     scene = Scene(
         config,
         weights,
@@ -156,7 +155,7 @@ def evaluate(
         course,
         start,
         tree,
-        last,
+        sampler.commitment,
         crowd.tracks,
         motions,
         fade,

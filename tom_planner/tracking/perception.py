@@ -128,7 +128,7 @@ class Perception:
         config, floor = self._config, self.floor
         self.age += _AGE_GAIN * (min(max(t - observed_at, 0.0), _OLDEST) - self.age)
         fov = config.tracker_fov if self.sees_behind else min(config.tracker_fov, math.pi)
-        then = _earlier(robot, t - observed_at) if fov < 6.28 or not self.sees_behind else robot
+        then = _earlier(robot, t - observed_at) if fov < 6.28 else robot
         view = robot.x, robot.y, then.yaw, fov / 2, config.tracker_range
         tracks = self._tracker.update(t, people, observed_at, floor, view)
         self._robot, self._pairs = robot, None
@@ -167,9 +167,10 @@ class Perception:
             bodies[len(people) :] = [
                 (mover.position.real, mover.position.imag, mover.radius, 0.0) for mover in movers
             ]
+        then = _earlier(robot, age)
         if not self.sees_behind:
-            self.sees_behind = bool(_is_astern(as_complex(scan.hits), _earlier(robot, age)).any())
-        found = self._scans.take(scan, t - age, _earlier(robot, age), self.floor, bodies)
+            self.sees_behind = bool(_is_astern(as_complex(scan.hits), then).any())
+        found = self._scans.take(scan, t - age, then, self.floor, bodies)
         self._tracker.touch(t - age, found.touches[: len(people)])
         self._movers.take(found.clusters, t - age, self.floor)
         self.floor.set_obstacles(found.obstacles)
